@@ -1,0 +1,88 @@
+// Package enhance is the contract between the codec and its enhancement
+// coders, Wyner-Ziv and FGS. A coder handles one GOF at a time, and knows
+// nothing of packets or of H.264.
+package enhance
+
+import (
+	"context"
+
+	"github.com/wz-codec/wz/internal/par"
+	"github.com/wz-codec/wz/yuv"
+)
+
+// MaxLayers is the greatest number of enhancement layers.
+const MaxLayers = 8
+
+// A Layer is a list of units, each a byte string that starts a new packet. It
+// has one unit for the whole GOF, or one for each frame in forward order.
+// Any unit may be empty.
+type Layer [][]byte
+
+// A Coder codes the enhancement layers of a GOF. It is safe for concurrent use.
+type Coder interface {
+	// Encode codes job.Source. The caller is inside job.Pool.Do.
+	Encode(ctx context.Context, job Job) (*Encoded, error)
+	// Decode calls emit exactly once for each frame, in order, whatever the
+	// units hold. It fails only if ctx, in.SideInfo or emit does. The caller is
+	// inside in.Pool.Do.
+	Decode(ctx context.Context, in Received, emit func(*yuv.Frame) error) (Stats, error)
+	// Cut returns the length of the longest useful prefix of unit that has at
+	// most limit bytes. Cutting a unit voids the later ones, in its layer and above.
+	Cut(unit []byte, limit int) int
+}
+
+// A Job is one GOF to encode.
+type Job struct {
+	Source []*yuv.Frame
+	Base   []*yuv.Frame // the decoded base layer, in the source's format
+	Layers int
+
+	// Step is the finest quantizer step, in 8-bit levels on an orthonormal DCT.
+	// If it is zero, the coder fills Budget instead, and does not exceed it.
+	Step float64
+	// Budget is the size of all layers on the wire, in bytes.
+	Budget int
+	// WireSize returns the bytes on the wire of a unit of n bytes.
+	WireSize func(n int) int
+
+	Pool *par.Pool
+}
+
+// Encoded is the result of a Job.
+type Encoded struct {
+	Layers []Layer      // Job.Layers of them
+	Frames []*yuv.Frame // what the decoder makes of all layers; nil if not known
+	Stats  Stats
+}
+
+// Received is what a decoder has of one GOF. Its functions may block until the
+// packets are in.
+type Received struct {
+	Format yuv.Format
+	Frames int
+	Layers int // how many to decode, at least 1
+	// SideInfo returns frame i of the side information, in Format. It is called
+	// once for each frame, in order.
+	SideInfo func(i int) (*yuv.Frame, error)
+	// Unit returns as much of the start of unit i of a layer as has arrived.
+	// Layers count from 0, the first enhancement layer.
+	Unit func(layer, i int) []byte
+
+	Pool *par.Pool
+}
+
+// Stats counts Slepian-Wolf codewords. FGS leaves it zero.
+type Stats struct {
+	Planes       int // codewords sent or received
+	Failed       int // of those, the ones that did not decode
+	SyndromeBits int // bits sent for the ones that did
+	IdealBits    int // their ideal length under the decoder's model
+}
+
+// Add adds t to s.
+func (s *Stats) Add(t Stats) {
+	s.Planes += t.Planes
+	s.Failed += t.Failed
+	s.SyndromeBits += t.SyndromeBits
+	s.IdealBits += t.IdealBits
+}
