@@ -1,0 +1,3 @@
+package bp
+
+func update(l *layer, _ bool) { updatePortable(l) }
