@@ -1,0 +1,93 @@
+// Package baselayer codes the H.264 Constrained Baseline base layer, one GOF at
+// a time. The base layer is always 8-bit 4:2:0 of even size; frames enter and
+// leave this package in the source's own format.
+package baselayer
+
+import (
+	"bytes"
+	"context"
+	"slices"
+
+	"github.com/wz-codec/wz/yuv"
+)
+
+// A GOF is one IDR frame and the P frames that follow it. NAL units have no
+// start codes.
+type GOF struct {
+	Params [][]byte   // the SPS and PPS
+	Frames [][][]byte // the slices of each frame
+}
+
+// Size returns the bytes in all NAL units.
+func (g *GOF) Size() int {
+	n := 0
+	for _, nal := range g.nals() {
+		n += len(nal)
+	}
+	return n
+}
+
+func (g *GOF) nals() [][]byte { return append(slices.Clone(g.Params), slices.Concat(g.Frames...)...) }
+
+// AnnexB returns the GOF as a byte stream that any H.264 decoder plays.
+func (g *GOF) AnnexB() []byte {
+	var out []byte
+	for _, nal := range g.nals() {
+		out = append(append(out, 0, 0, 0, 1), nal...)
+	}
+	return out
+}
+
+// Settings say how to encode a GOF.
+type Settings struct {
+	QP         int      // of P frames, 1 to 51; used if Bytes is 0
+	Bytes      int      // the size to aim for
+	SliceBytes int      // the greatest size of a slice
+	Rate       yuv.Rate // for players of the bare base layer
+}
+
+// An Encoder makes base layers. It is safe for concurrent use, and its bytes
+// depend on its arguments alone.
+type Encoder interface {
+	Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF, error)
+}
+
+// RoundTrip encodes frames with x264 at a fixed QP and the default packet size.
+// It returns the decoded base layer and its size in bytes.
+func RoundTrip(ctx context.Context, frames []*yuv.Frame, qp int) ([]*yuv.Frame, int, error) {
+	g, err := X264{}.Encode(ctx, frames, Settings{QP: qp, SliceBytes: 1186, Rate: yuv.Rate{Num: 30, Den: 1}})
+	if err != nil {
+		return nil, 0, err
+	}
+	base, err := Decode(ctx, g, frames[0].Format)
+	return base, g.Size(), err
+}
+
+// NAL unit types, from Table 7-1 of H.264.
+const (
+	nalSlice = 1
+	nalIDR   = 5
+	nalSPS   = 7
+	nalPPS   = 8
+)
+
+// parseGOF groups an encoder's Annex B output into frames, and drops SEI.
+func parseGOF(annexB []byte) *GOF {
+	g := &GOF{}
+	for nal := range bytes.SplitSeq(annexB, []byte{0, 0, 1}) {
+		if nal = bytes.TrimRight(nal, "\x00"); len(nal) < 2 {
+			continue
+		}
+		switch nal[0] & 31 {
+		case nalSPS, nalPPS:
+			g.Params = append(g.Params, nal)
+		case nalSlice, nalIDR:
+			if firstMacroblockIsZero := nal[1]&0x80 != 0; firstMacroblockIsZero || g.Frames == nil {
+				g.Frames = append(g.Frames, nil)
+			}
+			last := &g.Frames[len(g.Frames)-1]
+			*last = append(*last, nal)
+		}
+	}
+	return g
+}

@@ -1,0 +1,75 @@
+package baselayer
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"strconv"
+
+	"github.com/wz-codec/wz/internal/ffmpeg"
+	"github.com/wz-codec/wz/yuv"
+)
+
+// X264 is the Encoder that runs x264 through FFmpeg.
+type X264 struct{}
+
+// Available reports whether FFmpeg is there and has x264.
+func (X264) Available(ctx context.Context) bool { return ffmpeg.HasEncoder(ctx, "libx264") }
+
+// Encode implements Encoder.
+func (X264) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF, error) {
+	format := baseFormat(frames[0].Format)
+	raw := bytes.NewBuffer(make([]byte, 0, len(frames)*format.RawSize()))
+	w := yuv.NewRawWriter(raw, format)
+	for _, f := range frames {
+		if err := w.Write(Convert(f, format)); err != nil {
+			return nil, err
+		}
+	}
+	encode := func(option, value string) (*GOF, error) {
+		out, err := ffmpeg.Run(ctx, bytes.NewReader(raw.Bytes()),
+			"-f", "rawvideo", "-pix_fmt", "yuv420p", "-s", fmt.Sprintf("%dx%d", format.Width, format.Height),
+			"-framerate", s.Rate.String(), "-i", "pipe:0", "-vsync", "passthrough",
+			"-c:v", "libx264", "-profile:v", "baseline", "-preset", "medium", "-tune", "psnr", "-threads", "1", option, value,
+			"-x264-params", "keyint=infinite:scenecut=0:cpu-independent=1:slice-max-size="+strconv.Itoa(s.SliceBytes),
+			"-f", "h264", "pipe:1")
+		if err != nil {
+			return nil, fmt.Errorf("running x264: %w", err)
+		}
+		g := parseGOF(out)
+		if len(g.Frames) != len(frames) {
+			return nil, fmt.Errorf("x264 returned %d frames for %d; try the built-in base encoder", len(g.Frames), len(frames))
+		}
+		return g, nil
+	}
+	if s.Bytes == 0 {
+		return encode("-qp", strconv.Itoa(s.QP))
+	}
+	return searchQuality(s.Bytes, func(tenths int) (*GOF, error) {
+		return encode("-crf", fmt.Sprintf("%d.%d", tenths/10, tenths%10))
+	})
+}
+
+// searchQuality looks for the rate factor, in tenths, that gives target bytes.
+// A GOF is too short for x264's own one-pass rate control to settle.
+func searchQuality(target int, encode func(tenths int) (*GOF, error)) (*GOF, error) {
+	miss := func(g *GOF) int { return max(g.Size()-target, target-g.Size()) }
+	var best *GOF
+	tenths := 280
+	for range 6 {
+		g, err := encode(tenths)
+		if err != nil {
+			return nil, err
+		}
+		if best == nil || miss(g) < miss(best) {
+			best = g
+		}
+		// Size halves about every 5 points, and ln(a/b) is near 2(a-b)/(a+b).
+		next := min(max(tenths+150*(g.Size()-target)/(g.Size()+target), 10), 510)
+		if next == tenths || miss(best)*50 <= target {
+			break
+		}
+		tenths = next
+	}
+	return best, nil
+}

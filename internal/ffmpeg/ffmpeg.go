@@ -1,0 +1,125 @@
+// Package ffmpeg runs FFmpeg as a child process. FFmpeg is optional: it adds
+// x264, and the input formats that the codec does not read by itself.
+package ffmpeg
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os/exec"
+	"strings"
+	"sync"
+	"time"
+)
+
+// ErrMissing means that there is no FFmpeg to run.
+var ErrMissing = errors.New("FFmpeg is not on PATH; install it (apt install ffmpeg, brew install ffmpeg or winget install ffmpeg)")
+
+// A Process is a running FFmpeg. Reading it gives its standard output.
+type Process struct {
+	ctx    context.Context
+	stop   context.CancelFunc
+	stdout io.Reader
+	stderr head
+	wait   func() error
+}
+
+// Start runs FFmpeg with the given arguments and standard input, which may be
+// nil. The process ends with ctx or on Close, which the caller must call.
+func Start(ctx context.Context, stdin io.Reader, args ...string) (*Process, error) {
+	path, err := exec.LookPath("ffmpeg")
+	if err != nil {
+		return nil, ErrMissing
+	}
+	p := &Process{}
+	p.ctx, p.stop = context.WithCancel(ctx)
+	cmd := exec.CommandContext(p.ctx, path, append([]string{"-nostdin", "-v", "error"}, args...)...)
+	cmd.Stdin, cmd.Stderr = stdin, &p.stderr
+	cmd.WaitDelay = time.Second // stdin may be a pipe that never ends
+	p.wait = sync.OnceValue(cmd.Wait)
+	if p.stdout, err = cmd.StdoutPipe(); err == nil {
+		err = cmd.Start()
+	}
+	if err != nil {
+		p.stop()
+		return nil, fmt.Errorf("starting FFmpeg: %w", err)
+	}
+	return p, nil
+}
+
+// Read reads standard output. It gives io.EOF only if FFmpeg succeeded, so a
+// crash never passes for the end of a video.
+func (p *Process) Read(buf []byte) (int, error) {
+	n, err := p.stdout.Read(buf)
+	if err == nil {
+		return n, nil
+	}
+	switch err := p.wait(); {
+	case p.ctx.Err() != nil:
+		return n, p.ctx.Err()
+	case err != nil && !errors.Is(err, exec.ErrWaitDelay):
+		return n, fmt.Errorf("FFmpeg failed (%w)%s", err, p.stderr.explanation())
+	}
+	return n, io.EOF
+}
+
+// Close ends the process if it is still running, and waits for it.
+func (p *Process) Close() {
+	p.stop()
+	_ = p.wait() // Read has reported any failure that matters
+}
+
+// Run runs FFmpeg to its end and returns its standard output.
+func Run(ctx context.Context, stdin io.Reader, args ...string) ([]byte, error) {
+	p, err := Start(ctx, stdin, args...)
+	if err != nil {
+		return nil, err
+	}
+	defer p.Close()
+	return io.ReadAll(p)
+}
+
+// HasEncoder reports whether FFmpeg is there and has the named encoder.
+func HasEncoder(ctx context.Context, name string) bool {
+	list, err := Run(ctx, nil, "-encoders")
+	return err == nil && bytes.Contains(list, []byte(" "+name+" "))
+}
+
+// y4mOutput converts the first video stream to the nearest format that package
+// yuv has, and neither drops nor repeats frames.
+var y4mOutput = []string{
+	"-map", "0:v:0", "-vsync", "passthrough", "-vf",
+	"format=yuv420p|yuv422p|yuv444p|yuv411p|yuvj420p|yuvj422p|yuvj444p|gray|gray9le|gray10le|gray12le|" +
+		"yuv420p9le|yuv422p9le|yuv444p9le|yuv420p10le|yuv422p10le|yuv444p10le|yuv420p12le|yuv422p12le|yuv444p12le",
+	"-strict", "-1", "-f", "yuv4mpegpipe", "pipe:1",
+}
+
+// DecodeFile starts converting a file to Y4M. The name is never taken for an
+// option or a protocol, and the file cannot refer FFmpeg to the network.
+func DecodeFile(ctx context.Context, name string) (*Process, error) {
+	return Start(ctx, nil, append([]string{"-protocol_whitelist", "file", "-i", "file:" + name}, y4mOutput...)...)
+}
+
+// DecodeStream starts converting what r holds to Y4M.
+func DecodeStream(ctx context.Context, r io.Reader) (*Process, error) {
+	return Start(ctx, r, append([]string{"-protocol_whitelist", "pipe", "-i", "pipe:0"}, y4mOutput...)...)
+}
+
+// head keeps the start of standard error, where FFmpeg names the first cause.
+type head []byte
+
+func (h *head) Write(p []byte) (int, error) {
+	const limit = 600
+	*h = append(*h, p[:min(len(p), limit-len(*h))]...)
+	return len(p), nil
+}
+
+func (h *head) explanation() string {
+	text := strings.TrimSpace(string(*h))
+	if text == "" {
+		return " with no message; check that `ffmpeg -version` runs"
+	}
+	return ": " + strings.ReplaceAll(text, "\n", "; ")
+}
