@@ -39,7 +39,8 @@ const (
 // Satisfied.
 type Decoder struct {
 	z, columns int
-	simple     bool // no row meets a column twice
+	simple     bool   // no row meets a column twice
+	update     kernel // stays the same through a decode: each keeps the messages in its own order
 	layers     []layer
 	posteriors []int16
 	windows    []window
@@ -120,9 +121,12 @@ func (d *Decoder) Column(j int) []int16 { return d.posteriors[d.start(j):][:d.z]
 func (d *Decoder) Checks() []int16 { return d.checks }
 
 // Start begins decoding from the priors.
-func (d *Decoder) Start() {
+func (d *Decoder) Start() { d.startWith(chooseKernel(d.simple)) }
+
+func (d *Decoder) startWith(k kernel) {
 	d.mirror()
 	clear(d.messages)
+	d.update = k
 }
 
 func (d *Decoder) mirror() {
@@ -136,7 +140,7 @@ func (d *Decoder) mirror() {
 func (d *Decoder) Iterate() {
 	for i := range d.layers {
 		if l := &d.layers[i]; l.degree > 0 {
-			update(l, d.simple)
+			d.update(l)
 		}
 	}
 }

@@ -23,6 +23,9 @@ type layer struct {
 	degree     int      // at least 1
 }
 
+// A kernel updates the checks of a layer.
+type kernel func(*layer)
+
 // phiOf is phi for every input.
 var phiOf = func() (t [256]uint16) {
 	for x := range t {

@@ -1,3 +1,5 @@
+//go:build purego || !(amd64 || arm64)
+
 package bp
 
-func update(l *layer, _ bool) { updatePortable(l) }
+func chooseKernel(bool) kernel { return updatePortable }
