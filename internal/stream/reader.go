@@ -1,0 +1,161 @@
+package stream
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+)
+
+// reorderWindow is how many later packets may overtake one before it counts as lost.
+const reorderWindow = 64
+
+// A Reader puts packets back into GOFs and units. It tolerates garbage, loss,
+// duplicates and modest reordering. On an undamaged stream it never reads past
+// the unit that it returns.
+type Reader struct {
+	scanner scanner
+	eof     bool
+	queue   []arrival // packets that came before their turn
+	damage  Damage
+
+	header *Header
+	id     gofID
+	slots  []Slot        // the units still to come
+	due    map[Slot]bool // those of them that have packets
+	room   int64         // how many more bytes the GOF may have
+
+	opening  uint16 // the tag of the first GOF played of this stream
+	openedAt int    // the count of packets when it began
+	epoch    int
+}
+
+// A gofID tells GOFs apart. The epoch counts how often the stream has started
+// over with the same tags, as a file joined to itself does.
+type gofID struct {
+	epoch int
+	tag   uint16
+}
+
+type arrival struct {
+	packet
+	id gofID
+}
+
+// Damage is what a Reader has found wrong so far.
+type Damage struct {
+	Garbage   int64 // bytes that were in no intact packet
+	Orphans   int   // packets of GOFs whose header was lost
+	Units     int   // units with packets missing
+	Truncated bool  // a stream stops before its end
+	Headless  bool  // a stream lacks its first GOF
+}
+
+// NewReader returns a Reader of r.
+func NewReader(r io.Reader) *Reader {
+	return &Reader{scanner: scanner{r: bufio.NewReaderSize(r, 4*MaxPacketSize)}}
+}
+
+// Damage returns what has been found wrong so far.
+func (r *Reader) Damage() Damage {
+	d := r.damage
+	d.Garbage = r.scanner.garbage
+	return d
+}
+
+// NextUnit returns the GOF's next unit in the order of sending, as soon as it is
+// complete or known to be damaged. Every unit is returned once, even an empty or
+// lost one, and then io.EOF.
+func (r *Reader) NextUnit() (Unit, error) {
+	if len(r.slots) == 0 {
+		return Unit{}, io.EOF
+	}
+	u := Unit{Slot: r.slots[0]}
+	if r.due[u.Slot] {
+		a, err := r.collect(u.Slot)
+		if err != nil {
+			return Unit{}, err
+		}
+		if u.Layer == 0 {
+			u.NALs = a.nals()
+		} else {
+			u.Data = a.prefix()
+		}
+		if u.Damaged = !a.complete(); u.Damaged {
+			r.damage.Units++
+			r.damage.Truncated = r.damage.Truncated || r.eof && len(r.queue) == 0 && !a.ended
+		}
+	}
+	r.slots = r.slots[1:]
+	delete(r.due, u.Slot)
+	return u, nil
+}
+
+func (r *Reader) collect(s Slot) (*assembly, error) {
+	a := &assembly{}
+	for {
+		r.queue = slices.DeleteFunc(r.queue, func(p arrival) bool {
+			wanted := p.id == r.id && p.slot() == s
+			if wanted {
+				a.add(p.packet)
+			}
+			return wanted
+		})
+		if int64(a.bytes) > r.room {
+			return nil, fmt.Errorf("%w: the GOF at frame %d is several times larger than its raw video", ErrInvalid, r.header.First)
+		}
+		if a.complete() || r.eof || len(r.queue) >= reorderWindow {
+			r.room -= int64(a.bytes)
+			return a, nil
+		}
+		if err := r.receive(); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// ReadGOF returns the next GOF with all that has arrived of it, or io.EOF.
+func (r *Reader) ReadGOF() (*GOF, error) {
+	h, _, err := r.NextGOF()
+	if err != nil {
+		return nil, err
+	}
+	g := NewGOF(h)
+	for len(r.slots) > 0 {
+		u, err := r.NextUnit()
+		if err != nil {
+			return nil, err
+		}
+		g.Put(u)
+	}
+	return g, nil
+}
+
+// receive reads one packet, and queues it unless it is of no use.
+func (r *Reader) receive() error {
+	p, err := r.scanner.next()
+	if err != nil {
+		if r.eof = errors.Is(err, io.EOF); r.eof {
+			return nil
+		}
+		return err
+	}
+	if r.startsOver(p) {
+		r.epoch++
+		r.openedAt = r.scanner.packets
+	}
+	a := arrival{p, gofID{r.epoch, p.tag}}
+	duplicate := slices.ContainsFunc(r.queue, func(q arrival) bool {
+		return q.id == a.id && q.slot() == a.slot() && q.fragment == a.fragment
+	})
+	if !duplicate && !r.stale(a) && p.kind <= lastLayerKind {
+		r.queue = append(r.queue, a)
+	}
+	return nil
+}
+
+// stale reports whether a packet's turn has passed.
+func (r *Reader) stale(p arrival) bool {
+	return p.id.epoch == r.id.epoch && r.played(p.tag) && (p.id != r.id || !r.due[p.slot()])
+}
