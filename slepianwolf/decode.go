@@ -17,7 +17,7 @@ type Options struct {
 	// syndrome that is too short can decode to wrong bits.
 	Accept func(bits []uint8) bool
 	// MaxIterations limits belief propagation. 0 means 100. The lengths that
-	// Shortest and Quick choose need no more than 50.
+	// Shortest and Quick choose need no more than 40.
 	MaxIterations int
 }
 

@@ -1,6 +1,7 @@
 package slepianwolf
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/wz-codec/wz/codes"
@@ -12,72 +13,88 @@ import (
 // column samples the whole source however its unreliable bits cluster.
 //
 // The source is cut into Z stripes, with a bit for each column. Each stripe
-// fills one place in all the columns, starting from a random column. Places past
+// fills one place in all the columns. It starts from a column of its own and
+// wraps round, lest a period in the source line up with the columns. Places past
 // the end of the source hold known zeros.
 type interleaver struct {
-	n, columns int
-	stripes    []int32 // for each place, its stripe
-	turns      []int32 // for each place, where in the stripe column 0 lies
+	columns int
+	stripes []int32 // for each place, its stripe
+	starts  []int32 // the places, in the order of the columns that they start from
+	offsets []int32 // for each place, its source bit less the column, during a walk
 }
 
-func (o *interleaver) reset(n int, g *codes.Graph, seed uint8) {
-	o.n, o.columns = n, g.Columns
-	o.stripes = slices.Grow(o.stripes[:0], g.Z)[:g.Z]
+func (o *interleaver) reset(g *codes.Graph, seed uint8) {
+	o.columns = g.Columns
 	random := rng.Source(^uint64(seed))
+	for _, s := range [...]*[]int32{&o.stripes, &o.starts, &o.offsets} {
+		*s = slices.Grow((*s)[:0], g.Z)[:g.Z]
+	}
 	random.Perm(o.stripes)
-	o.turns = o.turns[:0]
-	for range g.Z {
-		o.turns = append(o.turns, int32(random.IntN(g.Columns)))
+	random.Perm(o.starts)
+}
+
+// walk yields each column j with offsets, such that its place k holds source
+// bit j+offsets[k].
+func (o *interleaver) walk() iter.Seq2[int, []int32] {
+	return func(yield func(int, []int32) bool) {
+		z, columns := len(o.starts), int32(o.columns)
+		for i, place := range o.starts {
+			o.offsets[place] = (o.stripes[place]+1)*columns - int32(i*o.columns/z)
+		}
+		started := 0
+		for j := range o.columns {
+			for ; started*o.columns < (j+1)*z; started++ {
+				o.offsets[o.starts[started]] -= columns
+			}
+			if !yield(j, o.offsets) {
+				return
+			}
+		}
 	}
 }
 
-// source returns the bit at a place of a column.
-func (o *interleaver) source(column, place int) int {
-	i := column + int(o.turns[place])
-	if i >= o.columns {
-		i -= o.columns
+// load sets the engine's priors to the source's values, shifted left.
+func load[T LLR | uint8](d *bp.Decoder, o *interleaver, source []T, shift uint) {
+	for j, offsets := range o.walk() {
+		gather(d.Column(j), source, j, offsets, shift)
 	}
-	return int(o.stripes[place])*o.columns + i
 }
 
-func (o *interleaver) loadLLRs(d *bp.Decoder, llrs []LLR) {
-	for j := range o.columns {
-		column := d.Column(j)
-		for k := range column {
+//go:noinline
+func gather[T LLR | uint8](column []int16, source []T, j int, offsets []int32, shift uint) {
+	for k, offset := range offsets[:len(column)] {
+		if i := uint(j + int(offset)); i < uint(len(source)) {
+			column[k] = int16(source[i]) << (shift & 15)
+		} else {
 			column[k] = bp.Certain
-			if i := o.source(j, k); i < len(llrs) {
-				column[k] = int16(llrs[i])
-			}
 		}
 	}
 }
 
-func (o *interleaver) loadBits(d *bp.Decoder, bits []uint8) {
-	for j := range o.columns {
-		column := d.Column(j)
-		for k := range column {
-			column[k] = 0
-			if i := o.source(j, k); i < len(bits) {
-				column[k] = -int16(bits[i])
-			}
-		}
-	}
-}
+func (o *interleaver) loadLLRs(d *bp.Decoder, llrs []LLR) { load(d, o, llrs, 0) }
+
+// loadBits puts the bits in the signs of the engine's priors.
+func (o *interleaver) loadBits(d *bp.Decoder, bits []uint8) { load(d, o, bits, 15) }
 
 func (o *interleaver) storeBits(bits []uint8, d *bp.Decoder) {
-	for j := range o.columns {
-		for k, p := range d.Column(j) {
-			if i := o.source(j, k); i < len(bits) {
-				bits[i] = signBit(p)
-			}
+	for j, offsets := range o.walk() {
+		scatterSigns(bits, d.Column(j), j, offsets)
+	}
+}
+
+//go:noinline
+func scatterSigns(bits []uint8, column []int16, j int, offsets []int32) {
+	for k, offset := range offsets[:len(column)] {
+		if i := uint(j + int(offset)); i < uint(len(bits)) {
+			bits[i] = signBit(column[k])
 		}
 	}
 }
 
 func (o *interleaver) storeLLRs(llrs []LLR, d *bp.Decoder) {
-	for j := range o.columns {
+	for j, offsets := range o.walk() {
 		for k, p := range d.Column(j) {
-			if i := o.source(j, k); i < len(llrs) {
+			if i := j + int(offsets[k]); i < len(llrs) {
 				llrs[i] = LLR(min(max(p, -MaxLLR), MaxLLR))
 			}
 		}

@@ -49,13 +49,14 @@ func (c Code) hasGraph() bool { return 0 < c.M && c.M < c.N }
 // A Coder encodes and decodes, one codeword at a time, reusing its memory. The
 // zero value is ready to use. It is not safe for concurrent use.
 type Coder struct {
-	code    Code // what the rest is laid out for
-	builder codes.Builder
-	order   interleaver
-	engine  bp.Decoder
-	hasSoft bool    // the engine holds the posteriors of a Decode
-	soft    []LLR   // the soft output of a code with no graph
-	bits    []uint8 // the output of a trial decode
+	code     Code // what the rest is laid out for
+	builder  codes.Builder
+	order    interleaver
+	engine   bp.Decoder
+	hasSoft  bool    // the engine holds the posteriors of a Decode
+	soft     []LLR   // the soft output of a code with no graph
+	bits     []uint8 // the output of a trial decode
+	syndrome []byte  // its input
 }
 
 // use checks code and lays the coder out for it.
@@ -77,7 +78,7 @@ func (c *Coder) use(code Code) error {
 			return fmt.Errorf("slepianwolf: %w", err)
 		}
 		c.engine.Reset(graph)
-		c.order.reset(code.N, graph, code.Seed)
+		c.order.reset(graph, code.Seed)
 	}
 	c.code = code
 	return nil
