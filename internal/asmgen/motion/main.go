@@ -1,0 +1,104 @@
+// Command motion generates the AVX2 kernels of package motion. One vector is
+// one row of a patch.
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo is a DSL.
+	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // avo is a DSL.
+	"github.com/mmcloughlin/avo/reg"
+
+	. "github.com/wz-codec/wz/internal/asmgen/emit" //nolint:revive,staticcheck // More of the DSL.
+)
+
+//go:generate go run . -out ../../motion/kernels_amd64.s -stubs ../../motion/kernels_amd64.go -pkg motion
+
+const (
+	size = 16
+	taps = 6
+)
+
+func mismatch() {
+	Func("mismatchAVX2", "func(a *int16, aStride int, b *int16, bStride int, window *int16) int")
+	a, as, b, bs, window := Arg("a"), Bytes("aStride"), Arg("b"), Bytes("bStride"), Arg("window")
+	sum := Zero()
+	for y := range size {
+		d := Do(VPSUBW, Get(Mem{Base: a}), Mem{Base: b})
+		VPABSW(d, d)
+		VPADDW(Do(VPMULHRSW, d, Mem{Base: window, Disp: 32 * y}), sum, sum)
+		ADDQ(as, a)
+		ADDQ(bs, b)
+	}
+	sum = Do(VPMADDWD, sum, Words(1))
+	x, total := XMM(), GP64()
+	VEXTRACTI128(U8(1), sum, x)
+	VPADDD(sum.AsX(), x, x)
+	VPHADDD(x, x, x)
+	VPHADDD(x, x, x)
+	VMOVD(x, total.As32())
+	MOVLQSX(total.As32(), total)
+	Store(total, ReturnIndex(0))
+	End()
+}
+
+func loadTaps() (k [taps]reg.VecVirtual) {
+	p := Arg("filter")
+	for t := range k {
+		k[t] = YMM()
+		VPBROADCASTW(Mem{Base: p, Disp: 2 * t}, k[t])
+	}
+	return k
+}
+
+func convolve(k [taps]reg.VecVirtual, at func(t int) Op) reg.VecVirtual {
+	sum := Do(VPMULHRSW, k[0], at(0))
+	for t := 1; t < taps; t++ {
+		VPADDW(Do(VPMULHRSW, k[t], at(t)), sum, sum)
+	}
+	return sum
+}
+
+func filterAcross() {
+	Func("filterAcrossAVX2", "func(dst, src *int16, stride int, filter *int16, rows int)")
+	dst, src, stride, end, k := Arg("dst"), Arg("src"), Bytes("stride"), Arg("rows"), loadTaps()
+	SHLQ(U8(5), end)
+	Loop("rows", end, 32, func(i reg.Register) {
+		VMOVDQU(convolve(k, func(t int) Op { return Mem{Base: src, Disp: 2 * t} }), At(dst, i))
+		ADDQ(stride, src)
+	})
+	End()
+}
+
+func filterDown() {
+	Func("filterDownAVX2", "func(dst, src *int16, stride int, filter *int16)")
+	dst, src, stride, k := Arg("dst"), Arg("src"), Bytes("stride"), loadTaps()
+	var rows []reg.VecVirtual
+	for y := range size {
+		for len(rows) < y+taps {
+			rows = append(rows, Get(Mem{Base: src}))
+			ADDQ(stride, src)
+		}
+		VMOVDQU(convolve(k, func(t int) Op { return rows[y+t] }), Mem{Base: dst, Disp: 32 * y})
+	}
+	End()
+}
+
+func blend() {
+	Func("blendAVX2", "func(dst *int16, dstStride int, src *int16, srcStride int, window *int16)")
+	dst, ds, src, ss, window := Arg("dst"), Bytes("dstStride"), Arg("src"), Bytes("srcStride"), Arg("window")
+	for y := range size {
+		v := Do(VPMULHRSW, Get(Mem{Base: src}), Mem{Base: window, Disp: 32 * y})
+		VMOVDQU(Do(VPADDW, v, Mem{Base: dst}), Mem{Base: dst})
+		ADDQ(ds, dst)
+		ADDQ(ss, src)
+	}
+	End()
+}
+
+func main() {
+	ConstraintExpr("amd64,!purego")
+	mismatch()
+	filterAcross()
+	filterDown()
+	blend()
+	Generate()
+}

@@ -1,0 +1,176 @@
+package train
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/wz-codec/wz/internal/network"
+	"github.com/wz-codec/wz/internal/vec"
+	"github.com/wz-codec/wz/sideinfo"
+)
+
+const (
+	inputs = 64 // features and contexts, padded for vec.MatMul
+	batch  = 256
+)
+
+// The floating-point network's values, and the integers that stand for them.
+const (
+	inputUnit   = 128
+	featureZero = 5.5 * vec.LogUnit // the feature that is input 0
+	hiddenUnit  = 512
+	scaleZero   = 5 // octaves at output 0
+	gainFactor  = 0.5
+)
+
+func outputUnit(o int) (unit, zero float64) {
+	switch o {
+	case network.ScaleOutput:
+		return sideinfo.ScaleUnit, scaleZero
+	case network.ShapeOutput:
+		// The codec rounds the shape down, and shape 0 is not for the network.
+		return network.ShapeUnit, evenShape + 0.5
+	default:
+		return vec.GainUnit * gainFactor, 0
+	}
+}
+
+// A dense layer in floating point, with its gradient and the moments of Adam.
+// Biases follow the weights in each slice.
+type dense struct {
+	in, out           int
+	params, gradient  []float32
+	mean, variance    []float32
+	limit             float32   // of a weight that fits 16 bits
+	output, backwards []float32 // by unit, then sample
+}
+
+// An mlp is the floating-point twin of a network.Network.
+type mlp struct {
+	layers     [3]dense
+	transposed []float32
+	steps      int
+}
+
+func newMLP(rng *rand.Rand) *mlp {
+	m := &mlp{transposed: make([]float32, inputs*batch)}
+	sizes := [4]int{inputs, network.Hidden1, network.Hidden2, network.Outputs}
+	limits := [3]float32{16.0 * inputUnit / hiddenUnit, 16, 16 * hiddenUnit / (vec.GainUnit * gainFactor)}
+	for i := range m.layers {
+		l := &m.layers[i]
+		l.in, l.out, l.limit = sizes[i], sizes[i+1], limits[i]*0.999
+		for _, s := range []*[]float32{&l.params, &l.gradient, &l.mean, &l.variance} {
+			*s = make([]float32, (l.in+1)*l.out)
+		}
+		l.output, l.backwards = make([]float32, l.out*batch), make([]float32, l.out*batch)
+		gain := [3]float64{0.7, 1.4, 0.01}[i] / math.Sqrt(float64(l.in))
+		for j := range l.in * l.out {
+			l.params[j] = float32(rng.NormFloat64() * gain)
+		}
+	}
+	return m
+}
+
+// forward runs a batch, given by input and then sample, and returns the outputs likewise.
+func (m *mlp) forward(x []float32) []float32 {
+	for i := range m.layers {
+		l := &m.layers[i]
+		for o, bias := range l.params[l.in*l.out:] {
+			row := l.output[o*batch:][:batch]
+			for j := range row {
+				row[j] = bias
+			}
+		}
+		vec.MatMul(l.output, l.params, x, l.in, 1, batch)
+		x = l.output
+		if i < len(m.layers)-1 {
+			for j, v := range x {
+				bits := math.Float32bits(v)
+				x[j] = math.Float32frombits(bits &^ uint32(int32(bits)>>31))
+			}
+		}
+	}
+	return x
+}
+
+// backward turns the last layer's backwards into every gradient. samples is the input by sample.
+func (m *mlp) backward(samples []float32) {
+	for i := len(m.layers) - 1; i >= 0; i-- {
+		l, in := &m.layers[i], samples
+		if i > 0 {
+			below := &m.layers[i-1]
+			in = m.transposed[:l.in*batch]
+			clear(below.backwards)
+			vec.MatMul(below.backwards, l.params, l.backwards, 1, l.in, batch)
+			for j, v := range below.output {
+				in[j%batch*l.in+j/batch] = v
+				live := uint32(-int32(math.Float32bits(v)) >> 31)
+				below.backwards[j] = math.Float32frombits(math.Float32bits(below.backwards[j]) & live)
+			}
+		}
+		clear(l.gradient)
+		vec.MatMul(l.gradient[:l.in*l.out], l.backwards, in, batch, 1, l.in)
+		for o := range l.out {
+			var sum float32
+			for _, v := range l.backwards[o*batch:][:batch] {
+				sum += v
+			}
+			l.gradient[l.in*l.out+o] = sum
+		}
+	}
+}
+
+// step is Adam (Kingma and Ba), with a little weight decay.
+func (m *mlp) step(rate float64) {
+	const beta1, beta2, decay = 0.9, 0.999, 0.003
+	m.steps++
+	n := float64(m.steps)
+	size := float32(rate * math.Sqrt(1-math.Pow(beta2, n)) / (1 - math.Pow(beta1, n)) * min(1, n/500))
+	keep := float32(1 - rate*decay)
+	for i := range m.layers {
+		l := &m.layers[i]
+		for j, g := range l.gradient {
+			g += 1e-12 // keeps the moments of a dead unit from going denormal
+			l.mean[j] += (1 - beta1) * (g - l.mean[j])
+			l.variance[j] += (1 - beta2) * (g*g - l.variance[j])
+			p := keep*l.params[j] - size*l.mean[j]/(float32(math.Sqrt(float64(l.variance[j])))+1e-5)
+			l.params[j] = max(-l.limit, min(l.limit, p))
+		}
+	}
+}
+
+// quantize returns the integer network.
+func (m *mlp) quantize() (w network.Weights) {
+	const one = 1 << vec.WeightShift
+	for i := range m.layers {
+		l := &m.layers[i]
+		width, inUnit := l.in, float64(hiddenUnit)
+		if i == 0 {
+			width, inUnit = network.Features+network.Contexts, inputUnit
+		}
+		for o := range l.out {
+			unit, zero := float64(hiddenUnit), 0.0
+			if i == len(m.layers)-1 {
+				unit, zero = outputUnit(o)
+			}
+			bias := (float64(l.params[l.in*l.out+o])+zero)*unit*one + one/2
+			row := make([]int16, width)
+			for j := range row {
+				row[j] = int16(math.Round(float64(l.params[o*l.in+j]) * unit / inUnit * one))
+				if i == 0 {
+					bias -= float64(row[j]) * float64(inputZero(j))
+				}
+			}
+			w[i].Weights, w[i].Bias = append(w[i].Weights, row), append(w[i].Bias, int32(math.Round(bias)))
+		}
+	}
+	return w
+}
+
+// inputZero returns the integer that is 0 at input j.
+func inputZero(j int) int16 {
+	if j < network.Features || j == network.Features+network.LevelContext {
+		return featureZero
+	}
+	return 0
+}

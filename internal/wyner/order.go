@@ -1,0 +1,95 @@
+package wyner
+
+// none marks a missing reference.
+const none = -1
+
+// An order says which frames of a GOF are predicted from which.
+type order struct {
+	// levels lists the frames in coding order. Those of one level do not refer to each other.
+	levels [][]int
+	// refs are the frames that each is predicted from. One in an earlier level
+	// is a layer ahead. One in a later level is not, but still helps.
+	refs [][2]int
+	// polish are the frames that each is estimated from at the end.
+	polish [][2]int
+}
+
+func newOrder(frames int) order {
+	return order{refs: make([][2]int, frames), polish: make([][2]int, frames)}
+}
+
+// within returns those of two frames that are in the GOF, padded with none.
+func (o *order) within(a, b int) [2]int {
+	if b < 0 || b >= len(o.refs) {
+		b = none
+	}
+	if a < 0 || a >= len(o.refs) {
+		a, b = b, none
+	}
+	return [2]int{a, b}
+}
+
+// hierarchical starts in the middle of the GOF, and then halves the distance
+// between coded frames at each level.
+func hierarchical(frames int) order {
+	o := newOrder(frames)
+	key := frames / 2
+	if k := knob("KEY", -1); k >= 0 {
+		key = k
+	}
+	o.levels, o.refs[key] = [][]int{{key}}, o.within(key-1, key+1)
+	span := 1
+	for 2*span <= max(key, frames-1-key) {
+		span *= 2
+	}
+	for ; span > 0; span /= 2 {
+		var level []int
+		for f := range frames {
+			if d := f - key; d%span != 0 || d/span%2 == 0 {
+				continue
+			}
+			level = append(level, f)
+			inward := -1
+			if f < key {
+				inward = 1
+			}
+			o.refs[f] = o.within(f+inward*span, f-inward*span)
+			if o.refs[f][1] == none && span > 1 {
+				o.refs[f] = o.within(f+inward*span, f-inward)
+			}
+		}
+		if level != nil {
+			o.levels = append(o.levels, level)
+		}
+	}
+	for f := range frames {
+		o.polish[f] = o.within(f-1, f+1)
+		if knob("SAMEPOLISH", 0) == 1 || (f-key)%2 != 0 {
+			o.polish[f] = o.refs[f]
+		}
+	}
+	return o
+}
+
+// forward predicts each frame from the two before it.
+func forward(frames int) order {
+	o := newOrder(frames)
+	for f := range frames {
+		o.levels = append(o.levels, []int{f})
+		o.refs[f] = o.within(f-1, f-2)
+	}
+	o.polish = o.refs
+	return o
+}
+
+// independent has all frames in one level, and no prediction.
+func independent(frames int) order {
+	o := newOrder(frames)
+	o.levels = make([][]int, 1)
+	for f := range frames {
+		o.levels[0] = append(o.levels[0], f)
+		o.refs[f] = [2]int{none, none}
+	}
+	o.polish = o.refs
+	return o
+}

@@ -1,0 +1,220 @@
+package wyner
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/slepianwolf"
+)
+
+const unlimited = math.MaxInt32
+
+// A sender takes the encoder through the decoder's passes, and writes the codewords.
+type sender struct {
+	*encoder
+	real   bool // false to estimate the codewords' lengths instead of finding them
+	budget int
+
+	planRecord []byte
+	layers     []enhance.Layer // without the plan
+	unit       int             // the one being written, in its layer
+	unsent     int             // the estimated bytes of what did not fit the budget
+	stats      enhance.Stats
+	err        error
+}
+
+func (e *encoder) newSender(real bool, budget int) *sender {
+	s := &sender{encoder: e, real: real && !fake && e.probe == nil, budget: budget, layers: make([]enhance.Layer, e.plan.layers)}
+	for i := range s.layers {
+		s.layers[i] = make(enhance.Layer, 1)
+		if e.forward {
+			s.layers[i] = make(enhance.Layer, len(e.frames))
+		}
+	}
+	return s
+}
+
+// send codes the plan. In forward order, replan may change the frames from f on.
+func (s *sender) send(ctx context.Context, replan func(f int)) error {
+	s.planRecord = marshalPlan(s.plan, s.layout, s.order)
+	s.pool.For(len(s.frames), s.restart)
+	if !s.forward {
+		for layer := range s.layers {
+			if err := s.layerPass(ctx, layer, s.exchange); err != nil {
+				return err
+			}
+		}
+		return s.err
+	}
+	for f := range s.frames {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if s.unit = f; replan != nil && s.unsent == 0 {
+			replan(f)
+			s.planRecord = marshalPlan(s.plan, s.layout, s.order)
+			s.restart(f)
+		}
+		for layer := range s.layers {
+			s.pass([]int{f}, layer, s.exchange)
+		}
+		if f >= 2 {
+			for c := range s.layout.components {
+				s.plane(task{f - 2, c}).past = nil
+			}
+		}
+	}
+	return s.err
+}
+
+// size returns the bytes on the wire so far.
+func (s *sender) size() (n int) {
+	for i, layer := range s.layers {
+		for j, unit := range layer {
+			n += s.job.WireSize(len(unit) + len(s.planRecord)*index(i+j == 0))
+		}
+	}
+	return n
+}
+
+// A chunk is the part of a round that makes one codeword.
+type chunk struct {
+	start, end int
+	ideal      int
+	word       record
+	err        error
+}
+
+var (
+	// maxChunk bounds a codeword's length, which keeps its decoding in cache.
+	maxChunk = knob("MAXCHUNK", 400_000)
+	// grain is the ideal length past which a round is split, so that a stream can be cut finely.
+	grain = knob("GRAIN", 12_000)
+)
+
+// split divides a round into chunks of about equal ideal length.
+func (s *sender) split(r *round) []chunk {
+	const stride = 1024
+	var chunks []chunk
+	if s.stationary {
+		for i, end := range r.bands {
+			start := append([]int{0}, r.bands...)[i]
+			for ; start < end; start += 16 * maxChunk {
+				stop := min(end, start+16*maxChunk)
+				chunks = append(chunks, chunk{start: start, end: stop, ideal: idealBits(r.bits[start:stop], r.llrs[start:stop])})
+			}
+		}
+		return chunks
+	}
+	var lengths []int
+	total := 0
+	for at := 0; at < len(r.bits); at += stride {
+		end := min(at+stride, len(r.bits))
+		lengths = append(lengths, idealBits(r.bits[at:end], r.llrs[at:end]))
+		total += lengths[len(lengths)-1]
+	}
+	share := total/(total/grain+1) + 1
+	longest := len(r.bits)/(len(r.bits)/maxChunk+1) + 1
+	var c chunk
+	for i, length := range lengths {
+		c.end, c.ideal = min(c.end+stride, len(r.bits)), c.ideal+length
+		if total -= length; i == len(lengths)-1 || c.ideal >= share && total > share/4 || c.end-c.start >= longest {
+			c.ideal = idealBits(r.bits[c.start:c.end], r.llrs[c.start:c.end])
+			chunks, c = append(chunks, c), chunk{start: c.end, end: c.end}
+		}
+	}
+	return chunks
+}
+
+// likelyLength estimates the syndrome bits for an ideal length.
+func likelyLength(ideal int) int { return ideal*109/100 + 3*int(math.Sqrt(float64(ideal))) }
+
+func (s *sender) code(r *round, c *chunk) {
+	bits, llrs := r.bits[c.start:c.end], r.llrs[c.start:c.end]
+	c.word = record{kind: index(c.end < len(r.bits))}
+	if s.budget != unlimited {
+		dump(bits, llrs)
+	}
+	if !s.real {
+		c.word.code = slepianwolf.Code{N: len(bits), M: min(likelyLength(c.ideal), len(bits))}
+		c.word.data = make([]byte, c.word.code.SyndromeBytes())
+		return
+	}
+	coder := coders.Get()
+	defer coders.Put(coder)
+	search := coder.Shortest
+	if s.forward {
+		search = coder.Quick
+	}
+	c.word.check = checksum(bits)
+	c.word.code, c.word.data, c.err = search(s.family, bits, llrs)
+}
+
+// exchange sends a round, or as much of it as the budget allows.
+func (s *sender) exchange(r *round) {
+	s.eachRun(r, func(u run) {
+		bits := r.bits[u.offset:]
+		for i, x := range u.plane.source.Band(u.band)[u.start:u.end] {
+			bits[i] = u.quantizer.Bit(x, u.bitPlane)
+		}
+	})
+	chunks := s.split(r)
+	if s.unsent == 0 {
+		s.pool.For(len(chunks), func(i int) { s.code(r, &chunks[i]) })
+	}
+	sent := 0
+	for _, c := range chunks {
+		if s.unsent == 0 && s.write(r, &c) {
+			sent = c.end
+			continue
+		}
+		first := s.unsent == 0
+		s.unsent += likelyLength(c.ideal)/8 + 1
+		// The stream ends with as much of this chunk as fits.
+		for tries := 0; first && tries < 4; tries++ {
+			room := s.budget - s.size() - 24
+			c.end = c.start + prefixWithin(r.bits[c.start:c.end], r.llrs[c.start:c.end], room*8*(9-tries)/11)
+			if c.end == c.start {
+				break
+			}
+			c.ideal = idealBits(r.bits[c.start:c.end], r.llrs[c.start:c.end])
+			if s.code(r, &c); s.write(r, &c) {
+				sent, s.unsent = c.end, max(s.unsent-len(c.word.data), 1)
+				break
+			}
+		}
+	}
+	copy(r.bits[sent:], slices.Repeat([]uint8{lost}, len(r.bits)-sent))
+	s.eachRun(r, r.accept)
+}
+
+// prefixWithin returns about how many bits have the given ideal length.
+func prefixWithin(bits []uint8, llrs []slepianwolf.LLR, length int) int {
+	const stride = 64
+	n := 0
+	for ; n+stride < len(bits); n += stride {
+		if length -= idealBits(bits[n:n+stride], llrs[n:n+stride]); length < 0 {
+			break
+		}
+	}
+	return n
+}
+
+// write adds a coded chunk to the stream, if it fits.
+func (s *sender) write(r *round, c *chunk) bool {
+	if c.err != nil {
+		s.err = c.err
+		return false
+	}
+	unit := &s.layers[r.layer][s.unit]
+	before := *unit
+	if *unit = c.word.appendTo(*unit); s.size() > s.budget {
+		*unit = before
+		return false
+	}
+	debugf("  L%d n=%d ideal=%d m=%d", r.layer, c.end-c.start, c.ideal, c.word.code.M)
+	s.stats.Add(enhance.Stats{Planes: 1, SyndromeBits: 8 * len(c.word.data), IdealBits: c.ideal})
+	return true
+}

@@ -1,0 +1,154 @@
+package wyner
+
+import (
+	"context"
+
+	"github.com/wz-codec/wz/dct"
+	"github.com/wz-codec/wz/internal/fixed"
+	"github.com/wz-codec/wz/internal/picture"
+	"github.com/wz-codec/wz/internal/vec"
+	"github.com/wz-codec/wz/nsq"
+	"github.com/wz-codec/wz/sideinfo"
+)
+
+// An outlook is what one band of one region would cost and gain at each drop.
+type outlook struct {
+	rate  [skip]int32 // in rateUnit
+	gain  [skip]int32 // the fall in weighted squared error, in units of step²/gainUnit
+	reach int16       // how far its coefficients lie from the base layer or their prediction
+}
+
+const (
+	rateUnit = 256 // one bit
+	gainUnit = 4096
+)
+
+// A prospect is the outlooks of a plane, by band and then region.
+type prospect [dct.NumBands][]outlook
+
+// survey codes the GOF in thought, in one layer, at a coarseness: log2 of the
+// step of an unweighted frame, in fixed.One. It fills in the prospects and the plan.
+func (e *encoder) survey(ctx context.Context, coarseness int64) error {
+	e.surveyed = coarseness
+	e.pool.For(len(e.frames), func(f int) {
+		step := coarseness - e.weights[f].typical*alpha/100 + stepOffset*fixed.One/100*int64(index(!e.stationary))
+		e.plan.frames[f].step = int(max(0, min(maxStep, (step*stepUnit+fixed.One/2)>>16)))
+		e.restart(f)
+	})
+	for _, level := range e.order.levels {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		components := len(e.layout.components)
+		e.pool.For(len(level)*components, func(i int) { e.surveyPlane(task{level[i/components], i % components}) })
+	}
+	return nil
+}
+
+var (
+	alpha      = int64(knob("ALPHA", 50))
+	stepOffset = int64(knob("OFFSET", 0))
+)
+
+func (e *encoder) surveyPlane(t task) {
+	p := e.plane(t)
+	e.predict(t, e.networks().Model, e.order.refs[t.frame], latest)
+	base := e.spare[t.component].Get()
+	defer e.spare[t.component].Put(base)
+	p.estimate.Base.Transform(base.Mean)
+	e.pool.For(dct.NumBands, func(band int) { e.surveyBand(t, band, base.Mean.Band(band)) })
+	e.allocate(t, 0)
+	if e.frames[t.frame].leaf {
+		e.release(t)
+		return
+	}
+	e.mapSpans(t.frame, t.component)
+	for band := range dct.NumBands {
+		s, source := e.strip(t, band), p.source.Band(band)
+		for _, span := range s.spans {
+			for i := span.start; i < span.end; i++ {
+				s.cosets[i] = s.quantizer.Coset(source[i], int(span.drop))
+			}
+		}
+	}
+	e.update(t)
+}
+
+func (e *encoder) surveyBand(t task, band int, base []int16) {
+	p, c, frame, w := e.plane(t), &e.layout.components[t.component], &e.plan.frames[t.frame], &e.weights[t.frame]
+	outlooks := &e.prospects[t.frame][t.component][band]
+	if *outlooks == nil {
+		*outlooks = make([]outlook, e.layout.regions())
+	}
+	q, step := frame.quantizer(nsq.MaxPlanes), int64(frame.stepSize())
+	d, source := bandDensities(p.prediction, band), p.source.Band(band)
+	zero := q.Coset(0, 0)
+	for region := range *outlooks {
+		left, top := region%e.layout.cols*c.regionCols, region/e.layout.cols*c.regionRows
+		var rate, gain [skip]int64
+		reach := int32(0)
+		for y := top; y < min(top+c.regionRows, c.rows); y++ {
+			cells := w.cells[min(y<<c.subsampling.Y/2, w.rows-1)*w.cols:][:w.cols]
+			for x := left; x < min(left+c.regionCols, c.cols); x++ {
+				i := int32(y*c.cols + x)
+				v, density := int32(source[i]), d.at(i)
+				miss := v - int32(density.Mean)
+				reach = max(reach, miss, -miss, v-int32(base[i]), int32(base[i])-v)
+				if q.Coset(source[i], 0) == zero && quiet(density, step) {
+					continue
+				}
+				weight := cells[min(x<<c.subsampling.X/2, w.cols-1)]
+				for drop := range skip {
+					mean, length := density.Reconstruct(&q, q.Coset(source[i], drop))
+					left := int64(v - int32(mean))
+					rate[drop] += int64(length)
+					gain[drop] += weight * (int64(miss)*int64(miss) - left*left)
+				}
+			}
+		}
+		o := outlook{reach: vec.Saturate(reach)}
+		for drop := range skip {
+			o.rate[drop] = int32(rate[drop] * rateUnit / sideinfo.BitUnit)
+			o.gain[drop] = int32(max(-1<<30, min(1<<30, gain[drop]*(gainUnit/weightUnit)/(step*step))))
+		}
+		(*outlooks)[region] = o
+	}
+}
+
+// quiet reports whether a density lies so far inside the zero cell that its bits are as good as free.
+func quiet(d sideinfo.Density, step int64) bool {
+	room := step*5/8 - int64(max(d.Mean, -d.Mean))
+	return room > 0 && vec.Log(uint32(room))-d.Scale > 15*sideinfo.ScaleUnit/4
+}
+
+// measure fills in the plan's levels.
+func (e *encoder) measure() {
+	sums := make([][dct.NumBands]int64, len(e.frames)*len(e.layout.components))
+	e.pool.For(len(sums), func(i int) {
+		t := task{i % len(e.frames), i / len(e.frames)}
+		p, src := e.plane(t), e.job.Source[t.frame]
+		pix := picture.New(p.estimate.Base.Width, p.estimate.Base.Height)
+		pix.Load(src.Planes[t.component], src.Format.Depth)
+		p.source = dct.NewBands(pix.Width, pix.Height)
+		pix.Transform(p.source)
+		base := e.spare[t.component].Get()
+		defer e.spare[t.component].Put(base)
+		p.estimate.Base.Transform(base.Mean)
+		for band := range dct.NumBands {
+			y := base.Mean.Band(band)
+			for j, x := range p.source.Band(band) {
+				sums[i][band] += int64(x-y[j]) * int64(x-y[j])
+			}
+		}
+	})
+	for c, component := range e.layout.components {
+		for band := range dct.NumBands {
+			sum := int64(0)
+			for f := range e.frames {
+				sum += sums[c*len(e.frames)+f][band] / int64(component.cols*component.rows)
+			}
+			level := fixed.Log2(sum/int64(len(e.frames))+1) / 2 * sideinfo.ScaleUnit >> 16
+			e.plan.levels[c][band] = int16(min(sideinfo.MaxScale, (level+levelUnit/2)/levelUnit*levelUnit))
+		}
+	}
+}

@@ -1,0 +1,51 @@
+// Package wyner is the Wyner-Ziv enhancement coder (Xu, chapter II).
+//
+// Each layer is a pass over the GOF. A frame is predicted from what the decoder
+// has so far, its next bit plane is exchanged as LDPC syndromes, and its estimate
+// moves to the conditional mean. Encoder and decoder walk the same passes (gof.go),
+// and differ only in where a plane's bits come from. The encoder uses the
+// prediction to choose which planes to send and at what length, never to change
+// a bit of them.
+package wyner
+
+import (
+	"github.com/wz-codec/wz/codes/profiles"
+	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/network"
+)
+
+// A Preset is a configuration that encoder and decoder must share.
+type Preset int
+
+// The presets.
+const (
+	Default Preset = iota
+	Realtime
+	Paper
+)
+
+type settings struct {
+	order   func(frames int) order
+	family  profiles.Family
+	forward bool // frames are sent and decoded one by one, and lengths come from a margin
+	// stationary is the paper's model: no prediction, three luma bands, a codeword for each.
+	stationary bool
+}
+
+var presets = [...]settings{
+	Default:  {order: hierarchical, family: profiles.Video},
+	Realtime: {order: forward, family: profiles.Video, forward: true},
+	Paper:    {order: independent, family: profiles.Paper, stationary: true},
+}
+
+// A Coder is an enhance.Coder.
+type Coder struct {
+	settings
+	networks func() network.Networks
+	probe    Probe
+}
+
+var _ enhance.Coder = (*Coder)(nil)
+
+// New returns the coder of a preset.
+func New(p Preset) *Coder { return &Coder{settings: presets[p], networks: network.Trained} }

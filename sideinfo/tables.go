@@ -1,0 +1,92 @@
+package sideinfo
+
+import (
+	"github.com/wz-codec/wz/internal/fixed"
+	"github.com/wz-codec/wz/internal/shapes"
+)
+
+// The tables cover 0 to tableRange scales from the mean, in eighths.
+const (
+	tableRange = 64
+	tableSteps = 8
+	tableSize  = tableRange * tableSteps
+	certain    = 1 << 31 // probability 1
+)
+
+// A tail holds the integrals of a density of scale 1 from a point to infinity.
+type tail struct {
+	mass   int32 // of f(z), in Q31
+	moment int32 // of z f(z), in Q30
+}
+
+var tails = func() (t [MaxShape + 1][tableSize + 1]tail) {
+	core, wings := gaussian(), logisticMixture()
+	for shape := range t {
+		heavy := int64(0)
+		if shape != Gaussian {
+			heavy = logistic(int64(shape-shapes.Even) * fixed.One)
+		}
+		var mass, moment int64
+		for i := tableSize - 1; i >= 0; i-- {
+			p := (core[i]>>6*(1<<30-heavy) + wings[i]>>6*heavy) >> 24
+			mass, moment = mass+p, moment+p*int64(2*i+1)/(2*tableSteps)
+			t[shape][i] = tail{int32(min(mass>>8, certain/2)), int32(moment >> 9)}
+		}
+		t[shape][0].mass = certain / 2
+	}
+	return t
+}()
+
+// logistic returns 1/(1+e^-x) in Q30, for x in Q16.
+func logistic(x int64) int64 {
+	return 1 << 60 / (1<<30 + fixed.Exp2(30*fixed.One-x*fixed.Log2E>>16))
+}
+
+// A histogram is the mass in each table step of one side of a density, in Q39.
+type histogram [tableSize]int64
+
+// sample makes a histogram from a function in Q30, proportional to the density at z in Q16.
+func sample(f func(z int64) int64) (h histogram) {
+	var sum int64
+	for i := range h {
+		h[i] = f(int64(2*i+1) * fixed.One / (2 * tableSteps))
+		sum += h[i]
+	}
+	for i := range h {
+		h[i] = h[i] << 32 / (sum >> 6)
+	}
+	return h
+}
+
+func gaussian() histogram {
+	return sample(func(z int64) int64 { return fixed.Exp2(30*fixed.One - z*z>>17*fixed.Log2E>>16) })
+}
+
+func logisticMixture() (h histogram) {
+	for _, c := range shapes.Wings {
+		part := sample(func(z int64) int64 {
+			p := logistic(z * 100 / int64(c.ScalePercent))
+			return p * (1<<30 - p) >> 28
+		})
+		for i := range h {
+			h[i] += part[i] * int64(c.WeightPercent) / 100
+		}
+	}
+	return h
+}
+
+// inverseScales[i] is 2^(-i/ScaleUnit) in Q16.
+var inverseScales = func() (t [MaxScale + 1]int32) {
+	for i := range t {
+		t[i] = int32(fixed.Exp2(16*fixed.One - int64(i)*fixed.One/ScaleUnit))
+	}
+	return t
+}()
+
+// scales[i] is 2^(i/ScaleUnit) in Q8.
+var scales = func() (t [MaxScale + 1]int32) {
+	for i := range t {
+		t[i] = int32(fixed.Exp2(8*fixed.One + int64(i)*fixed.One/ScaleUnit))
+	}
+	return t
+}()
