@@ -80,6 +80,9 @@ func (r Rate) Seconds(frames int) float64 {
 	return float64(frames) * float64(r.Den) / float64(r.Num)
 }
 
+// Kbps returns the data rate, in kb/s, of so many bytes over so many frames.
+func (r Rate) Kbps(bytes int64, frames int) float64 { return float64(bytes) / 125 / r.Seconds(frames) }
+
 // String returns the rate as "30" or "30000/1001".
 func (r Rate) String() string {
 	if r.Den == 1 {

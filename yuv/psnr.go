@@ -8,18 +8,26 @@ type PSNR struct {
 	samples [3]int64
 }
 
-// Add compares two frames, which must have the same format. It returns the
-// measure of this pair alone.
-func (p *PSNR) Add(a, b *Frame) PSNR {
-	var one PSNR
+// Compare measures one pair of frames, which must have the same format.
+func Compare(a, b *Frame) PSNR {
+	var p PSNR
 	peak := float64(int(1)<<a.Format.Depth - 1)
 	for i, plane := range a.Planes {
-		one.squared[i] = float64(squaredError(plane.Pix, b.Planes[i].Pix)) / (peak * peak)
-		one.samples[i] = int64(len(plane.Pix))
-		p.squared[i] += one.squared[i]
-		p.samples[i] += one.samples[i]
+		p.squared[i] = float64(squaredError(plane.Pix, b.Planes[i].Pix)) / (peak * peak)
+		p.samples[i] = int64(len(plane.Pix))
 	}
-	return one
+	return p
+}
+
+// Add takes in one more pair of frames, which must have the same format.
+func (p *PSNR) Add(a, b *Frame) { p.Merge(Compare(a, b)) }
+
+// Merge takes in all the frames that q has.
+func (p *PSNR) Merge(q PSNR) {
+	for i := range p.squared {
+		p.squared[i] += q.squared[i]
+		p.samples[i] += q.samples[i]
+	}
 }
 
 // Plane returns the PSNR of plane i in decibels, from the mean squared error

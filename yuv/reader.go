@@ -9,6 +9,8 @@ import (
 
 // A Source gives the frames of a video in order.
 type Source interface {
+	// Header describes the video.
+	Header() Header
 	// Read returns the next frame, which the caller may keep, or io.EOF.
 	Read() (*Frame, error)
 }

@@ -8,6 +8,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/wz-codec/wz/internal/h264"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -30,13 +31,7 @@ func (g *GOF) Size() int {
 func (g *GOF) nals() [][]byte { return append(slices.Clone(g.Params), slices.Concat(g.Frames...)...) }
 
 // AnnexB returns the GOF as a byte stream that any H.264 decoder plays.
-func (g *GOF) AnnexB() []byte {
-	var out []byte
-	for _, nal := range g.nals() {
-		out = append(append(out, 0, 0, 0, 1), nal...)
-	}
-	return out
-}
+func (g *GOF) AnnexB() []byte { return h264.AppendAnnexB(nil, g.nals()...) }
 
 // Settings say how to encode a GOF.
 type Settings struct {
@@ -59,16 +54,17 @@ func RoundTrip(ctx context.Context, frames []*yuv.Frame, qp int) ([]*yuv.Frame, 
 	if err != nil {
 		return nil, 0, err
 	}
-	base, err := Decode(ctx, g, frames[0].Format)
+	base, err := Decode(g, frames[0].Format)
 	return base, g.Size(), err
 }
 
 // NAL unit types, from Table 7-1 of H.264.
 const (
-	nalSlice = 1
-	nalIDR   = 5
-	nalSPS   = 7
-	nalPPS   = 8
+	nalSlice     = 1
+	nalIDR       = 5
+	nalSPS       = 7
+	nalPPS       = 8
+	nalDelimiter = 9
 )
 
 // parseGOF groups an encoder's Annex B output into frames, and drops SEI.

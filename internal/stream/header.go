@@ -2,6 +2,8 @@ package stream
 
 import (
 	"fmt"
+	"math"
+	"sort"
 
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/yuv"
@@ -42,6 +44,11 @@ func (h *Header) Units() int {
 	return 1
 }
 
+// Budget returns the GOF's share of a rate in kb/s, in bytes.
+func (h *Header) Budget(kbps float64) int {
+	return int(min(kbps*125*h.Video.Rate.Seconds(h.Frames), math.MaxInt32))
+}
+
 // Validate checks h against the limits of the format.
 func (h *Header) Validate() error {
 	if err := h.Video.Validate(); err != nil {
@@ -59,8 +66,8 @@ func (h *Header) Validate() error {
 	return nil
 }
 
-// slots lists every unit in the order of sending.
-func (h *Header) slots() []Slot {
+// Slots lists every unit in the order of sending.
+func (h *Header) Slots() []Slot {
 	var slots []Slot
 	for i := range h.Frames {
 		if !h.ExternalBase {
@@ -101,6 +108,12 @@ func (h *Header) UnitSize(n int) int {
 		n -= packets * room
 	}
 	return size
+}
+
+// UnitRoom returns the length of the longest unit that takes at most size bytes
+// on the wire.
+func (h *Header) UnitRoom(size int) int {
+	return sort.Search(max(size, 0), func(n int) bool { return h.UnitSize(n+1) > size })
 }
 
 // Size returns the bytes on the wire of the header itself.

@@ -99,7 +99,7 @@ func (r *Reader) echo(h *Header, id gofID) bool {
 		return false
 	}
 	missing := 0
-	for _, s := range h.slots() {
+	for _, s := range h.Slots() {
 		if h.sent(s) {
 			missing++
 		}
@@ -142,7 +142,7 @@ func (r *Reader) open(h *Header, at int) (lost int) {
 		r.opening, r.openedAt = id.tag, r.scanner.packets
 	}
 
-	r.header, r.id, r.slots, r.due = h, id, h.slots(), map[Slot]bool{}
+	r.header, r.id, r.slots, r.due = h, id, h.Slots(), map[Slot]bool{}
 	for _, s := range r.slots {
 		if h.sent(s) {
 			r.due[s] = true

@@ -43,15 +43,6 @@ type arrival struct {
 	id gofID
 }
 
-// Damage is what a Reader has found wrong so far.
-type Damage struct {
-	Garbage   int64 // bytes that were in no intact packet
-	Orphans   int   // packets of GOFs whose header was lost
-	Units     int   // units with packets missing
-	Truncated bool  // a stream stops before its end
-	Headless  bool  // a stream lacks its first GOF
-}
-
 // NewReader returns a Reader of r.
 func NewReader(r io.Reader) *Reader {
 	return &Reader{scanner: scanner{r: bufio.NewReaderSize(r, 4*MaxPacketSize)}}
@@ -82,7 +73,7 @@ func (r *Reader) NextUnit() (Unit, error) {
 		} else {
 			u.Data = a.prefix()
 		}
-		if u.Damaged = !a.complete(); u.Damaged {
+		if !a.complete() {
 			r.damage.Units++
 			r.damage.Truncated = r.damage.Truncated || r.eof && len(r.queue) == 0 && !a.ended
 		}
@@ -115,21 +106,27 @@ func (r *Reader) collect(s Slot) (*assembly, error) {
 	}
 }
 
-// ReadGOF returns the next GOF with all that has arrived of it, or io.EOF.
-func (r *Reader) ReadGOF() (*GOF, error) {
-	h, _, err := r.NextGOF()
-	if err != nil {
-		return nil, err
-	}
-	g := NewGOF(h)
-	for len(r.slots) > 0 {
-		u, err := r.NextUnit()
-		if err != nil {
-			return nil, err
+// EachGOF calls f with all that arrives of each GOF, to the end of the input.
+func (r *Reader) EachGOF(f func(*GOF) error) error {
+	for {
+		h, _, err := r.NextGOF()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
 		}
-		g.Put(u)
+		g := NewGOF(h)
+		for len(r.slots) > 0 {
+			u, err := r.NextUnit()
+			if err != nil {
+				return err
+			}
+			g.Put(u)
+		}
+		if err := f(g); err != nil {
+			return err
+		}
 	}
-	return g, nil
 }
 
 // receive reads one packet, and queues it unless it is of no use.

@@ -26,9 +26,8 @@ type Slot struct {
 // enhancement layer.
 type Unit struct {
 	Slot
-	NALs    [][]byte // base layer: the NAL units that arrived whole
-	Data    []byte   // enhancement: the bytes up to the first gap
-	Damaged bool     // some packets are missing
+	NALs [][]byte // base layer: the NAL units that arrived whole
+	Data []byte   // enhancement: the bytes up to the first gap
 }
 
 // A GOF is a header and all its units.

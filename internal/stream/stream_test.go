@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
-	"io"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -37,7 +36,7 @@ func randomStream(rng *rand.Rand, count int) []*GOF {
 	for i := range count {
 		h.First, h.Opens, h.Closes = i*h.Frames, i == 0, i == count-1
 		g := NewGOF(&h)
-		for _, s := range h.slots() {
+		for _, s := range h.Slots() {
 			u := Unit{Slot: s, Data: randomBytes(rng, rng.IntN(3)*rng.IntN(500))}
 			for range 1 + rng.IntN(3) {
 				u.NALs = append(u.NALs, randomBytes(rng, 1+rng.IntN(300)))
@@ -71,16 +70,12 @@ func write(t testing.TB, gofs []*GOF) packetList {
 func read(packets ...[]byte) ([]*GOF, Damage, error) {
 	r := NewReader(bytes.NewReader(slices.Concat(packets...)))
 	var gofs []*GOF
-	for {
-		g, err := r.ReadGOF()
-		if errors.Is(err, io.EOF) {
-			return gofs, r.Damage(), nil
-		} else if err != nil {
-			return gofs, r.Damage(), err
-		}
+	err := r.EachGOF(func(g *GOF) error {
 		g.Header.present = nil
 		gofs = append(gofs, g)
-	}
+		return nil
+	})
+	return gofs, r.Damage(), err
 }
 
 func forSeeds(t *testing.T, test func(rng *rand.Rand) error) {
@@ -195,7 +190,7 @@ func TestLostHeaderIsReported(t *testing.T) {
 	gofs := randomStream(rand.New(rand.NewPCG(1, 0)), 3)
 	at := len(write(t, gofs[:1]))
 	r := NewReader(bytes.NewReader(slices.Concat(slices.Delete(write(t, gofs), at, at+1)...)))
-	if _, err := r.ReadGOF(); err != nil {
+	if _, _, err := r.NextGOF(); err != nil {
 		t.Fatal(err)
 	}
 	h, lost, err := r.NextGOF()

@@ -31,7 +31,7 @@ func (w *Writer) Write(g *GOF) error {
 		}
 		w.tag = uint16(sum)
 	case g.Header.First != w.first:
-		w.tag += uint16(2 + (g.Header.First-w.first-1)/MaxFrames)
+		w.tag += uint16(2 + max(g.Header.First-w.first-1, 0)/MaxFrames)
 	default:
 		w.tag++
 	}
@@ -60,11 +60,22 @@ func (g *GOF) Sizes() []int {
 	return sizes
 }
 
+// AddSizes adds the Sizes of the base layer and so many more to running totals.
+func (g *GOF) AddSizes(totals []int64, layers int) []int64 {
+	for i, size := range g.Sizes()[:1+layers] {
+		if i == len(totals) {
+			totals = append(totals, 0)
+		}
+		totals[i] += int64(size)
+	}
+	return totals
+}
+
 // packets gives the GOF's packets in the order of sending, without their tag.
 func (g *GOF) packets() iter.Seq[packet] {
 	h := g.Header
 	h.present = make([]byte, h.presentSize())
-	for _, s := range h.slots() {
+	for _, s := range h.Slots() {
 		if s.Layer > 0 && len(g.Layers[s.Layer-1][s.Index]) > 0 {
 			index, mask := h.presentBit(s)
 			h.present[index] |= mask
@@ -74,7 +85,7 @@ func (g *GOF) packets() iter.Seq[packet] {
 		if !fragment(packet{kind: kindHeader}, [][]byte{h.marshal()}, h.PacketSize, yield) {
 			return
 		}
-		for _, s := range h.slots() {
+		for _, s := range h.Slots() {
 			var pieces [][]byte
 			if s.Layer == 0 {
 				pieces = g.Base[s.Index]

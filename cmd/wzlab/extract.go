@@ -1,0 +1,73 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wz-codec/wz/internal/cli"
+	"github.com/wz-codec/wz/internal/extract"
+	"github.com/wz-codec/wz/internal/input"
+	"github.com/wz-codec/wz/internal/stream"
+)
+
+func newExtractCommand() *cobra.Command {
+	var (
+		output string
+		base   bool
+		layers int
+		rate   float64
+	)
+	cmd := &cobra.Command{
+		Use:   "extract IN.wz -o OUT --base | --layers K | --rate KBPS",
+		Short: "Cut a stream down without re-encoding it",
+		Example: `  wzlab extract clip.wz -o base.264 --base
+  wzlab extract clip.wz -o small.wz --layers 2
+  wzlab extract clip.wz -o small.wz --rate 150`,
+		Args: cli.OneInput,
+	}
+	cmd.RunE = cli.Action(func(cmd *cobra.Command, args []string) error {
+		if valid := layers >= 0 && rate >= 0; !valid {
+			return cli.Usage(errors.New("--layers and --rate must be 0 or more"))
+		}
+		return cli.WriteFile(cmd, output, args, func(w io.Writer) error {
+			return readStream(cmd, args[0], func(r *stream.Reader) error {
+				switch set := cmd.Flags(); {
+				case set.Changed("layers"):
+					return extract.Layers(w, r, layers)
+				case set.Changed("rate"):
+					return extract.Rate(w, r, rate)
+				}
+				return extract.Base(w, r)
+			})
+		})
+	})
+	set := cmd.Flags()
+	set.SortFlags = false
+	set.StringVarP(&output, "output", "o", "", "the `file` to write")
+	set.BoolVar(&base, "base", false, "write the base layer as Annex B H.264")
+	set.IntVar(&layers, "layers", 0, "keep `K` enhancement layers")
+	set.Float64Var(&rate, "rate", 0, "keep at most this many `kb/s` of enhancement")
+	cmd.MarkFlagsOneRequired("base", "layers", "rate")
+	cmd.MarkFlagsMutuallyExclusive("base", "layers", "rate")
+	return cmd
+}
+
+// readStream calls read with the named stream, and then warns of any damage.
+func readStream(cmd *cobra.Command, name string, read func(*stream.Reader) error) error {
+	file, err := input.OpenFile(name)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	r := stream.NewReader(file)
+	if err := read(r); errors.Is(err, stream.ErrInvalid) || errors.Is(err, stream.ErrUnsupported) {
+		return fmt.Errorf("%s: %w", file.Name, err)
+	} else if err != nil {
+		return err
+	}
+	cli.Warn(cmd, r.Damage().Warnings())
+	return nil
+}

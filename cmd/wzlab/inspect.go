@@ -1,0 +1,94 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wz-codec/wz"
+	"github.com/wz-codec/wz/internal/cli"
+	"github.com/wz-codec/wz/internal/coders"
+	"github.com/wz-codec/wz/internal/stream"
+)
+
+// An inspection is what the headers and packet sizes of a stream tell.
+type inspection struct {
+	*cli.Summary
+	Version      int       `json:"version"`
+	Model        int       `json:"model"`
+	PacketSize   int       `json:"packet_size"`
+	ExternalBase bool      `json:"external_base"`
+	Tags         []string  `json:"tags"`
+	GOFs         []gofSize `json:"gofs"`
+}
+
+type gofSize struct {
+	First  int   `json:"first"`
+	Frames int   `json:"frames"`
+	Bytes  []int `json:"bytes"` // the base layer, then each enhancement layer
+}
+
+func newInspectCommand() *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:     "inspect IN.wz",
+		Short:   "Describe a stream and its GOFs without decoding it",
+		Example: "  wzlab inspect clip.wz",
+		Args:    cli.OneInput,
+		RunE: cli.Action(func(cmd *cobra.Command, args []string) error {
+			var in inspection
+			if err := readStream(cmd, args[0], in.read); err != nil {
+				return err
+			}
+			if asJSON {
+				return json.NewEncoder(cmd.OutOrStdout()).Encode(in)
+			}
+			return in.print(cmd)
+		}),
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "write JSON")
+	return cmd
+}
+
+func (in *inspection) read(r *stream.Reader) error {
+	var report wz.Report
+	err := r.EachGOF(func(g *stream.GOF) error {
+		h := &g.Header
+		if in.GOFs == nil {
+			code, preset := coders.Names(h)
+			report = wz.Report{Video: h.Video, Code: wz.Code(code), Preset: wz.Preset(preset)}
+			*in = inspection{Version: stream.Version, Model: h.Model, PacketSize: h.PacketSize, ExternalBase: h.ExternalBase, Tags: h.Video.Tags}
+		}
+		in.GOFs = append(in.GOFs, gofSize{h.First, h.Frames, g.Sizes()})
+		report.Frames += h.Frames
+		report.Bytes = g.AddSizes(report.Bytes, h.Layers)
+		return nil
+	})
+	in.Summary = cli.NewSummary(&report, 0)
+	return err
+}
+
+func (in *inspection) print(cmd *cobra.Command) error {
+	out := cmd.OutOrStdout()
+	if err := in.Print(cmd, out, false); err != nil {
+		return err
+	}
+	fmt.Fprintf(out, "format version %d, model version %d, packets of up to %d bytes\n", in.Version, in.Model, in.PacketSize)
+	if len(in.Tags) > 0 {
+		fmt.Fprintln(out, "tags:", strings.Join(in.Tags, " "))
+	}
+	if in.ExternalBase {
+		fmt.Fprintln(out, "the base layer is not in the stream: decode it with --side-info")
+	}
+	fmt.Fprintf(out, "\n%8s %6s  bytes in the base and each layer\n", "first", "frames")
+	for _, g := range in.GOFs {
+		fmt.Fprintf(out, "%8d %6d", g.First, g.Frames)
+		for _, size := range g.Bytes {
+			fmt.Fprintf(out, " %8d", size)
+		}
+		fmt.Fprintln(out)
+	}
+	return nil
+}

@@ -1,0 +1,214 @@
+package wz
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/wz-codec/wz/internal/align"
+	"github.com/wz-codec/wz/internal/baselayer"
+	"github.com/wz-codec/wz/internal/coders"
+	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/par"
+	"github.com/wz-codec/wz/internal/pipeline"
+	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/yuv"
+)
+
+// ErrNeedSideInfo means that a stream was encoded with Options.Base, and that no
+// side information was given to stand in for it.
+var ErrNeedSideInfo = errors.New("the stream holds only the enhancement, so it needs side information")
+
+// DecodeOptions configure a decode. A field left zero takes its default.
+type DecodeOptions struct {
+	Layers   int  // the most enhancement layers to decode; default all
+	BaseOnly bool // decode none of them
+
+	// SideInfo is used in place of the stream's base layer. It must have a frame
+	// for each of the encoder's input, from before Options.Start.
+	SideInfo yuv.Source
+
+	Threads int // default one for each core; the output does not depend on it
+}
+
+// A Decoder turns one .wz stream, or several joined end to end, into video.
+type Decoder struct {
+	in    *stream.Reader
+	first *stream.Header
+}
+
+// NewDecoder reads as far as the first GOF header.
+func NewDecoder(r io.Reader) (*Decoder, error) {
+	in := stream.NewReader(r)
+	h, _, err := in.NextGOF()
+	if err != nil {
+		return nil, err
+	}
+	if _, err := coders.For(h); err != nil {
+		return nil, err
+	}
+	return &Decoder{in: in, first: h}, nil
+}
+
+// Header describes the video.
+func (d *Decoder) Header() yuv.Header { return d.first.Video }
+
+// Start returns the number of the first frame in the encoder's input.
+func (d *Decoder) Start() int { return d.first.First }
+
+// A decoding is the state of one call of Decode.
+type decoding struct {
+	options DecodeOptions
+	in      *stream.Reader
+	pool    *par.Pool
+	side    align.Video
+	emit    func(*yuv.Frame) error
+	last    *yuv.Frame // the latest frame emitted
+	report  *Report
+}
+
+// Decode calls emit with every frame in order, as soon as it is ready. emit must
+// not change the frame. Damage is concealed and reported, and is not an error.
+// Decode may be called once. If it fails, a Read of an input may still be in progress.
+func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Frame) error) (*Report, error) {
+	if err := errors.Join(within("number of layers", o.Layers, 1, enhance.MaxLayers), within("number of threads", o.Threads, 1, maxThreads)); err != nil {
+		return nil, err
+	}
+	run := &decoding{
+		options: o, in: d.in, pool: par.New(o.Threads), emit: emit, report: newReport(d.first),
+		side: align.Video{Role: "side information", Source: o.SideInfo},
+	}
+	err := pipeline.Run(ctx, run.pool, func(ctx context.Context, p *pipeline.Pipeline) error {
+		return run.feed(ctx, p, d.first)
+	})
+	if err == nil && o.SideInfo != nil && run.report.Whole {
+		err = run.side.End()
+	}
+	if err != nil {
+		return nil, err
+	}
+	run.report.addDamage(d.in.Damage())
+	return run.report, nil
+}
+
+// feed starts a task for each GOF, from the one whose header is h.
+func (d *decoding) feed(ctx context.Context, p *pipeline.Pipeline, h *stream.Header) (err error) {
+	var in *inbox
+	for skip, lost := h.First, 0; ; skip = lost {
+		in = newInbox(ctx, h, lost, in)
+		if d.options.SideInfo != nil {
+			if err := d.side.Skip(skip); err != nil {
+				return err
+			}
+			if in.side, err = d.side.Next(h.Frames, h.Video.Format); err != nil {
+				return err
+			}
+		} else if h.ExternalBase {
+			return ErrNeedSideInfo
+		}
+		if err := d.receive(ctx, p, in); err != nil {
+			return err
+		}
+		if h, lost, err = d.in.NextGOF(); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+}
+
+// receive fills an inbox and starts its task: at once if frames can be decoded
+// one by one, and otherwise when all is in, so that no thread waits for input.
+func (d *decoding) receive(ctx context.Context, p *pipeline.Pipeline, in *inbox) error {
+	h := &in.gof.Header
+	task := func(then func(pipeline.Step)) error { return d.decodeGOF(ctx, in, then) }
+	if h.Framewise {
+		if err := p.Start(h.Frames+2, task); err != nil {
+			return err
+		}
+		return in.fill(d.in)
+	}
+	if err := in.fill(d.in); err != nil {
+		return err
+	}
+	return p.Start(h.Frames+2, task)
+}
+
+func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(pipeline.Step)) error {
+	h := &in.gof.Header
+	coder, err := coders.For(h)
+	if err != nil {
+		return err
+	}
+	sideInfo, err := sideInfoOf(in)
+	if err != nil {
+		return err
+	}
+	then(func() error { return d.repeatLast(in.lostBefore) })
+	emit := func(f *yuv.Frame) error {
+		then(func() error { return d.write(f) })
+		return ctx.Err()
+	}
+	layers := h.Layers
+	if d.options.BaseOnly {
+		layers = 0
+	} else if d.options.Layers > 0 {
+		layers = min(layers, d.options.Layers)
+	}
+	var stats enhance.Stats
+	if layers > 0 {
+		stats, err = coder.Decode(ctx, enhance.Received{
+			Format: h.Video.Format, Frames: h.Frames, Layers: layers, SideInfo: sideInfo, Unit: in.unit, Pool: d.pool,
+		}, emit)
+	} else {
+		err = passThrough(h.Frames, sideInfo, emit)
+	}
+	then(func() error {
+		if !in.wait(in.full) {
+			return ctx.Err()
+		}
+		d.report.addGOF(in.gof, layers, stats)
+		return nil
+	})
+	return err
+}
+
+// sideInfoOf returns the function that gives a GOF's side information, in order.
+func sideInfoOf(in *inbox) (func(i int) (*yuv.Frame, error), error) {
+	if in.side != nil {
+		return func(i int) (*yuv.Frame, error) { return in.side[i], nil }, nil
+	}
+	h := &in.gof.Header
+	base, err := baselayer.NewDecoder(h.Params, h.Video.Format, in.previousBase)
+	return func(i int) (*yuv.Frame, error) {
+		f := base.Decode(in.slices(i))
+		if i == h.Frames-1 {
+			in.lastBase <- f
+		}
+		return f, nil
+	}, err
+}
+
+func passThrough(frames int, get func(i int) (*yuv.Frame, error), emit func(*yuv.Frame) error) error {
+	for i := range frames {
+		f, err := get(i)
+		if err == nil {
+			err = emit(f)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *decoding) write(f *yuv.Frame) error {
+	d.last = f
+	d.report.Frames++
+	return d.emit(f)
+}
+
+// repeatLast freezes the picture over GOFs that were lost whole.
+func (d *decoding) repeatLast(frames int) error {
+	return passThrough(frames, func(int) (*yuv.Frame, error) { return d.last, nil }, d.write)
+}

@@ -1,0 +1,203 @@
+package wz
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/wz-codec/wz/internal/align"
+	"github.com/wz-codec/wz/internal/baselayer"
+	"github.com/wz-codec/wz/internal/coders"
+	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/par"
+	"github.com/wz-codec/wz/internal/pipeline"
+	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/yuv"
+)
+
+// An Encoder turns video into a .wz stream.
+type Encoder struct {
+	options Options
+	pool    *par.Pool
+}
+
+// NewEncoder returns an Encoder, or an error if the options are invalid.
+func NewEncoder(o Options) (*Encoder, error) {
+	if err := o.validate(); err != nil {
+		return nil, err
+	}
+	return &Encoder{options: o.withDefaults(), pool: par.New(o.Threads)}, nil
+}
+
+// An encoding is the state of one call of Encode.
+type encoding struct {
+	*Encoder
+	base   baselayer.Encoder
+	coder  enhance.Coder
+	out    *stream.Writer
+	report *Report
+}
+
+// Encode codes src to w, with one Write for each packet. It works on several
+// GOFs at once, and writes each as soon as those before it are out. If it fails,
+// a Read of a source may still be in progress.
+func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Report, error) {
+	o := e.options
+	h := stream.Header{
+		Video: src.Header(), First: o.Start, Frames: o.GOF, PacketSize: o.PacketSize,
+		Opens: true, ExternalBase: o.Base != nil, Layers: o.Layers,
+		Code: slices.Index(coders.Codes, string(o.Code)), Preset: slices.Index(coders.Presets, string(o.Preset)),
+	}
+	coders.Describe(&h)
+	if err := h.Validate(); err != nil {
+		return nil, err
+	}
+	coder, err := coders.For(&h)
+	if err != nil {
+		return nil, err
+	}
+	run := &encoding{Encoder: e, coder: coder, out: stream.NewWriter(w), report: newReport(&h)}
+	if o.Base == nil {
+		if err := run.chooseBaseEncoder(ctx); err != nil {
+			return nil, err
+		}
+	}
+	err = pipeline.Run(ctx, e.pool, func(ctx context.Context, p *pipeline.Pipeline) error {
+		return run.feed(ctx, p, src, h)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return run.report, nil
+}
+
+func (e *encoding) chooseBaseEncoder(ctx context.Context) error {
+	e.base = baselayer.X264{}
+	return nil
+}
+
+// feed cuts the source into GOFs. It reads one frame ahead, to mark the last.
+func (e *encoding) feed(ctx context.Context, p *pipeline.Pipeline, src yuv.Source, h stream.Header) error {
+	o := e.options
+	ahead, err := seek(src, o.Start)
+	if err != nil {
+		return err
+	}
+	external := align.Video{Role: "base video", Source: o.Base}
+	if h.ExternalBase {
+		if err := external.Skip(o.Start); err != nil {
+			return err
+		}
+	}
+	for !h.Closes {
+		want, left := o.GOF+1, o.Start+o.Frames-h.First
+		if o.Frames > 0 {
+			want = min(want, left)
+		}
+		more, err := yuv.ReadFrames(src, want-1)
+		if err != nil {
+			return err
+		}
+		source := append([]*yuv.Frame{ahead}, more...)
+		if h.Closes = len(source) <= o.GOF; !h.Closes {
+			source, ahead = source[:o.GOF], source[o.GOF]
+		}
+		h.Frames, h.Excerpt = len(source), h.Closes && len(source) == left
+		var base []*yuv.Frame
+		if h.ExternalBase {
+			if base, err = external.Next(h.Frames, h.Video.Format); err != nil {
+				return err
+			}
+		}
+		g := stream.NewGOF(&h)
+		err = p.Start(1, func(then func(pipeline.Step)) error { return e.encodeGOF(ctx, g, source, base, then) })
+		if err != nil {
+			return err
+		}
+		h.First, h.Opens = h.First+h.Frames, false
+	}
+	if h.ExternalBase && !h.Excerpt {
+		return external.End()
+	}
+	return nil
+}
+
+// seek returns frame n of src.
+func seek(src yuv.Source, n int) (*yuv.Frame, error) {
+	for i := 0; ; i++ {
+		f, err := src.Read()
+		switch {
+		case errors.Is(err, io.EOF) && i == 0:
+			return nil, errors.New("the video has no frames")
+		case errors.Is(err, io.EOF):
+			return nil, fmt.Errorf("cannot start at frame %d: the video has only %d frames, counted from 0", n, i)
+		case err != nil || i == n:
+			return f, err
+		}
+	}
+}
+
+// encodeGOF fills g, and then has it written. base is nil unless it is external.
+func (e *encoding) encodeGOF(ctx context.Context, g *stream.GOF, source, base []*yuv.Frame, then func(pipeline.Step)) (err error) {
+	o, h := e.options, &g.Header
+	for _, f := range source {
+		if f.Format != h.Video.Format {
+			return fmt.Errorf("the video changes from %v to %v; encode its parts one by one", h.Video.Format, f.Format)
+		}
+	}
+	if base == nil {
+		if base, err = e.encodeBase(ctx, g, source); err != nil {
+			return err
+		}
+	}
+	enhanced := &enhance.Encoded{Frames: base}
+	if e.coder != nil {
+		budget := 2 * g.Sizes()[0]
+		if o.Rate > 0 {
+			budget = h.Budget(o.Rate)
+		}
+		enhanced, err = e.coder.Encode(ctx, enhance.Job{
+			Source: source, Base: base, Layers: h.Layers,
+			Step: o.Step, Budget: max(budget-h.LayerCost(), 0), WireSize: h.UnitSize, Pool: e.pool,
+		})
+		if err != nil {
+			return err
+		}
+		for i, layer := range enhanced.Layers {
+			g.Layers[i] = layer
+		}
+	}
+	basePSNR, psnr, stats := measure(source, base), measure(source, enhanced.Frames), enhanced.Stats
+	then(func() error {
+		if err := e.out.Write(g); err != nil {
+			return err
+		}
+		r := e.report
+		r.addGOF(g, h.Layers, stats)
+		r.Frames, r.BasePSNR, r.PSNR = r.Frames+h.Frames, append(r.BasePSNR, basePSNR...), append(r.PSNR, psnr...)
+		if o.Progress != nil {
+			o.Progress(r.Frames)
+		}
+		return nil
+	})
+	return nil
+}
+
+// encodeBase puts the base layer in g, and returns it as the decoder will see it.
+func (e *encoding) encodeBase(ctx context.Context, g *stream.GOF, source []*yuv.Frame) ([]*yuv.Frame, error) {
+	h := &g.Header
+	settings := baselayer.Settings{QP: e.options.BaseQP, SliceBytes: h.PacketSize - stream.Overhead, Rate: h.Video.Rate}
+	if e.options.BaseRate > 0 {
+		// A frame's packets are full, but for its last, which is half full on average.
+		room := h.Budget(e.options.BaseRate) - (h.Size() - h.LayerCost()) - h.Frames*stream.Overhead/2
+		settings.Bytes = max(room-room/h.PacketSize*stream.Overhead, 1)
+	}
+	coded, err := e.base.Encode(ctx, source, settings)
+	if err != nil {
+		return nil, err
+	}
+	h.Params, g.Base = coded.Params, coded.Frames
+	return baselayer.Decode(coded, h.Video.Format)
+}

@@ -1,0 +1,61 @@
+package baselayer
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+
+	"github.com/wz-codec/wz/internal/h264"
+	"github.com/wz-codec/wz/yuv"
+)
+
+// IsAnnexB reports whether a file that starts with these bytes starts as bare
+// H.264 does.
+func IsAnnexB(start []byte) bool {
+	rest := bytes.TrimLeft(start, "\x00")
+	if len(start)-len(rest) < 2 || len(rest) < 2 || rest[0] != 1 || rest[1]&0x80 != 0 {
+		return false
+	}
+	kind := rest[1] & 31
+	return kind == nalSlice || kind >= nalIDR && kind <= nalDelimiter
+}
+
+// A Reader is a yuv.Source that decodes bare Constrained Baseline H.264.
+type Reader struct {
+	h264 *h264.Reader
+}
+
+// NewReader reads as far as the first slice, and fails if that is in another profile.
+func NewReader(r io.Reader) (*Reader, error) {
+	reader, err := h264.NewReader(r)
+	if err != nil {
+		return nil, err
+	}
+	return &Reader{reader}, nil
+}
+
+// Header implements yuv.Source. A stream with no frame rate gets 25, as in FFmpeg.
+func (r *Reader) Header() yuv.Header {
+	f := r.h264.Format()
+	h := yuv.Header{
+		Format: yuv.Format{Width: f.Width, Height: f.Height, Chroma: yuv.C420, Depth: 8},
+		Rate:   yuv.Rate(f.FrameRate),
+		Tags:   []string{"Ip", fmt.Sprintf("A%d:%d", f.Aspect.Num, f.Aspect.Den), "C420mpeg2"},
+	}
+	if h.Validate() != nil {
+		h.Rate = yuv.Rate{Num: 25, Den: 1}
+	}
+	if f.FullRange {
+		h.Tags = append(h.Tags, "XCOLORRANGE=FULL")
+	}
+	return h
+}
+
+// Read implements yuv.Source.
+func (r *Reader) Read() (*yuv.Frame, error) {
+	p, err := r.h264.Next()
+	if err != nil {
+		return nil, err
+	}
+	return fromPicture(p), nil
+}

@@ -1,0 +1,131 @@
+// Package cli holds what the commands share: exit statuses, interruption, output
+// files, progress and summaries.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+)
+
+// A failure is an error in doing a job. Any other is an error in asking for it.
+type failure struct{ error }
+
+func (f failure) Unwrap() error { return f.error }
+
+type usageError struct{ error }
+
+// Usage marks an error as one in the command line.
+func Usage(err error) error { return usageError{err} }
+
+// Action makes a command's RunE. Errors not marked by Usage are failures.
+func Action(run func(cmd *cobra.Command, args []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		err := run(cmd, args)
+		if err == nil || errors.As(err, &usageError{}) {
+			return err
+		}
+		return failure{err}
+	}
+}
+
+// OneInput is the Args of a command that takes one input.
+func OneInput(_ *cobra.Command, args []string) error {
+	if len(args) != 1 {
+		return fmt.Errorf("give one input, or - for standard input; found %d", len(args))
+	}
+	return nil
+}
+
+// Main runs a program and exits. An interrupted program gets a moment to end its
+// child processes and remove its partial output, even if it is blocked on a pipe.
+func Main(root *cobra.Command) {
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // make a closed pipe an ordinary error
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	status := make(chan int, 1)
+	go func() { status <- Run(ctx, root, os.Args[1:]) }()
+	context.AfterFunc(ctx, func() {
+		stop()
+		time.Sleep(time.Second)
+		Note(root, "interrupted")
+		status <- 1
+	})
+	os.Exit(<-status)
+}
+
+// Run runs a program and returns its exit status: 1 for a failure, and 2 for an
+// error in the command line.
+func Run(ctx context.Context, root *cobra.Command, args []string) int {
+	root.SilenceErrors, root.SilenceUsage = true, true
+	if info, ok := debug.ReadBuildInfo(); ok {
+		root.Version = info.Main.Version
+	}
+	root.SetArgs(args)
+	cmd, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return 0
+	case ctx.Err() != nil:
+		Note(cmd, "interrupted")
+		return 1
+	case errors.As(err, &failure{}):
+		Note(cmd, err.Error())
+		return 1
+	}
+	Note(cmd, fmt.Sprintf("%v\nSee '%s --help'.", err, cmd.CommandPath()))
+	return 2
+}
+
+// Note writes a message to standard error, over any progress bar.
+func Note(cmd *cobra.Command, text string) {
+	w := cmd.ErrOrStderr()
+	if isTerminal(w) {
+		fmt.Fprint(w, "\r\x1b[K")
+	}
+	fmt.Fprintf(w, "%s: %s\n", cmd.Root().Name(), text)
+}
+
+// Warn writes warnings to standard error.
+func Warn(cmd *cobra.Command, warnings []string) {
+	for _, w := range warnings {
+		Note(cmd, "warning: "+w)
+	}
+}
+
+func isTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}
+
+// OneStandardInput refuses inputs of which more than one is "-".
+func OneStandardInput(names ...string) error {
+	n := 0
+	for _, name := range names {
+		if name == "-" {
+			n++
+		}
+	}
+	if n > 1 {
+		return Usage(errors.New("only one input can be standard input"))
+	}
+	return nil
+}
+
+// Positive refuses flags that were set to 0, which Options would take for "not set".
+func Positive(cmd *cobra.Command, flags ...string) error {
+	for _, name := range flags {
+		if f := cmd.Flags().Lookup(name); f.Changed && f.Value.String() == "0" {
+			return Usage(fmt.Errorf("--%s must be more than 0", name))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,46 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/wz-codec/wz/internal/align"
+	"github.com/wz-codec/wz/yuv"
+)
+
+// A Meter measures decoded frames against a reference.
+type Meter struct {
+	reference align.Video
+	frames    []yuv.PSNR
+	ssim      yuv.SSIM
+}
+
+// NewMeter returns a meter for a video that begins at frame start of reference.
+func NewMeter(reference yuv.Source, format yuv.Format, start int) (*Meter, error) {
+	if have := reference.Header().Format; have != format {
+		return nil, fmt.Errorf("the reference is %v, but the video is %v; give the encoder's own input", have, format)
+	}
+	m := &Meter{reference: align.Video{Role: "reference", Source: reference}}
+	return m, m.reference.Skip(start)
+}
+
+// Add measures the next frame.
+func (m *Meter) Add(f *yuv.Frame) error {
+	original, err := m.reference.Next(1, f.Format)
+	if err != nil {
+		return err
+	}
+	m.frames = append(m.frames, yuv.Compare(original[0], f))
+	m.ssim.Add(original[0], f)
+	return nil
+}
+
+// Finish adds the measures to a summary. If the video is the whole of its
+// source, the reference must end with it.
+func (m *Meter) Finish(s *Summary, whole bool) error {
+	s.SetPSNR(m.frames)
+	s.SSIM = finite(m.ssim.Mean())
+	if whole {
+		return m.reference.End()
+	}
+	return nil
+}

@@ -1,0 +1,66 @@
+// Package coders maps the code and preset in a GOF header to an enhancement coder.
+package coders
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/fgs"
+	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/wyner"
+)
+
+// Codes and Presets hold names by their number in a GOF header.
+var (
+	Codes   = []string{none: "none", fineGranularity: "fgs", ldpc: "ldpc"}
+	Presets = []string{wyner.Default: "default", wyner.Realtime: "realtime", wyner.Paper: "paper"}
+)
+
+const (
+	none = iota
+	fineGranularity
+	ldpc
+)
+
+// models holds the version of each code's model.
+var models = [...]int{none: 0, fineGranularity: fgs.Model, ldpc: 1}
+
+// Describe fills in the fields of h that follow from its Code and Preset.
+func Describe(h *stream.Header) {
+	h.Model = models[h.Code]
+	h.Framewise = wyner.Preset(h.Preset) == wyner.Realtime
+}
+
+// Names returns the names of a GOF's code and preset, or numbers for unknown ones.
+func Names(h *stream.Header) (code, preset string) {
+	name := func(names []string, i int) string {
+		if i < len(names) {
+			return names[i]
+		}
+		return strconv.Itoa(i)
+	}
+	return name(Codes, h.Code), name(Presets, h.Preset)
+}
+
+// For returns the coder of a GOF, or nil if its code is "none".
+func For(h *stream.Header) (enhance.Coder, error) {
+	if h.Code >= len(Codes) || h.Preset >= len(Presets) {
+		return nil, fmt.Errorf("%w: it has code %d and preset %d, which this program does not know; upgrade wz",
+			stream.ErrUnsupported, h.Code, h.Preset)
+	}
+	want := *h
+	Describe(&want)
+	switch {
+	case h.Model != want.Model:
+		return nil, fmt.Errorf("%w: it has version %d of the %s model, and this program has version %d; use the wz that wrote it",
+			stream.ErrUnsupported, h.Model, Codes[h.Code], want.Model)
+	case h.Framewise != want.Framewise || h.Code == none && h.Layers > 0:
+		return nil, fmt.Errorf("%w: the units of a GOF do not fit its code and preset", stream.ErrInvalid)
+	case h.Code == fineGranularity:
+		return fgs.Coder{Framewise: h.Framewise}, nil
+	case h.Code == ldpc:
+		return wyner.New(wyner.Preset(h.Preset)), nil
+	}
+	return nil, nil
+}

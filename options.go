@@ -1,0 +1,144 @@
+package wz
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/wz-codec/wz/internal/coders"
+	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/yuv"
+)
+
+// A Code is a way of coding the enhancement layers.
+type Code string
+
+// The codes.
+const (
+	CodeLDPC Code = "ldpc" // Wyner-Ziv coding with LDPC syndromes
+	CodeFGS  Code = "fgs"  // bit planes of the residual: the baseline
+	CodeNone Code = "none" // the base layer alone
+)
+
+// A Preset is a configuration of the enhancement coder.
+type Preset string
+
+// The presets.
+const (
+	PresetDefault  Preset = "default"  // the best compression
+	PresetRealtime Preset = "realtime" // each frame decodes as soon as its packets are in
+	PresetPaper    Preset = "paper"    // Xu's own configuration
+)
+
+// A BaseEncoder is a choice of H.264 encoder.
+type BaseEncoder string
+
+// The base encoders.
+const (
+	BaseAuto    BaseEncoder = "auto" // x264 where FFmpeg has it, otherwise the built-in one
+	BaseBuiltin BaseEncoder = "builtin"
+	BaseX264    BaseEncoder = "x264"
+)
+
+// Options configure an Encoder. A field left zero takes its default.
+type Options struct {
+	Code   Code   // default CodeLDPC
+	Preset Preset // default PresetDefault
+	Layers int    // enhancement layers, 1 to 8; default 4, or 2 with PresetRealtime
+
+	// Rate is the size of the enhancement in kb/s, overhead included. Step is
+	// instead its finest quantizer step, in 8-bit levels. With neither, each GOF
+	// gets twice the bytes of its base layer; but PresetPaper has a step of 32,
+	// and otherwise a Base has a step of 16.
+	Rate, Step float64
+
+	// At most one of BaseQP, BaseRate and Base may be set.
+	BaseQP      int         // 1 to 51; default 32
+	BaseRate    float64     // kb/s, overhead included
+	Base        yuv.Source  // an existing encode of the source, which the stream then leaves out
+	BaseEncoder BaseEncoder // default BaseAuto
+
+	Start  int // frames to skip, in Base as well
+	Frames int // frames to code; default all
+
+	GOF        int // frames in a GOF, 1 to 256; default 20
+	PacketSize int // 64 to 16384 bytes; default 1200
+	Threads    int // default one for each core; the output does not depend on it
+
+	// Progress, if set, is called with the number of frames written so far.
+	Progress func(frames int)
+}
+
+func (o Options) withDefaults() Options {
+	o.Code = cmp.Or(o.Code, CodeLDPC)
+	o.Preset = cmp.Or(o.Preset, PresetDefault)
+	o.BaseEncoder = cmp.Or(o.BaseEncoder, BaseAuto)
+	o.BaseQP = cmp.Or(o.BaseQP, 32)
+	o.GOF = cmp.Or(o.GOF, 20)
+	o.PacketSize = cmp.Or(o.PacketSize, 1200)
+	switch {
+	case o.Code == CodeNone:
+	case o.Preset == PresetRealtime:
+		o.Layers = cmp.Or(o.Layers, 2)
+	default:
+		o.Layers = cmp.Or(o.Layers, 4)
+	}
+	switch {
+	case o.Rate > 0 || o.Step > 0:
+	case o.Preset == PresetPaper:
+		o.Step = 32
+	case o.Base != nil:
+		o.Step = 16
+	}
+	return o
+}
+
+const (
+	maxRate    = 1e8 // kb/s
+	maxThreads = 4096
+)
+
+func (o Options) validate() error {
+	checks := []error{
+		oneOf("code", string(o.Code), coders.Codes),
+		oneOf("preset", string(o.Preset), coders.Presets),
+		oneOf("base encoder", string(o.BaseEncoder), []string{string(BaseAuto), string(BaseBuiltin), string(BaseX264)}),
+		within("number of layers", o.Layers, 1, enhance.MaxLayers),
+		within("rate", o.Rate, 0, maxRate),
+		within("step", o.Step, 0.25, 255),
+		within("base QP", o.BaseQP, 1, 51),
+		within("base rate", o.BaseRate, 0, maxRate),
+		within("first frame", o.Start, 0, 1<<30),
+		within("number of frames", o.Frames, 1, 1<<30),
+		within("GOF length", o.GOF, 1, stream.MaxFrames),
+		within("packet size", o.PacketSize, stream.MinPacketSize, stream.MaxPacketSize),
+		within("number of threads", o.Threads, 1, maxThreads),
+	}
+	switch {
+	case o.Rate != 0 && o.Step != 0:
+		return errors.New("give a rate or a step, not both")
+	case o.BaseQP != 0 && o.BaseRate != 0 || o.Base != nil && (o.BaseQP != 0 || o.BaseRate != 0):
+		return errors.New("give only one of a base QP, a base rate and an existing base")
+	case o.Code == CodeNone && (o.Rate != 0 || o.Step != 0 || o.Layers != 0 || o.Base != nil):
+		return errors.New("code none is the base layer alone, so it takes no rate, step, layers or existing base")
+	}
+	return cmp.Or(checks...)
+}
+
+func oneOf(what, name string, names []string) error {
+	if name == "" || slices.Contains(names, name) {
+		return nil
+	}
+	return fmt.Errorf("unknown %s %q: choose from %s", what, name, strings.Join(names, ", "))
+}
+
+// within accepts zero too, which asks for the default.
+func within[T int | float64](what string, v, low, high T) error {
+	if v == 0 || low <= v && v <= high {
+		return nil
+	}
+	return fmt.Errorf("the %s is %v, but must be from %v to %v", what, v, low, high)
+}
