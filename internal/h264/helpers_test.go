@@ -50,7 +50,7 @@ func runFFmpeg(t testing.TB, input []byte, args string) (out []byte, warnings st
 	return out, stderr.String(), cmd.ProcessState.UserTime()
 }
 
-const ffmpegDecodeArgs = "-flags unaligned -f h264 -i - -vsync passthrough -f rawvideo"
+const ffmpegDecodeArgs = "-flags unaligned -f h264 -i - -fps_mode passthrough -f rawvideo"
 
 // x264Args encodes raw frames like pic, with further arguments.
 func x264Args(pic *Picture, args string) string {

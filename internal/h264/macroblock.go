@@ -212,3 +212,23 @@ func (m *mbInfo) mode(block int) int {
 	}
 	return int(m.modes[block])
 }
+
+// eachBlock visits the blocks that the coded block pattern calls for (7.3.5.3).
+func (c *cursor) eachBlock(visit func(levels *dsp.Coeffs, total *uint8, scan []uint8, context int)) {
+	scan := scanAll
+	if c.mb.kind == mbIntra16x16 {
+		visit(&c.dc[0], &c.dcTotals[0], scanAll, c.predictTotal(0))
+		scan = scanAC
+	}
+	for i, block := range codingOrder {
+		if c.cbp>>(i/4)&1 != 0 {
+			visit(&c.levels[block], &c.mb.totals[block], scan, c.predictTotal(block))
+		}
+	}
+	for plane := 1; plane < 3 && c.cbp>>4 > 0; plane++ {
+		visit(&c.dc[plane], &c.dcTotals[plane], scanChromaDC, chromaDCContext)
+	}
+	for block := lumaBlocks; block < allBlocks && c.cbp>>4 > 1; block++ {
+		visit(&c.levels[block], &c.mb.totals[block], scanAC, c.predictTotal(block))
+	}
+}

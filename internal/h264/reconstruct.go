@@ -1,6 +1,7 @@
 package h264
 
 import (
+	"encoding/binary"
 	"math/bits"
 
 	"github.com/wz-codec/wz/internal/h264/dsp"
@@ -34,6 +35,7 @@ func (c *cursor) reconstruct() {
 		c.addChroma()
 	case mbIntra4x4:
 		var border dsp.Border
+		c.mb.noteCoded()
 		have := &blockSides[c.sides()]
 		for _, block := range codingOrder {
 			dst := c.loadBorder(&border, block, have[block])
@@ -78,8 +80,19 @@ func chromaBlockIn(mb dsp.Block, block int) dsp.Block { return mb.At(block&1*4, 
 // firstBlock returns the number of the first block of a chroma plane.
 func firstBlock(plane int) int { return lumaBlocks + 4*(plane-1) }
 
+// noteCoded sets codedLuma, for a macroblock whose blocks hold their own DC.
+func (m *mbInfo) noteCoded() {
+	// Totals are below 128, so adding 127 to each byte sets its top bit unless it is zero.
+	eight := func(totals []uint8) uint16 {
+		const ones = 0x0101010101010101
+		return uint16((binary.LittleEndian.Uint64(totals) + 127*ones) >> 7 & ones * 0x0102040810204080 >> 56)
+	}
+	m.codedLuma = eight(m.totals[:8]) | eight(m.totals[8:])<<8
+}
+
 func (c *cursor) addLuma() {
 	dst, scale := c.frame.planes[0].at(c.x, c.y), &c.lumaQuantizer().Scale
+	c.mb.noteCoded()
 	for coded := c.mb.codedLuma; coded != 0; coded &= coded - 1 {
 		block := bits.TrailingZeros16(coded)
 		dsp.AddResidual(blockIn(dst, block), &c.levels[block], scale)

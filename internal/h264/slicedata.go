@@ -147,26 +147,8 @@ func (d *sliceDecoder) vector(p partition, ref int) {
 	d.addPartition(p, ref, d.predictVector(p, ref).plus(difference))
 }
 
-// residual follows 7.3.5.3.
 func (d *sliceDecoder) residual() {
-	r, mb, scan := d.r, d.mb, scanAll
-	if mb.kind == mbIntra16x16 {
-		d.dcTotals[0], scan = r.residualBlock(&d.dc[0], scanAll, d.predictTotal(0)), scanAC
-	}
-	for quad := range 4 {
-		if d.cbp>>quad&1 == 0 {
-			continue
-		}
-		for _, block := range codingOrder[4*quad : 4*quad+4] {
-			total := r.residualBlock(&d.levels[block], scan, d.predictTotal(block))
-			mb.totals[block] = total
-			mb.codedLuma |= uint16(min(total, 1)) << (block & 15)
-		}
-	}
-	for plane := 1; plane < 3 && d.cbp>>4 > 0; plane++ {
-		d.dcTotals[plane] = r.residualBlock(&d.dc[plane], scanChromaDC, chromaDCContext)
-	}
-	for block := lumaBlocks; block < allBlocks && d.cbp>>4 > 1; block++ {
-		mb.totals[block] = r.residualBlock(&d.levels[block], scanAC, d.predictTotal(block))
-	}
+	d.eachBlock(func(levels *dsp.Coeffs, total *uint8, scan []uint8, context int) {
+		*total = d.r.residualBlock(levels, scan, context)
+	})
 }
