@@ -74,7 +74,18 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 }
 
 func (e *encoding) chooseBaseEncoder(ctx context.Context) error {
-	e.base = baselayer.X264{}
+	e.base = baselayer.Builtin{}
+	if e.options.BaseEncoder == BaseBuiltin {
+		return nil
+	}
+	switch err := (baselayer.X264{}).Check(ctx); {
+	case err == nil:
+		e.base = baselayer.X264{}
+	case e.options.BaseEncoder == BaseX264:
+		return fmt.Errorf("cannot use x264: %w, or choose the builtin base encoder", err)
+	default:
+		e.report.Warnings = append(e.report.Warnings, "using the built-in base encoder, because x264 is not available: "+err.Error())
+	}
 	return nil
 }
 
@@ -188,7 +199,10 @@ func (e *encoding) encodeGOF(ctx context.Context, g *stream.GOF, source, base []
 // encodeBase puts the base layer in g, and returns it as the decoder will see it.
 func (e *encoding) encodeBase(ctx context.Context, g *stream.GOF, source []*yuv.Frame) ([]*yuv.Frame, error) {
 	h := &g.Header
-	settings := baselayer.Settings{QP: e.options.BaseQP, SliceBytes: h.PacketSize - stream.Overhead, Rate: h.Video.Rate}
+	settings := baselayer.Settings{
+		QP: e.options.BaseQP, SliceBytes: h.PacketSize - stream.Overhead,
+		Video: h.Video, Index: (h.First - e.options.Start) / e.options.GOF,
+	}
 	if e.options.BaseRate > 0 {
 		// A frame's packets are full, but for its last, which is half full on average.
 		room := h.Budget(e.options.BaseRate) - (h.Size() - h.LayerCost()) - h.Frames*stream.Overhead/2

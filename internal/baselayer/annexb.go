@@ -2,7 +2,6 @@ package baselayer
 
 import (
 	"bytes"
-	"fmt"
 	"io"
 
 	"github.com/wz-codec/wz/internal/h264"
@@ -34,22 +33,8 @@ func NewReader(r io.Reader) (*Reader, error) {
 	return &Reader{reader}, nil
 }
 
-// Header implements yuv.Source. A stream with no frame rate gets 25, as in FFmpeg.
-func (r *Reader) Header() yuv.Header {
-	f := r.h264.Format()
-	h := yuv.Header{
-		Format: yuv.Format{Width: f.Width, Height: f.Height, Chroma: yuv.C420, Depth: 8},
-		Rate:   yuv.Rate(f.FrameRate),
-		Tags:   []string{"Ip", fmt.Sprintf("A%d:%d", f.Aspect.Num, f.Aspect.Den), "C420mpeg2"},
-	}
-	if h.Validate() != nil {
-		h.Rate = yuv.Rate{Num: 25, Den: 1}
-	}
-	if f.FullRange {
-		h.Tags = append(h.Tags, "XCOLORRANGE=FULL")
-	}
-	return h
-}
+// Header implements yuv.Source.
+func (r *Reader) Header() yuv.Header { return headerOf(r.h264.Format()) }
 
 // Read implements yuv.Source.
 func (r *Reader) Read() (*yuv.Frame, error) {

@@ -35,10 +35,11 @@ func (g *GOF) AnnexB() []byte { return h264.AppendAnnexB(nil, g.nals()...) }
 
 // Settings say how to encode a GOF.
 type Settings struct {
-	QP         int      // of P frames, 1 to 51; used if Bytes is 0
-	Bytes      int      // the size to aim for
-	SliceBytes int      // the greatest size of a slice
-	Rate       yuv.Rate // for players of the bare base layer
+	QP         int        // of P frames, 1 to 51; used if Bytes is 0
+	Bytes      int        // the size to aim for
+	SliceBytes int        // the greatest size of a slice
+	Video      yuv.Header // describes the frames
+	Index      int        // the GOF's place in its stream
 }
 
 // An Encoder makes base layers. It is safe for concurrent use, and its bytes
@@ -50,7 +51,8 @@ type Encoder interface {
 // RoundTrip encodes frames with x264 at a fixed QP and the default packet size.
 // It returns the decoded base layer and its size in bytes.
 func RoundTrip(ctx context.Context, frames []*yuv.Frame, qp int) ([]*yuv.Frame, int, error) {
-	g, err := X264{}.Encode(ctx, frames, Settings{QP: qp, SliceBytes: 1186, Rate: yuv.Rate{Num: 30, Den: 1}})
+	video := yuv.Header{Format: frames[0].Format, Rate: yuv.Rate{Num: 30, Den: 1}}
+	g, err := X264{}.Encode(ctx, frames, Settings{QP: qp, SliceBytes: 1188, Video: video})
 	if err != nil {
 		return nil, 0, err
 	}

@@ -13,8 +13,8 @@ import (
 // X264 is the Encoder that runs x264 through FFmpeg.
 type X264 struct{}
 
-// Available reports whether FFmpeg is there and has x264.
-func (X264) Available(ctx context.Context) bool { return ffmpeg.HasEncoder(ctx, "libx264") }
+// Check returns nil if FFmpeg is there and has x264.
+func (X264) Check(ctx context.Context) error { return ffmpeg.CheckEncoder(ctx, "libx264") }
 
 // Encode implements Encoder.
 func (X264) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF, error) {
@@ -26,12 +26,20 @@ func (X264) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF, 
 			return nil, err
 		}
 	}
+	display := displayFormat(s.Video)
+	params := "keyint=infinite:scenecut=0:cpu-independent=1:slice-max-size=" + strconv.Itoa(s.SliceBytes)
+	if display.Aspect.Num > 0 {
+		params += fmt.Sprintf(":sar=%d/%d", display.Aspect.Num, display.Aspect.Den)
+	}
+	if display.FullRange {
+		params += ":fullrange=on"
+	}
 	encode := func(option, value string) (*GOF, error) {
 		out, err := ffmpeg.Run(ctx, bytes.NewReader(raw.Bytes()),
 			"-f", "rawvideo", "-pix_fmt", "yuv420p", "-s", fmt.Sprintf("%dx%d", format.Width, format.Height),
-			"-framerate", s.Rate.String(), "-i", "pipe:0", "-vsync", "passthrough",
+			"-framerate", s.Video.Rate.String(), "-i", "pipe:0", "-vsync", "passthrough",
 			"-c:v", "libx264", "-profile:v", "baseline", "-preset", "medium", "-tune", "psnr", "-threads", "1", option, value,
-			"-x264-params", "keyint=infinite:scenecut=0:cpu-independent=1:slice-max-size="+strconv.Itoa(s.SliceBytes),
+			"-x264-params", params,
 			"-f", "h264", "pipe:1")
 		if err != nil {
 			return nil, fmt.Errorf("running x264: %w", err)

@@ -81,10 +81,13 @@ func Run(ctx context.Context, stdin io.Reader, args ...string) ([]byte, error) {
 	return io.ReadAll(p)
 }
 
-// HasEncoder reports whether FFmpeg is there and has the named encoder.
-func HasEncoder(ctx context.Context, name string) bool {
+// CheckEncoder returns nil if FFmpeg is there and has the named encoder.
+func CheckEncoder(ctx context.Context, name string) error {
 	list, err := Run(ctx, nil, "-encoders")
-	return err == nil && bytes.Contains(list, []byte(" "+name+" "))
+	if err == nil && !bytes.Contains(list, []byte(" "+name+" ")) {
+		return fmt.Errorf("the FFmpeg on PATH was built without %s; install one that has it", name)
+	}
+	return err
 }
 
 // y4mOutput converts the first video stream to the nearest format that package

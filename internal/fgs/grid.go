@@ -111,7 +111,8 @@ var bandWeight = func() (w [dct.NumBands][dct.NumBands]uint8) {
 
 func eachBit(mask uint16) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for ; mask != 0 && yield(bits.TrailingZeros16(mask)); mask &= mask - 1 {
+		for mask != 0 && yield(bits.TrailingZeros16(mask)) {
+			mask &= mask - 1
 		}
 	}
 }

@@ -43,9 +43,10 @@ func worthSending(v int16, step int, logit int32) bool {
 func (b *block) reconstruct(band, step int) int16 {
 	known, plane := abs(int(b.level[band])), b.plane[band]
 	point := refinedPoint
-	if known == 1 {
+	switch known {
+	case 1:
 		point = rounding // exactly one step, as worthSending assumes
-	} else if known == 1<<plane {
+	case 1 << plane:
 		point = firstPoint
 	}
 	v := int64(known<<8-rounding+point<<plane) * int64(step) >> (8 + stepShift - 1)

@@ -1,0 +1,97 @@
+package wz_test
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/wz-codec/wz"
+	"github.com/wz-codec/wz/internal/stream"
+)
+
+func isHeader(packet []byte) bool { return packet[1]&0x0f == 0 }
+
+func TestLossIsConcealed(t *testing.T) {
+	c := newClip(tiny, 12)
+	forModes(t, func(t *testing.T, o wz.Options) {
+		o.GOF, o.PacketSize = 4, 120
+		coded, _ := encode(t, c, o)
+		for seed := range uint64(8) {
+			rng, headers := rand.New(rand.NewPCG(seed, 0)), 0
+			lossy := slices.DeleteFunc(slices.Clone(coded), func(p []byte) bool {
+				if isHeader(p) {
+					headers++
+					return headers == 2 && seed%2 == 1
+				}
+				return rng.IntN(5) == 0
+			})
+			frames, report := decode(t, lossy.bytes(), wz.DecodeOptions{})
+			if quality := psnr(t, c, frames); quality < 12 || len(report.Warnings) == 0 {
+				t.Errorf("seed %d: %.1f dB, warnings %q", seed, quality, report.Warnings)
+			}
+		}
+	})
+}
+
+func TestTruncationIsNamed(t *testing.T) {
+	coded, _ := encode(t, newClip(tiny, 4), wz.Options{Code: wz.CodeFGS, GOF: 2})
+	data, boundary := coded.bytes(), 0
+	for _, p := range coded {
+		for _, n := range []int{boundary + 1, boundary + len(p)/2, min(boundary+len(p), len(data)-1)} {
+			var message string
+			if _, report, err := tryDecode(t, data[:n], wz.DecodeOptions{}); err != nil {
+				message = err.Error()
+			} else {
+				message = strings.Join(report.Warnings, "; ")
+			}
+			if !strings.Contains(message, "truncated") {
+				t.Errorf("%d of %d bytes: %q", n, len(data), message)
+			}
+		}
+		boundary += len(p)
+	}
+}
+
+func TestNewerModelIsRefusedByName(t *testing.T) {
+	coded, _ := encode(t, newClip(tiny, 1), wz.Options{Code: wz.CodeFGS})
+	newer := rewrite(t, coded.bytes(), func(g *stream.GOF) { g.Header.Model = 99 })
+	if _, _, err := tryDecode(t, newer, wz.DecodeOptions{}); err == nil || !strings.Contains(err.Error(), "version 99 of the fgs model") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func rewrite(t *testing.T, data []byte, change func(*stream.GOF)) []byte {
+	t.Helper()
+	var out bytes.Buffer
+	w := stream.NewWriter(&out)
+	err := stream.NewReader(bytes.NewReader(data)).EachGOF(func(g *stream.GOF) error {
+		change(g)
+		return w.Write(g)
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return out.Bytes()
+}
+
+// FuzzUnits changes bytes inside units, where checksums would otherwise hide them.
+func FuzzUnits(f *testing.F) {
+	var streams [][]byte
+	for _, o := range []wz.Options{{}, {Preset: wz.PresetRealtime}, {Preset: wz.PresetPaper}, {Code: wz.CodeFGS}} {
+		coded, _ := encode(f, newClip(tiny, 3), o)
+		f.Add(uint8(len(streams)), uint8(5), uint16(1), []byte("noise"))
+		streams = append(streams, coded.bytes())
+	}
+	f.Fuzz(func(t *testing.T, mode, unit uint8, offset uint16, noise []byte) {
+		damaged := rewrite(t, streams[int(mode)%len(streams)], func(g *stream.GOF) {
+			units := slices.Concat(slices.Concat(g.Base...), slices.Concat(g.Layers...))
+			u := units[int(unit)%len(units)]
+			copy(u[int(offset)%(len(u)+1):], noise)
+		})
+		if frames, _ := decode(t, damaged, wz.DecodeOptions{}); len(frames) != 3 {
+			t.Errorf("%d frames, want 3", len(frames))
+		}
+	})
+}
