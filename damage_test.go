@@ -62,6 +62,14 @@ func TestNewerModelIsRefusedByName(t *testing.T) {
 	}
 }
 
+func TestHugeHeaderAloneIsRefused(t *testing.T) {
+	coded, _ := encode(t, newClip(tiny, 2), wz.Options{})
+	huge := rewrite(t, coded.bytes(), func(g *stream.GOF) { g.Header.Video.Format.Width, g.Header.Video.Format.Height = 7680, 4320 })
+	if _, _, err := tryDecode(t, huge, wz.DecodeOptions{}); err == nil || !strings.Contains(err.Error(), "claims 2 frames of 7680x4320") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func rewrite(t *testing.T, data []byte, change func(*stream.GOF)) []byte {
 	t.Helper()
 	var out bytes.Buffer

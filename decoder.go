@@ -179,6 +179,11 @@ func sideInfoOf(in *inbox) (func(i int) (*yuv.Frame, error), error) {
 		return func(i int) (*yuv.Frame, error) { return in.side[i], nil }, nil
 	}
 	h := &in.gof.Header
+	if in.newFormat {
+		if err := h.CheckStart(in.slices(0)); err != nil {
+			return nil, err
+		}
+	}
 	base, err := baselayer.NewDecoder(h.Params, h.Video.Format, in.previousBase)
 	return func(i int) (*yuv.Frame, error) {
 		f := base.Decode(in.slices(i))

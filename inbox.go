@@ -16,6 +16,7 @@ type inbox struct {
 	full    chan struct{}                 // closed when all are
 
 	side       []*yuv.Frame // frames given in place of the base layer
+	newFormat  bool         // the GOF before, if any, had another format
 	lostBefore int          // frames lost between the GOF before and this one
 
 	// The last base frames of the GOF before and of this one, for concealment.
@@ -25,6 +26,7 @@ type inbox struct {
 func newInbox(ctx context.Context, h *stream.Header, lostBefore int, before *inbox) *inbox {
 	in := &inbox{
 		ctx: ctx, gof: stream.NewGOF(h), arrived: map[stream.Slot]chan struct{}{}, full: make(chan struct{}),
+		newFormat:  before == nil || before.gof.Header.Video.Format != h.Video.Format,
 		lostBefore: lostBefore, lastBase: make(chan *yuv.Frame, 1),
 	}
 	for _, s := range h.Slots() {

@@ -45,8 +45,10 @@ func TestBareH264(t *testing.T) {
 		t.Fatal(err)
 	}
 	clitest.Write(t, "base.264", bare.Bytes())
+	clitest.Write(t, "short.264", bare.Bytes()[:bare.Len()/4])
 	for _, c := range []clitest.Case{
 		{Args: "base.264 -o a.yuv --reference clip.y4m", Prints: "PSNR"},
+		{Args: "short.264 -o d.yuv", Prints: "damaged or truncated"},
 		{Args: "clip.wz -o b.yuv --layers 0", Prints: "6 frames"},
 		{Args: "clip.wz -o c.yuv --side-info base.264", Prints: " 0 failed"},
 	} {

@@ -2,7 +2,9 @@ package baselayer
 
 import (
 	"bytes"
+	"fmt"
 	"io"
+	"slices"
 
 	"github.com/wz-codec/wz/internal/h264"
 	"github.com/wz-codec/wz/yuv"
@@ -21,7 +23,8 @@ func IsAnnexB(start []byte) bool {
 
 // A Reader is a yuv.Source that decodes bare Constrained Baseline H.264.
 type Reader struct {
-	h264 *h264.Reader
+	h264      *h264.Reader
+	concealed int
 }
 
 // NewReader reads as far as the first slice, and fails if that is in another profile.
@@ -30,7 +33,7 @@ func NewReader(r io.Reader) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Reader{reader}, nil
+	return &Reader{h264: reader}, nil
 }
 
 // Header implements yuv.Source.
@@ -42,5 +45,16 @@ func (r *Reader) Read() (*yuv.Frame, error) {
 	if err != nil {
 		return nil, err
 	}
+	if slices.ContainsFunc(p.Macroblocks, func(m h264.Macroblock) bool { return m.Damage == h264.Lost }) {
+		r.concealed++
+	}
 	return fromPicture(p), nil
+}
+
+// Complaints describes the damage that has been concealed so far, if any.
+func (r *Reader) Complaints() string {
+	if r.concealed == 0 {
+		return ""
+	}
+	return fmt.Sprintf("concealed missing slices in %d frames", r.concealed)
 }

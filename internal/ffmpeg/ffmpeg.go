@@ -4,6 +4,7 @@ package ffmpeg
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -60,9 +61,15 @@ func (p *Process) Read(buf []byte) (int, error) {
 	case p.ctx.Err() != nil:
 		return n, p.ctx.Err()
 	case err != nil && !errors.Is(err, exec.ErrWaitDelay):
-		return n, fmt.Errorf("FFmpeg failed (%w)%s", err, p.stderr.explanation())
+		return n, fmt.Errorf("FFmpeg failed (%w): %s", err, cmp.Or(p.Complaints(), "it gave no message; check that `ffmpeg -version` runs"))
 	}
 	return n, io.EOF
+}
+
+// Complaints returns the errors that FFmpeg reported but got past, such as damage
+// in its input. It may be called once Read has returned io.EOF.
+func (p *Process) Complaints() string {
+	return strings.ReplaceAll(strings.TrimSpace(string(p.stderr)), "\n", "; ")
 }
 
 // Close ends the process if it is still running, and waits for it.
@@ -117,12 +124,4 @@ func (h *head) Write(p []byte) (int, error) {
 	const limit = 600
 	*h = append(*h, p[:min(len(p), limit-len(*h))]...)
 	return len(p), nil
-}
-
-func (h *head) explanation() string {
-	text := strings.TrimSpace(string(*h))
-	if text == "" {
-		return " with no message; check that `ffmpeg -version` runs"
-	}
-	return ": " + strings.ReplaceAll(text, "\n", "; ")
 }

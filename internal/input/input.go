@@ -3,16 +3,12 @@
 package input
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
-	"strings"
 
 	"github.com/wz-codec/wz/internal/baselayer"
 	"github.com/wz-codec/wz/internal/ffmpeg"
@@ -20,61 +16,18 @@ import (
 	"github.com/wz-codec/wz/yuv"
 )
 
-// A File is an open file, folder or standard input.
-type File struct {
-	*bufio.Reader
-	Name string // for messages
-	path string // empty unless it can be opened again
-	size int64  // of a regular file, otherwise 0
-	dir  bool
-	file *os.File
-}
-
-// OpenFile opens a file or folder, or standard input if name is "-".
-func OpenFile(name string) (*File, error) {
-	if name == "-" {
-		return &File{Reader: bufio.NewReader(os.Stdin), Name: "standard input"}, nil
-	}
-	file, err := os.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	f := &File{Reader: bufio.NewReader(file), Name: name, file: file}
-	if info, err := file.Stat(); err == nil && (info.Mode().IsRegular() || info.IsDir()) {
-		f.path, f.size, f.dir = name, info.Size(), info.IsDir()
-	}
-	return f, nil
-}
-
-// Close closes the file, unless it is standard input.
-func (f *File) Close() {
-	if f.file != nil {
-		_ = f.file.Close() // it was only read
-	}
-}
-
-// start returns the first few bytes, or fewer if there are no more.
-func (f *File) start() []byte {
-	b, _ := f.Peek(stream.Overhead) // a later Read reports the error
-	return b
-}
-
-func (f *File) extension() string { return strings.ToLower(filepath.Ext(f.Name)) }
-
-// IsH264 reports whether the file starts as bare H.264 does.
-func (f *File) IsH264() bool { return baselayer.IsAnnexB(f.start()) }
-
 // A Video is a yuv.Source whose errors name its file. If its last frame is cut
 // short, it ends before that frame with a warning.
 type Video struct {
 	Frames int // an estimate, or 0 if there is none
 
-	file    *File
-	source  yuv.Source
-	header  yuv.Header
-	process *ffmpeg.Process
-	note    func(string)
-	read    int
+	file       *File
+	source     yuv.Source
+	header     yuv.Header
+	process    *ffmpeg.Process
+	note       func(string)
+	complaints func() string // about damage that a decoder got past; may be nil
+	read       int
 }
 
 // Options say what a file may not say of itself.
@@ -130,18 +83,25 @@ func (v *Video) identify(ctx context.Context, o Options) (err error) {
 	case extension == ".wz" && stream.HasSignature(start):
 		return errors.New("this is a .wz stream; decode it with wzdec first")
 	case f.IsH264():
-		var seen recorder
-		if v.source, err = baselayer.NewReader(io.TeeReader(f, &seen)); err == nil {
-			seen.stop()
-			return nil
-		}
-		if ffmpegErr := v.openWithFFmpeg(ctx, io.MultiReader(&seen.Buffer, f)); ffmpegErr != nil {
-			return fmt.Errorf("%w; that needs FFmpeg, and %w", err, ffmpegErr)
-		}
-		return nil
+		return v.openH264(ctx)
 	}
 	if err := v.openWithFFmpeg(ctx, f); err != nil {
-		return fmt.Errorf("it is not Y4M or H.264, and raw video needs --size; anything else needs FFmpeg, and %w", err)
+		return fmt.Errorf("it is not Y4M or H.264, and raw video needs --size; anything else needs FFmpeg, but %w", err)
+	}
+	return nil
+}
+
+// openH264 leaves to FFmpeg what the built-in decoder cannot read.
+func (v *Video) openH264(ctx context.Context) error {
+	var seen recorder
+	r, err := baselayer.NewReader(io.TeeReader(v.file, &seen))
+	if err == nil {
+		seen.stop()
+		v.source, v.complaints = r, r.Complaints
+		return nil
+	}
+	if ffmpegErr := v.openWithFFmpeg(ctx, io.MultiReader(&seen.Buffer, v.file)); ffmpegErr != nil {
+		return fmt.Errorf("%w; that needs FFmpeg, but %w", err, ffmpegErr)
 	}
 	return nil
 }
@@ -154,6 +114,7 @@ func (v *Video) openWithFFmpeg(ctx context.Context, content io.Reader) (err erro
 		v.process, err = ffmpeg.DecodeStream(ctx, content)
 	}
 	if err == nil {
+		v.complaints = v.process.Complaints
 		v.source, err = yuv.NewY4MReader(v.process)
 	}
 	return err
@@ -185,6 +146,9 @@ func (v *Video) Read() (*yuv.Frame, error) {
 		v.read++
 		return f, nil
 	case errors.Is(err, io.EOF):
+		if v.complaints != nil && v.complaints() != "" {
+			v.note(fmt.Sprintf("warning: %s is damaged or truncated: %s", v.file.Name, v.complaints()))
+		}
 		return nil, io.EOF
 	case errors.Is(err, yuv.ErrTruncated) && v.read > 0:
 		v.note(fmt.Sprintf("warning: %s: %v; keeping the %d whole frames", v.file.Name, err, v.read))
