@@ -70,7 +70,7 @@ func (r *bitReader) ue(limit int) int {
 func (r *bitReader) signed() int {
 	v := r.golomb()
 	size, even := int(v>>1+v&1), int(v&1)-1
-	return size ^ even - even
+	return (size ^ even) - even
 }
 
 // se reads a signed Exp-Golomb code in a range that includes zero.

@@ -171,7 +171,7 @@ func (r *bitReader) levels(dst []int16, large bool, suffixLength int) {
 		r.pos += length
 		code += int(next>>((64-length)&63)) & (1<<(size&15) - 1)
 		level, negative := code>>1+1, -(code & 1)
-		dst[i] = int16(level ^ negative - negative)
+		dst[i] = int16((level ^ negative) - negative)
 		suffixLength, offset = nextSuffixLength(suffixLength, level), 0
 	}
 }

@@ -1,6 +1,10 @@
 package h264
 
-import "github.com/wz-codec/wz/internal/h264/dsp"
+import (
+	"slices"
+
+	"github.com/wz-codec/wz/internal/h264/dsp"
+)
 
 // A status is how much is known of a macroblock during concealment.
 type status uint8
@@ -20,7 +24,11 @@ type direction struct {
 	along  int  // the step from there to one that touches its other half
 }
 
-const stripDepth = 4
+const (
+	stripDepth  = 4
+	centreBlock = 5
+	maxMoves    = 12 // in refining a vector
+)
 
 var directions = [4]direction{
 	{-1, 0, rect{-stripDepth, 0, stripDepth, 16}, 3, 12},
@@ -153,52 +161,51 @@ func (c *concealer) stripError(r rect, d direction, mv vector) int {
 	return dsp.SAD(c.frame.planes[0].at(strip.x, strip.y), predicted, strip.w, strip.h)
 }
 
-// search tries no motion, the last motion here and that of the neighbours, and
-// refines the best if nothing around has a vector to offer.
+// search returns the vector that best predicts the received samples around a
+// macroblock. It tries the last motion here, none, and that of the neighbours, and
+// refines the best. With no received sample to go by, the last motion goes on.
 func (c *concealer) search(addr int) vector {
-	var weights [len(directions)]int
-	candidates := append(make([]vector, 0, 10), c.before.mbs[addr].velocity(5), vector{})
-	refine := false
-	for i, d := range directions {
-		switch next, s := c.neighbour(addr, d, 1); s {
-		case received:
-			weights[i], refine = 4, true
-			fallthrough
-		case concealed:
-			weights[i] = max(weights[i], 1)
-			candidates = append(candidates, c.frame.mbs[next].velocity(d.block), c.frame.mbs[next].velocity(d.block+d.along))
+	var witnesses []direction
+	candidates := append(make([]vector, 0, 9), vector{})
+	for _, d := range directions {
+		next, s := c.neighbour(addr, d, 1)
+		if s == received {
+			witnesses = append(witnesses, d)
+		}
+		if s >= concealed {
+			mb := &c.frame.mbs[next]
+			candidates = append(candidates, mb.velocity(d.block), mb.velocity(d.block+d.along))
 		}
 	}
-	r, best, least := c.frame.area(addr), vector{}, -1
-	try := func(mv vector, penalty int) bool {
-		if mv == best && least >= 0 {
-			return false
+	r := c.frame.area(addr)
+	measure := func(mv vector) match {
+		m := match{mv: mv}
+		for _, d := range witnesses {
+			m.cost += c.stripError(r, d, mv)
 		}
-		cost := penalty
-		for i, d := range directions {
-			if weights[i] > 0 {
-				cost += weights[i] * c.stripError(r, d, mv)
+		return m
+	}
+	best := measure(c.before.mbs[addr].velocity(centreBlock))
+	for _, mv := range slices.Compact(candidates) {
+		if m := measure(mv); m.cost < best.cost {
+			best = m
+		}
+	}
+	// A vector that no encoder chose must be clearly better, or it only fits noise.
+	for step, moves := int16(8), 0; step > 0 && moves < maxMoves; {
+		centre := best
+		for _, d := range directions {
+			if m := measure(centre.mv.plus(vector{step * int16(d.dx), step * int16(d.dy)})); m.cost < best.cost-best.cost/8 {
+				best = m
 			}
 		}
-		if least >= 0 && cost >= least {
-			return false
-		}
-		best, least = mv, cost-penalty
-		return true
-	}
-	for _, mv := range candidates {
-		try(mv, 0)
-	}
-	for step := int16(8); refine && step > 0; step /= 2 {
-		for round, improved := 0, true; improved && round < 4; round++ {
-			centre := best
-			improved = false
-			for _, d := range directions {
-				improved = try(centre.plus(vector{step * int16(d.dx), step * int16(d.dy)}), least/8) || improved
-			}
+		if best == centre {
+			step /= 2
+		} else {
+			moves++
 		}
 	}
-	return best
+	return best.mv
 }
 
 // overlap blends the luma of a concealed macroblock with its predictions by the

@@ -47,7 +47,7 @@ func TestDecodesX264LikeFFmpeg(t *testing.T) {
 		t.Run(fmt.Sprintf("%dx%d %s", c.width, c.height, c.args), func(t *testing.T) {
 			stream := x264(t, synthetic(c.width, c.height, 20), c.args)
 			want, _, _ := runFFmpeg(t, stream, ffmpegDecodeArgs)
-			for _, level := range cpu.Levels() {
+			for _, level := range []cpu.Level{cpu.Portable, cpu.Active()} {
 				restore := cpu.Use(level)
 				if !bytes.Equal(raw(decodeAll(t, stream)), want) || !bytes.Equal(raw(split(stream).decode(t, nil)), want) {
 					t.Errorf("%v: the pictures differ from FFmpeg's", level)

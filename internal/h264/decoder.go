@@ -157,13 +157,21 @@ func (d *Decoder) complete(f *frame) {
 func (d *Decoder) bridge(s *slice) {
 	b, period := &d.buffer, 1<<s.sps.frameNumBits
 	gap := b.gap(s)
-	if !d.started || gap > d.lostCount && s.frameNum <= d.lostCount { // the IDR picture is among them
+	couldRestart := s.frameNum <= d.lostCount // an IDR picture could be among the lost frames
+	switch {
+	case !d.started || couldRestart && gap > d.lostCount:
 		b.reset()
 		gap = s.frameNum
+	case couldRestart && gap < d.lostCount && s.frameNum > 0:
+		// Or some of them were not references. There is no telling which.
+		for i := range b.refs {
+			b.refs[i].guessed = true
+		}
 	}
 	if d.lostCount >= period {
 		gap += period
 	}
+	b.prevFrameNum = (s.frameNum - 1) & (period - 1)
 	if d.last == nil && !s.intra {
 		d.concealWhole()
 	}
@@ -178,7 +186,6 @@ func (d *Decoder) bridge(s *slice) {
 		}
 		b.add(reference{frame: f, num: (s.frameNum - age) & (period - 1), guessed: true}, s.sps.maxRefs)
 	}
-	b.prevFrameNum = (s.frameNum - 1) & (period - 1)
 }
 
 // decodeFrame decodes the slices of one picture, and conceals what they leave out.

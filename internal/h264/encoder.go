@@ -135,7 +135,7 @@ func (e *Encoder) Encode(pic *Picture) (CodedFrame, error) {
 }
 
 // EncodeGOF encodes pictures as one GOF, whatever o.Frames says. At a target rate
-// it does better than an Encoder, because it can look ahead.
+// it makes two passes, and so keeps the quality more even than an Encoder can.
 func EncodeGOF(pictures []*Picture, o Options) (parameterSets [][]byte, frames []CodedFrame, err error) {
 	o.Frames = len(pictures)
 	e, err := NewEncoder(o)
@@ -143,7 +143,7 @@ func EncodeGOF(pictures []*Picture, o Options) (parameterSets [][]byte, frames [
 		return nil, nil, err
 	}
 	if e.rate != nil && len(pictures) > 1 {
-		if err := e.rate.lookAhead(pictures, o); err != nil {
+		if err := e.rate.firstPass(pictures, o); err != nil {
 			return nil, nil, err
 		}
 	}

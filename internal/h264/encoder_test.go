@@ -30,6 +30,13 @@ func encode(t testing.TB, clip []*Picture, o Options) (g gof, recon []*Picture) 
 	return g, recon
 }
 
+func checkFFmpeg(t *testing.T, stream []byte, recon []*Picture) {
+	t.Helper()
+	if got, warnings, _ := runFFmpeg(t, stream, ffmpegDecodeArgs); warnings != "" || !bytes.Equal(got, raw(recon)) {
+		t.Errorf("FFmpeg's pictures differ from the reconstruction, or it warns: %s", warnings)
+	}
+}
+
 // harsh returns noise in black and white, in squares that grow from frame to frame.
 func harsh(width, height, frames int) (clip []*Picture) {
 	for n := range frames {
@@ -76,10 +83,16 @@ func TestEncoderMatchesDecoders(t *testing.T) {
 			if !reflect.DeepEqual(g.decode(t, nil), recon) || !reflect.DeepEqual(decodeAll(t, g.annexB()), recon) {
 				t.Error("the decoder's pictures differ from the reconstruction")
 			}
-			got, warnings, _ := runFFmpeg(t, g.annexB(), ffmpegDecodeArgs)
-			if warnings != "" || !bytes.Equal(got, raw(recon)) {
-				t.Errorf("FFmpeg's pictures differ from the reconstruction, or it warns: %s", warnings)
-			}
+			checkFFmpeg(t, g.annexB(), recon)
+		})
+	}
+}
+
+func TestFFmpegDecodesRealVideo(t *testing.T) {
+	for name, o := range map[string]Options{"scene_cut": {QP: 32, SliceBytes: 200}, "football": {Rate: 900_000, Refs: 2}} {
+		t.Run(name, func(t *testing.T) {
+			g, recon := encode(t, readClip(t, name), o)
+			checkFFmpeg(t, g.annexB(), recon)
 		})
 	}
 }
@@ -124,9 +137,7 @@ func TestJoinedGOFs(t *testing.T) {
 	if !reflect.DeepEqual(decodeAll(t, stream), want) {
 		t.Error("the pictures differ from the reconstruction")
 	}
-	if got, warnings, _ := runFFmpeg(t, stream, ffmpegDecodeArgs); warnings != "" || !bytes.Equal(got, raw(want)) {
-		t.Errorf("FFmpeg's pictures differ from the reconstruction, or it warns: %s", warnings)
-	}
+	checkFFmpeg(t, stream, want)
 }
 
 func TestRateIsMet(t *testing.T) {
@@ -139,6 +150,25 @@ func TestRateIsMet(t *testing.T) {
 				}
 			})
 		}
+	}
+}
+
+func TestRateIsMetFrameByFrame(t *testing.T) {
+	const rate, frames = 300_000, 15
+	e, err := NewEncoder(Options{Format: Format{Width: 128, Height: 96, FrameRate: Ratio{frames, 1}}, Rate: rate, Frames: frames})
+	if err != nil {
+		t.Fatal(err)
+	}
+	bits := nalBits(e.ParameterSets())
+	for _, pic := range synthetic(128, 96, frames) {
+		frame, err := e.Encode(pic)
+		if err != nil {
+			t.Fatal(err)
+		}
+		bits += nalBits(frame.NALs)
+	}
+	if abs(int(bits)-rate) > rate/30 {
+		t.Errorf("%d bits in a second, want %d", bits, rate)
 	}
 }
 

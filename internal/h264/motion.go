@@ -131,7 +131,7 @@ func (c *cursor) beginSkip(qp int) {
 // vector in units of 1>>fraction. Every sample beyond the edge repeats the edge
 // (8-239), so a block that is far outside is moved to where the border holds it.
 func (p *plane) displaced(x, y int, mv vector, fraction uint) (int, int) {
-	before, after := -p.edge/2-dsp.TapsAfter, p.edge/pad // luma taps reach one sample further in
+	before, after := -p.edge/2-dsp.TapsAfter, dsp.TapsBefore-1
 	return clamp(x+int(mv.x)>>fraction, before, p.width+after), clamp(y+int(mv.y)>>fraction, before, p.height+after)
 }
 

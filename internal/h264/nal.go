@@ -16,8 +16,11 @@ const (
 	nalDelimiter = 9
 )
 
-// maxNALSize admits the largest frame, raw and in one slice.
-const maxNALSize = 600 * maxFrameMBs
+const (
+	// maxNALSize admits the largest frame, raw and in one slice.
+	maxNALSize      = 600 * maxFrameMBs
+	maxLeadingZeros = 4096
+)
 
 // nalType returns the type of a NAL unit, or 0 (unspecified) if its header is bad.
 func nalType(nal []byte) int {
@@ -86,10 +89,10 @@ func (s *Scanner) split(data []byte, atEOF bool) (advance int, token []byte, err
 	if !s.started {
 		// Containers hold start codes too, but only a bare stream begins with one.
 		zeros := len(data) - len(bytes.TrimLeft(data, "\x00"))
-		if zeros == len(data) {
-			return max(zeros-2, 0), nil, nil
+		if zeros == len(data) && zeros < maxLeadingZeros {
+			return 0, nil, nil
 		}
-		if zeros < 2 || data[zeros] != 1 {
+		if zeros < 2 || zeros >= maxLeadingZeros || data[zeros] != 1 {
 			return 0, nil, corrupt("it does not begin with a start code")
 		}
 		s.started = true

@@ -244,7 +244,7 @@ func (p *pps) parse(r *bitReader) error {
 	r.signed() // pic_init_qs_minus26
 	p.chromaQPOffset = r.se(-12, 12)
 	p.filterControl, p.constrainedIntra, p.redundantCount = r.flag(), r.flag(), r.flag()
-	if r.more() && (r.flag() || r.flag() || r.signed() != p.chromaQPOffset) {
+	if r.more() && (r.u(2) != 0 || r.signed() != p.chromaQPOffset) {
 		return unsupported("High profile transforms or scaling")
 	}
 	return nil

@@ -11,28 +11,32 @@ import (
 // frame again when the model was far out.
 type rateControl struct {
 	budget, left int64 // bits for the GOF, and those not yet spent
-	frames, done int
+	done         int   // frames
 
-	// intraWeight is how many P frames the IDR picture costs, in sixteenths.
-	intraWeight int64
-	qp          int   // for the next frame, until its complexity is known
-	complexity  int64 // of recent P frames
+	// Frames share the budget by weight, which is what they would cost at one QP.
+	weights    []int64 // nil if there was no first pass
+	weightLeft int64
+
+	qp         int   // for the next frame, until its complexity is known
+	complexity int64 // of recent P frames, at unitWeight
 }
 
 const (
+	unitWeight  = 256            // of an average frame, or with no first pass of any P frame
+	intraWeight = 6 * unitWeight // with no first pass
 	maxAttempts = 4
-	maxQPChange = 2 // from one P frame to the next, unless the budget is at risk
+	maxQPChange = 2 // finer from one P frame to the next; twice that coarser
 )
 
 func newRateControl(o *Options, spent int64) *rateControl {
 	bits := big.NewInt(int64(o.Rate))
 	bits.Mul(bits, big.NewInt(int64(o.Frames))).Mul(bits, big.NewInt(int64(o.FrameRate.Den)))
 	bits.Quo(bits, big.NewInt(int64(o.FrameRate.Num)))
-	budget := int64(1 << 40) // more than any GOF can use, and safe to multiply
+	budget := int64(1 << 36) // more than any GOF can use, and safe to multiply
 	if bits.Cmp(big.NewInt(budget)) < 0 {
 		budget = bits.Int64()
 	}
-	r := &rateControl{budget: budget, left: budget - spent, frames: o.Frames, intraWeight: 6 * 16}
+	r := &rateControl{budget: budget, left: budget - spent, weightLeft: intraWeight + unitWeight*int64(o.Frames-1)}
 	// Ordinary video takes about a bit a sample for an I frame at QP 25.
 	r.qp = qpFor(int64(o.Width*o.Height)*step(25), r.target())
 	return r
@@ -56,28 +60,37 @@ func qpFor(complexity, bits int64) (qp int) {
 	return qp
 }
 
-// later returns how many frames come after the next.
-func (r *rateControl) later() int64 { return int64(max(r.frames-r.done-1, 0)) }
-
-// target returns the next frame's share of what is left.
-func (r *rateControl) target() int64 {
-	if r.done == 0 {
-		return r.left * r.intraWeight / (r.intraWeight + 16*r.later())
+// weight returns that of the next frame.
+func (r *rateControl) weight() int64 {
+	switch {
+	case r.weights != nil:
+		return r.weights[r.done]
+	case r.done == 0:
+		return intraWeight
 	}
-	return r.left / (1 + r.later())
+	return unitWeight
 }
 
-// lookAhead encodes the first few pictures, to learn how the budget should be
-// split between the IDR picture and the rest.
-func (r *rateControl) lookAhead(pictures []*Picture, o Options) error {
+// target returns the next frame's share of what is left.
+func (r *rateControl) target() int64 { return r.left * r.weight() / max(r.weightLeft, r.weight()) }
+
+// firstPass encodes the GOF at a fixed QP, to weigh its frames.
+func (r *rateControl) firstPass(pictures []*Picture, o Options) error {
 	o.Rate, o.QP = 0, min(r.qp+intraQPOffset, dsp.MaxQP)
-	_, frames, err := EncodeGOF(pictures[:min(len(pictures), 3)], o)
+	_, frames, err := EncodeGOF(pictures, o)
 	if err != nil {
 		return err
 	}
-	intra, inter := nalBits(frames[0].NALs), nalBits(frames[len(frames)-1].NALs)
-	r.intraWeight = min(max(16*intra/inter, 16), 32*16)
-	r.qp = qpFor(intra*step(r.qp), r.target())
+	var total int64
+	for _, f := range frames {
+		total += nalBits(f.NALs)
+	}
+	r.weightLeft = 0
+	for _, f := range frames {
+		weight := 1 + nalBits(f.NALs)*unitWeight*int64(len(frames))/total
+		r.weights, r.weightLeft = append(r.weights, weight), r.weightLeft+weight
+	}
+	r.qp = max(qpFor(total*step(o.QP), r.left)-intraQPOffset, 0)
 	return nil
 }
 
@@ -85,12 +98,12 @@ func (r *rateControl) lookAhead(pictures []*Picture, o Options) error {
 func (r *rateControl) spend(encode func(qp int) (bits int64)) {
 	target, qp := r.target(), r.qp
 	if r.complexity > 0 {
-		qp = clamp(qpFor(r.complexity, target), qp-maxQPChange, qp+maxQPChange)
+		qp = clamp(qpFor(r.complexity*r.weight()/unitWeight, target), qp-maxQPChange, qp+2*maxQPChange)
 	}
-	// The frames that follow can make up for an error, the more so the more there are.
-	slack := r.budget/50 + target*r.later()/4
-	if r.done == 0 {
-		slack = target / 8
+	// The frames that follow can make up for an error, the more so the more they have.
+	slack := r.budget/50 + (r.left-target)/4
+	if r.complexity == 0 && r.weights == nil { // the first I and P frames get a blind guess
+		slack = min(slack, target/5)
 	}
 	bits := encode(qp)
 	finest, coarsest := 0, dsp.MaxQP
@@ -107,7 +120,7 @@ func (r *rateControl) spend(encode func(qp int) (bits int64)) {
 		qp = clamp(max(qpFor(bits*step(qp), target), qp-6), finest, coarsest)
 		bits = encode(qp)
 	}
-	switch complexity := bits * step(qp); {
+	switch complexity := bits * step(qp) * unitWeight / r.weight(); {
 	case r.done == 0:
 		qp = min(qp+intraQPOffset, dsp.MaxQP)
 	case r.complexity == 0:
@@ -115,5 +128,6 @@ func (r *rateControl) spend(encode func(qp int) (bits int64)) {
 	default:
 		r.complexity = (2*r.complexity + complexity) / 3
 	}
-	r.qp, r.left, r.done = qp, r.left-bits, r.done+1
+	r.qp, r.left, r.weightLeft = qp, r.left-bits, r.weightLeft-r.weight()
+	r.done++
 }

@@ -132,6 +132,8 @@ func (r *Reader) countMissing(s *slice) int {
 		return 0
 	case !d.started:
 		return s.frameNum
+	case s.frameNum == d.buffer.prevFrameNum && !r.restated: // a repeated number is not a gap (7.4.3)
+		return 0
 	case 0 < s.frameNum && s.frameNum < gap && (r.restated || gap > s.frameNum+2):
 		// Numbering may have wrapped, but it is likelier that it restarted at a lost IDR picture.
 		return s.frameNum

@@ -39,6 +39,18 @@ func TestReadErrorFollowsThePictures(t *testing.T) {
 	}
 }
 
+func TestSizeChanges(t *testing.T) {
+	small, a := encode(t, synthetic(32, 18, 2), Options{QP: 30})
+	large, b := slicedGOF(t, 2, 0)
+	if got := decodeAll(t, append(small.annexB(), large.annexB()...)); !reflect.DeepEqual(got, append(a, b...)) {
+		t.Error("the Reader's pictures differ from the reconstruction")
+	}
+	small.frames[1] = append(large.parameterSets, large.frames[0]...)
+	if p := small.decode(t, nil)[1]; p.Width != 32 || p.MacroblockAt(0, 0).Damage != Lost {
+		t.Errorf("a Decoder takes in a frame of another size, %dx%d", p.Width, p.Height)
+	}
+}
+
 // skipped returns a stream of P frames in which every macroblock is skipped, with
 // frame numbers step apart.
 func skipped(mbWidth, mbHeight, refs, frames, step int) gof {
@@ -81,9 +93,9 @@ func TestRefusals(t *testing.T) {
 			t.Errorf("%s: NewDecoder gives %v, want %v", name, err, c.want)
 		}
 	}
-	for _, stream := range []string{"", "YUV4MPEG2 W16 H16", "G@\x11" + string(good.annexB())} {
+	for _, stream := range []string{"", "YUV4MPEG2 W16 H16", string(make([]byte, 5000)), "G@\x11" + string(good.annexB())} {
 		if _, err := Probe(bytes.NewBufferString(stream)); !errors.Is(err, ErrCorrupt) {
-			t.Errorf("%q: error %v, want ErrCorrupt", stream, err)
+			t.Errorf("%.20q: error %v, want ErrCorrupt", stream, err)
 		}
 	}
 }
@@ -116,15 +128,24 @@ func TestOutputOrder(t *testing.T) {
 	}
 	sequence.u(7, 0b0_1_1_11_0_0) // no gaps, 1x1 macroblocks, frames only, no cropping or VUI
 	stream := AppendAnnexB(nil, sequence.finish(), (&pps{refs: 1, qp: 26}).nal())
-	places := []int{0, 3, 1, 2, 6, 5, 4, 7, 10, 8, 9}
+	places := []int{0, 3, 1, 2, 6, 5, 4, 7, 10, 8, 9, 11, 14, 13, 12}
+	const restart = 11 // this picture starts the numbering afresh
 	for n, place := range places {
+		origin := 0
+		if n > restart {
+			origin = restart
+		}
 		w := newBitWriter(nalSlice)
 		w.ue(0)
 		w.ue(sliceI)
 		w.ue(0)
-		w.u(frameNumBits, n)
-		w.u(4, 2*place%16)
-		w.u(2, 1) // the sliding window, and no change of QP
+		w.u(frameNumBits, n-origin)
+		w.u(4, 2*(place-origin)%16)
+		if w.flag(n == restart); n == restart {
+			w.ue(markDropAll)
+			w.ue(markEnd)
+		}
+		w.se(0)
 		w.ue(typePCM)
 		w.align()
 		for range 384 {

@@ -9,10 +9,10 @@ import (
 
 // chromaQP follows Table 8-15.
 func chromaQP(qp int, offset int8) int {
-	return int(chromaQPs[clamp(qp+int(offset), 0, dsp.MaxQP)])
+	return int(chromaQPTable[clamp(qp+int(offset), 0, dsp.MaxQP)])
 }
 
-var chromaQPs = [dsp.MaxQP + 1]uint8{
+var chromaQPTable = [dsp.MaxQP + 1]uint8{
 	0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29,
 	29, 30, 31, 32, 32, 33, 34, 34, 35, 35, 36, 36, 37, 37, 37, 38, 38, 38, 39, 39, 39, 39,
 }
