@@ -64,9 +64,6 @@ func (e *Encoder) Int(m *Number, v int) {
 	}
 }
 
-// Len returns the bytes written so far. Finish adds at most two.
-func (e *Encoder) Len() int { return len(e.out) }
-
 // Finish ends the message with the fewest bytes that determine all its bits,
 // and returns it. The Encoder must not be used again.
 func (e *Encoder) Finish() []byte {
