@@ -48,18 +48,6 @@ type Encoder interface {
 	Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF, error)
 }
 
-// RoundTrip encodes frames with x264 at a fixed QP and the default packet size.
-// It returns the decoded base layer and its size in bytes.
-func RoundTrip(ctx context.Context, frames []*yuv.Frame, qp int) ([]*yuv.Frame, int, error) {
-	video := yuv.Header{Format: frames[0].Format, Rate: yuv.Rate{Num: 30, Den: 1}}
-	g, err := X264{}.Encode(ctx, frames, Settings{QP: qp, SliceBytes: 1188, Video: video})
-	if err != nil {
-		return nil, 0, err
-	}
-	base, err := Decode(g, frames[0].Format)
-	return base, g.Size(), err
-}
-
 // NAL unit types, from Table 7-1 of H.264.
 const (
 	nalSlice     = 1

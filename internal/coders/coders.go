@@ -24,7 +24,7 @@ const (
 )
 
 // models holds the version of each code's model.
-var models = [...]int{none: 0, fineGranularity: fgs.Model, ldpc: 1}
+var models = [...]int{none: 0, fineGranularity: fgs.Model, ldpc: wyner.Model}
 
 // Describe fills in the fields of h that follow from its Code and Preset.
 func Describe(h *stream.Header) {

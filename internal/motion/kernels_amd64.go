@@ -8,6 +8,9 @@ package motion
 func mismatchAVX2(a *int16, aStride int, b *int16, bStride int, window *int16) int
 
 //go:noescape
+func momentsAVX2(sums *[5]int32, a *int16, aStride int, b *int16, bStride int, window *int16)
+
+//go:noescape
 func filterAcrossAVX2(dst *int16, src *int16, stride int, filter *int16, rows int)
 
 //go:noescape

@@ -133,11 +133,406 @@ TEXT ·mismatchAVX2(SB), NOSPLIT, $0-48
 	VPMADDWD     Y1, Y0, Y0
 	VEXTRACTI128 $0x01, Y0, X1
 	VPADDD       X0, X1, X1
-	VPHADDD      X1, X1, X1
-	VPHADDD      X1, X1, X1
+	VPSHUFD      $0x4e, X1, X0
+	VPADDD       X0, X1, X1
+	VPSHUFD      $0xb1, X1, X0
+	VPADDD       X0, X1, X1
 	VMOVD        X1, AX
 	MOVLQSX      AX, AX
 	MOVQ         AX, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func momentsAVX2(sums *[5]int32, a *int16, aStride int, b *int16, bStride int, window *int16)
+// Requires: AVX, AVX2
+TEXT ·momentsAVX2(SB), NOSPLIT, $0-48
+	MOVQ         sums+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         aStride+16(FP), DX
+	ADDQ         DX, DX
+	MOVQ         b+24(FP), BX
+	MOVQ         bStride+32(FP), SI
+	ADDQ         SI, SI
+	MOVQ         window+40(FP), DI
+	VPXOR        Y0, Y0, Y0
+	VPXOR        Y1, Y1, Y1
+	VPXOR        Y2, Y2, Y2
+	VPXOR        Y3, Y3, Y3
+	VPXOR        Y4, Y4, Y4
+	VMOVDQU      2(CX), Y5
+	ADDQ         DX, CX
+	VMOVDQU      2(CX), Y6
+	VMOVDQU      2(CX)(DX*1), Y7
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y5, Y7, Y5
+	VPSRAW       $0x01, Y5, Y5
+	VPSUBW       (BX), Y6, Y9
+	VPMULHRSW    (DI), Y8, Y10
+	VPMULHRSW    (DI), Y5, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y5, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y5, Y11, Y5
+	VPADDD       Y5, Y2, Y2
+	VPMADDWD     Y9, Y10, Y5
+	VPADDD       Y5, Y3, Y3
+	VPMADDWD     Y9, Y11, Y5
+	VPADDD       Y5, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y5
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y6, Y5, Y6
+	VPSRAW       $0x01, Y6, Y6
+	VPSUBW       (BX), Y7, Y9
+	VPMULHRSW    32(DI), Y8, Y10
+	VPMULHRSW    32(DI), Y6, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y6, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y6, Y11, Y6
+	VPADDD       Y6, Y2, Y2
+	VPMADDWD     Y9, Y10, Y6
+	VPADDD       Y6, Y3, Y3
+	VPMADDWD     Y9, Y11, Y6
+	VPADDD       Y6, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y6
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y7, Y6, Y7
+	VPSRAW       $0x01, Y7, Y7
+	VPSUBW       (BX), Y5, Y9
+	VPMULHRSW    64(DI), Y8, Y10
+	VPMULHRSW    64(DI), Y7, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y7, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y7, Y11, Y7
+	VPADDD       Y7, Y2, Y2
+	VPMADDWD     Y9, Y10, Y7
+	VPADDD       Y7, Y3, Y3
+	VPMADDWD     Y9, Y11, Y7
+	VPADDD       Y7, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y7
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y5, Y7, Y5
+	VPSRAW       $0x01, Y5, Y5
+	VPSUBW       (BX), Y6, Y9
+	VPMULHRSW    96(DI), Y8, Y10
+	VPMULHRSW    96(DI), Y5, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y5, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y5, Y11, Y5
+	VPADDD       Y5, Y2, Y2
+	VPMADDWD     Y9, Y10, Y5
+	VPADDD       Y5, Y3, Y3
+	VPMADDWD     Y9, Y11, Y5
+	VPADDD       Y5, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y5
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y6, Y5, Y6
+	VPSRAW       $0x01, Y6, Y6
+	VPSUBW       (BX), Y7, Y9
+	VPMULHRSW    128(DI), Y8, Y10
+	VPMULHRSW    128(DI), Y6, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y6, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y6, Y11, Y6
+	VPADDD       Y6, Y2, Y2
+	VPMADDWD     Y9, Y10, Y6
+	VPADDD       Y6, Y3, Y3
+	VPMADDWD     Y9, Y11, Y6
+	VPADDD       Y6, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y6
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y7, Y6, Y7
+	VPSRAW       $0x01, Y7, Y7
+	VPSUBW       (BX), Y5, Y9
+	VPMULHRSW    160(DI), Y8, Y10
+	VPMULHRSW    160(DI), Y7, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y7, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y7, Y11, Y7
+	VPADDD       Y7, Y2, Y2
+	VPMADDWD     Y9, Y10, Y7
+	VPADDD       Y7, Y3, Y3
+	VPMADDWD     Y9, Y11, Y7
+	VPADDD       Y7, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y7
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y5, Y7, Y5
+	VPSRAW       $0x01, Y5, Y5
+	VPSUBW       (BX), Y6, Y9
+	VPMULHRSW    192(DI), Y8, Y10
+	VPMULHRSW    192(DI), Y5, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y5, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y5, Y11, Y5
+	VPADDD       Y5, Y2, Y2
+	VPMADDWD     Y9, Y10, Y5
+	VPADDD       Y5, Y3, Y3
+	VPMADDWD     Y9, Y11, Y5
+	VPADDD       Y5, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y5
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y6, Y5, Y6
+	VPSRAW       $0x01, Y6, Y6
+	VPSUBW       (BX), Y7, Y9
+	VPMULHRSW    224(DI), Y8, Y10
+	VPMULHRSW    224(DI), Y6, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y6, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y6, Y11, Y6
+	VPADDD       Y6, Y2, Y2
+	VPMADDWD     Y9, Y10, Y6
+	VPADDD       Y6, Y3, Y3
+	VPMADDWD     Y9, Y11, Y6
+	VPADDD       Y6, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y6
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y7, Y6, Y7
+	VPSRAW       $0x01, Y7, Y7
+	VPSUBW       (BX), Y5, Y9
+	VPMULHRSW    256(DI), Y8, Y10
+	VPMULHRSW    256(DI), Y7, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y7, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y7, Y11, Y7
+	VPADDD       Y7, Y2, Y2
+	VPMADDWD     Y9, Y10, Y7
+	VPADDD       Y7, Y3, Y3
+	VPMADDWD     Y9, Y11, Y7
+	VPADDD       Y7, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y7
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y5, Y7, Y5
+	VPSRAW       $0x01, Y5, Y5
+	VPSUBW       (BX), Y6, Y9
+	VPMULHRSW    288(DI), Y8, Y10
+	VPMULHRSW    288(DI), Y5, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y5, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y5, Y11, Y5
+	VPADDD       Y5, Y2, Y2
+	VPMADDWD     Y9, Y10, Y5
+	VPADDD       Y5, Y3, Y3
+	VPMADDWD     Y9, Y11, Y5
+	VPADDD       Y5, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y5
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y6, Y5, Y6
+	VPSRAW       $0x01, Y6, Y6
+	VPSUBW       (BX), Y7, Y9
+	VPMULHRSW    320(DI), Y8, Y10
+	VPMULHRSW    320(DI), Y6, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y6, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y6, Y11, Y6
+	VPADDD       Y6, Y2, Y2
+	VPMADDWD     Y9, Y10, Y6
+	VPADDD       Y6, Y3, Y3
+	VPMADDWD     Y9, Y11, Y6
+	VPADDD       Y6, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y6
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y7, Y6, Y7
+	VPSRAW       $0x01, Y7, Y7
+	VPSUBW       (BX), Y5, Y9
+	VPMULHRSW    352(DI), Y8, Y10
+	VPMULHRSW    352(DI), Y7, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y7, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y7, Y11, Y7
+	VPADDD       Y7, Y2, Y2
+	VPMADDWD     Y9, Y10, Y7
+	VPADDD       Y7, Y3, Y3
+	VPMADDWD     Y9, Y11, Y7
+	VPADDD       Y7, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y7
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y5, Y7, Y5
+	VPSRAW       $0x01, Y5, Y5
+	VPSUBW       (BX), Y6, Y9
+	VPMULHRSW    384(DI), Y8, Y10
+	VPMULHRSW    384(DI), Y5, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y5, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y5, Y11, Y5
+	VPADDD       Y5, Y2, Y2
+	VPMADDWD     Y9, Y10, Y5
+	VPADDD       Y5, Y3, Y3
+	VPMADDWD     Y9, Y11, Y5
+	VPADDD       Y5, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y5
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y6, Y5, Y6
+	VPSRAW       $0x01, Y6, Y6
+	VPSUBW       (BX), Y7, Y9
+	VPMULHRSW    416(DI), Y8, Y10
+	VPMULHRSW    416(DI), Y6, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y6, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y6, Y11, Y6
+	VPADDD       Y6, Y2, Y2
+	VPMADDWD     Y9, Y10, Y6
+	VPADDD       Y6, Y3, Y3
+	VPMADDWD     Y9, Y11, Y6
+	VPADDD       Y6, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y6
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y7, Y6, Y7
+	VPSRAW       $0x01, Y7, Y7
+	VPSUBW       (BX), Y5, Y9
+	VPMULHRSW    448(DI), Y8, Y10
+	VPMULHRSW    448(DI), Y7, Y11
+	VPMADDWD     Y8, Y10, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y7, Y10, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y7, Y11, Y7
+	VPADDD       Y7, Y2, Y2
+	VPMADDWD     Y9, Y10, Y7
+	VPADDD       Y7, Y3, Y3
+	VPMADDWD     Y9, Y11, Y7
+	VPADDD       Y7, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VMOVDQU      2(CX)(DX*1), Y7
+	VMOVDQU      4(CX), Y8
+	VPSUBW       (CX), Y8, Y8
+	VPSRAW       $0x01, Y8, Y8
+	VPSUBW       Y5, Y7, Y5
+	VPSRAW       $0x01, Y5, Y5
+	VPSUBW       (BX), Y6, Y6
+	VPMULHRSW    480(DI), Y8, Y7
+	VPMULHRSW    480(DI), Y5, Y9
+	VPMADDWD     Y8, Y7, Y8
+	VPADDD       Y8, Y0, Y0
+	VPMADDWD     Y5, Y7, Y8
+	VPADDD       Y8, Y1, Y1
+	VPMADDWD     Y5, Y9, Y5
+	VPADDD       Y5, Y2, Y2
+	VPMADDWD     Y6, Y7, Y5
+	VPADDD       Y5, Y3, Y3
+	VPMADDWD     Y6, Y9, Y5
+	VPADDD       Y5, Y4, Y4
+	ADDQ         DX, CX
+	ADDQ         SI, BX
+	VEXTRACTI128 $0x01, Y0, X5
+	VPADDD       X0, X5, X5
+	VPSHUFD      $0x4e, X5, X0
+	VPADDD       X0, X5, X5
+	VPSHUFD      $0xb1, X5, X0
+	VPADDD       X0, X5, X5
+	VMOVD        X5, (AX)
+	VEXTRACTI128 $0x01, Y1, X0
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 4(AX)
+	VEXTRACTI128 $0x01, Y2, X0
+	VPADDD       X2, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 8(AX)
+	VEXTRACTI128 $0x01, Y3, X0
+	VPADDD       X3, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 12(AX)
+	VEXTRACTI128 $0x01, Y4, X0
+	VPADDD       X4, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPADDD       X1, X0, X0
+	VMOVD        X0, 16(AX)
 	VZEROUPPER
 	RET
 

@@ -125,6 +125,25 @@ func mismatch(a, b patch) int {
 	return sum
 }
 
+// moments returns the windowed sums of gx², gx·gy, gy², gx·e and gy·e, where g is
+// the gradient of a and e is a-b. around starts one sample above and left of a.
+func moments(around, b patch) (sums [5]int32) {
+	_ = around.pix[(size+1)*around.stride+size+1]
+	if cpu.HasAVX2() {
+		momentsAVX2(&sums, around.first(), around.stride, b.first(), b.stride, &window[0])
+		return sums
+	}
+	for y := range size {
+		above, row, below := around.pix[y*around.stride+1:], around.pix[(y+1)*around.stride:], around.pix[(y+2)*around.stride+1:]
+		for x, w := range window[y*size:][:size] {
+			gx, gy, e := (row[x+2]-row[x])>>1, (below[x]-above[x])>>1, int32(row[x+1]-b.pix[y*b.stride+x])
+			wx, wy := int32(vec.MulQ15(gx, w)), int32(vec.MulQ15(gy, w))
+			sums = [5]int32{sums[0] + wx*int32(gx), sums[1] + wx*int32(gy), sums[2] + wy*int32(gy), sums[3] + wx*e, sums[4] + wy*e}
+		}
+	}
+	return sums
+}
+
 // blend adds the windowed src to dst.
 func blend(dst, src patch) {
 	if cpu.HasAVX2() {

@@ -32,7 +32,7 @@ const (
 	// maxLength bounds each component, so that no sum of vectors overflows.
 	maxLength = 1000 * Subpel
 	// stiffness is the mismatch that one sub-sample of disagreement with one neighbour is worth.
-	stiffness = 6
+	stiffness = 32
 	// maxDisagreement caps that penalty, so that objects can move apart.
 	maxDisagreement = 3 * Subpel
 )
@@ -44,16 +44,11 @@ func Search(cur, ref Pyramid) *Field {
 		s := newSearcher(cur[level], ref[level])
 		s.sweep(false, func() {
 			s.tryCoarser(coarser)
-			s.descend(Subpel, 3)
+			s.descend()
 		})
-		s.sweep(true, func() {
-			s.descend(Subpel/2, 1)
-			if level == 0 {
-				s.descend(Subpel/4, 1)
-			}
-		})
+		s.sweep(true, s.slide)
 		if level == 0 {
-			s.sweep(false, func() { s.descend(1, 1) })
+			s.sweep(false, s.slide)
 		}
 		coarser = s.field
 	}
@@ -66,6 +61,8 @@ type searcher struct {
 	field      *Field
 	mismatches []int // of each vector in field; -1 until it is searched
 	sampler    sampler
+	// seeded means that field holds vectors before they are searched.
+	seeded bool
 
 	col, row     int
 	target       patch
@@ -97,7 +94,7 @@ func (s *searcher) sweep(backwards bool, improve func()) {
 		s.neighbours = s.neighbours[:0]
 		for _, d := range cross {
 			col, row := s.col+int(d.X), s.row+int(d.Y)
-			if j := row*f.cols + col; col >= 0 && col < f.cols && row >= 0 && row < f.rows && s.mismatches[j] >= 0 {
+			if j := row*f.cols + col; col >= 0 && col < f.cols && row >= 0 && row < f.rows && (s.seeded || s.mismatches[j] >= 0) {
 				s.neighbours = append(s.neighbours, f.vectors[j])
 			}
 		}
@@ -165,8 +162,29 @@ func (s *searcher) tryCoarser(f *Field) {
 	}
 }
 
-// descend moves by step along either axis while that helps, at most rounds times.
-func (s *searcher) descend(step int16, rounds int) {
+// slide tries the vector that minimises the squared mismatch, taken as linear in
+// the motion (Lucas and Kanade), with a pull towards the neighbours' vectors.
+func (s *searcher) slide() {
+	around := patch{s.cur.From((s.col-1)*Spacing-1, (s.row-1)*Spacing-1), s.cur.Stride}
+	m := moments(around, s.sampler.fetch(s.ref, s.col, s.row, s.best))
+	const scale = 6 // keeps the products in range
+	xx, xy, yy := int64(m[0]>>scale), int64(m[1]>>scale), int64(m[2]>>scale)
+	ex, ey := Subpel*int64(m[3]>>scale), Subpel*int64(m[4]>>scale)
+	pull := int64(s.bestMismatch)/8 + 1
+	for _, n := range s.neighbours {
+		if length(n.X-s.best.X, n.Y-s.best.Y) <= Subpel {
+			xx, yy, ex, ey = xx+pull, yy+pull, ex+pull*int64(n.X-s.best.X), ey+pull*int64(n.Y-s.best.Y)
+		}
+	}
+	if det := xx*yy - xy*xy; det > 0 {
+		move := func(v int64) int16 { return int16(max(-Subpel, min(Subpel, (2*v/det+1+2*(v>>63))/2))) }
+		s.try(Vector{s.best.X + move(yy*ex-xy*ey), s.best.Y + move(xx*ey-xy*ex)})
+	}
+}
+
+// descend moves by whole samples along either axis while that helps.
+func (s *searcher) descend() {
+	const step, rounds = Subpel, 3
 	for range rounds {
 		start := s.best
 		for axis := 0; axis < len(cross); axis += 2 {
@@ -181,4 +199,13 @@ func (s *searcher) descend(step int16, rounds int) {
 			return
 		}
 	}
+}
+
+// Refine returns f after a search near each of its vectors on other pictures.
+func (f *Field) Refine(cur, ref *picture.Plane) *Field {
+	s := newSearcher(cur, ref)
+	copy(s.field.vectors, f.vectors)
+	s.seeded = true
+	s.sweep(true, s.slide)
+	return s.field
 }

@@ -20,20 +20,26 @@ const (
 	Candidates = 10
 	Outputs    = Candidates + 2
 
-	ScaleOutput = Candidates     // in sideinfo.ScaleUnit
-	ShapeOutput = Candidates + 1 // in ShapeUnit
+	ScaleOutput = Candidates // in octaves
+	ShapeOutput = Candidates + 1
 )
 
 // LevelContext is the one context that is a logarithm like the features.
 const LevelContext = 17
 
-// ShapeUnit is one step of sideinfo.Density.Shape.
-const ShapeUnit = 256
+// The network's fixed point. A layer's inputs, once shifted, have InputUnit for 1.
+const (
+	InputShift  = 2 // of features and contexts
+	HiddenShift = 6
+	InputUnit   = 32
+	WeightUnit  = 1 << HiddenShift
+	OutputUnit  = InputUnit * WeightUnit
+)
 
 // A Layer is the weights of a dense layer, by output and then input, and its biases.
 type Layer struct {
-	Weights [][]int16
-	Bias    []int32
+	Weights [][]int8
+	Bias    []int16
 }
 
 // Weights defines a network. The first layer's inputs are the features, then the contexts.
@@ -47,24 +53,27 @@ type Network struct {
 
 // New returns the network with the given weights.
 func New(w Weights) *Network {
-	first := make([][]int16, Hidden1)
+	first := make([][]int8, Hidden1)
 	for i := range first {
 		first[i] = w[0].Weights[i][:Features]
 	}
-	return &Network{w, [3]*vec.Dense{vec.NewDense(first, true), vec.NewDense(w[1].Weights, true), vec.NewDense(w[2].Weights, false)}}
+	return &Network{w, [3]*vec.Dense{
+		vec.NewDense(first, InputShift), vec.NewDense(w[1].Weights, HiddenShift), vec.NewDense(w[2].Weights, HiddenShift),
+	}}
 }
 
 // A Tile is the inputs and outputs for a run of coefficients in one band.
 type Tile struct {
-	Len        int
-	Context    [Contexts]int16
 	Features   [Features]vec.Row
 	Candidates [Candidates]vec.Row
 	Outputs    [Outputs]vec.Row
 
-	bias    [Hidden1]int32
 	hidden1 [Hidden1]vec.Row
 	hidden2 [Hidden2]vec.Row
+
+	Len     int
+	Context [Contexts]int16
+	bias    [Hidden1]int16
 }
 
 // SetContext folds t.Context into the biases that [Network.Run] will use.
@@ -72,7 +81,7 @@ func (n *Network) SetContext(t *Tile) {
 	for i, weights := range n.weights[0].Weights {
 		t.bias[i] = n.weights[0].Bias[i]
 		for j, w := range weights[Features:] {
-			t.bias[i] += int32(w) * int32(t.Context[j])
+			t.bias[i] += int16(w) * (t.Context[j] >> InputShift)
 		}
 	}
 }

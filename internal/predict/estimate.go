@@ -21,6 +21,9 @@ import (
 // in sideinfo.ScaleUnit.
 type Levels [dct.NumBands]int16
 
+// Idle is the level of a band that is not worth the time: it is neither coded nor predicted.
+const Idle = 0
+
 func (l *Levels) size(band int) int16 {
 	return int16(fixed.Exp2(int64(l[band]) * fixed.One / sideinfo.ScaleUnit))
 }
@@ -67,7 +70,7 @@ type Link struct {
 
 // A Prediction is the fields of a sideinfo.Density for each coefficient.
 type Prediction struct {
-	Mean, Scale, Shape *dct.Bands // Shape is in network.ShapeUnit
+	Mean, Scale, Shape *dct.Bands
 }
 
 // NewPrediction returns room for the prediction of a plane.

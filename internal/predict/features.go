@@ -110,7 +110,7 @@ func (w *workspace) prepareBand(s *bandScratch, in *Input, band int) {
 		smooth(s.nearby[i], s.tmp, w.sources[own].Cols)
 	}
 	vec.Fill(s.bound[:], in.Levels.size(band))
-	const on = 2 * vec.LogUnit
+	const on = 4 * vec.LogUnit
 	flag := func(b bool) int16 {
 		if b {
 			return on

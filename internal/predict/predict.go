@@ -6,6 +6,7 @@ import (
 	"github.com/wz-codec/wz/internal/network"
 	"github.com/wz-codec/wz/internal/par"
 	"github.com/wz-codec/wz/internal/vec"
+	"github.com/wz-codec/wz/sideinfo"
 )
 
 // Input is what one component of one frame is predicted from.
@@ -78,6 +79,12 @@ func NewPredictor(width, height int) *Predictor {
 	return p
 }
 
+// The factors from the network's outputs to a density's fields, in Q15.
+const (
+	toShape = 1 << 15 / network.OutputUnit
+	toScale = toShape * sideinfo.ScaleUnit
+)
+
 // Predict fills out with what net makes of in.
 func (p *Predictor) Predict(out *Prediction, net *network.Network, in *Input, pool *par.Pool) {
 	w := p.workspaces.Get()
@@ -101,16 +108,20 @@ func (p *Predictor) Predict(out *Prediction, net *network.Network, in *Input, po
 	}
 	pool.For(len(blockwise), withScratch(w.summarise))
 	pool.For(dct.NumBands, withScratch(func(band int, s *bandScratch) {
-		w.prepareBand(s, in, band)
 		t, start, mean := &s.tile, w.band(own, band), out.Mean.Band(band)
-		net.SetContext(t)
 		copy(mean, start)
+		if in.Levels[band] == Idle {
+			clear(out.Scale.Band(band))
+			return
+		}
+		w.prepareBand(s, in, band)
+		net.SetContext(t)
 		for at := 0; at < len(mean); at += vec.TileWidth {
 			t.Len = min(vec.TileWidth, len(mean)-at)
 			w.fillTile(s, in, band, at)
 			net.Run(t, mean[at:])
-			copy(out.Scale.Band(band)[at:], t.Outputs[network.ScaleOutput][:t.Len])
-			copy(out.Shape.Band(band)[at:], t.Outputs[network.ShapeOutput][:t.Len])
+			vec.AddScaled(out.Scale.Band(band)[at:][:t.Len], w.zeros, t.Outputs[network.ScaleOutput][:], toScale)
+			vec.AddScaled(out.Shape.Band(band)[at:][:t.Len], w.zeros, t.Outputs[network.ShapeOutput][:], toShape)
 			if in.Observe != nil {
 				in.Observe(t, band, at, start[at:])
 			}

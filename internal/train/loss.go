@@ -75,7 +75,7 @@ func surprisal(s *sample, mean, scale, shape float64) (value, byMean, byScale, b
 	return value + meanWeight*square, meanWeight*bySquare - byZ*inverse, max(-8, byLog*math.Ln2) + min(scale+scaleZero, 0), byShape
 }
 
-var meanWeight = float64(knob("MW", 30)) / 100
+const meanWeight = 0.3
 
 // judge fills in the derivatives of a batch's loss by its outputs, and returns the mean loss.
 func judge(l loss, samples []sample, outputs, backwards []float32) (total float64) {

@@ -3,10 +3,10 @@ package train
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/wz-codec/wz/internal/network"
 	"github.com/wz-codec/wz/internal/vec"
-	"github.com/wz-codec/wz/sideinfo"
 )
 
 const (
@@ -14,26 +14,14 @@ const (
 	batch  = 256
 )
 
-// The floating-point network's values, and the integers that stand for them.
+// What the floating-point network's values stand for.
 const (
-	inputUnit   = 128
-	featureZero = 5.5 * vec.LogUnit // the feature that is input 0
-	hiddenUnit  = 512
+	featureUnit = network.InputUnit << network.InputShift
+	featureZero = 5.5 * vec.LogUnit
 	scaleZero   = 5 // octaves at output 0
-	gainFactor  = 0.5
+	gainFactor  = float32(network.OutputUnit) / vec.GainUnit
+	maxWeight   = vec.MaxWeight / network.WeightUnit
 )
-
-func outputUnit(o int) (unit, zero float64) {
-	switch o {
-	case network.ScaleOutput:
-		return sideinfo.ScaleUnit, scaleZero
-	case network.ShapeOutput:
-		// The codec rounds the shape down, and shape 0 is not for the network.
-		return network.ShapeUnit, evenShape + 0.5
-	default:
-		return vec.GainUnit * gainFactor, 0
-	}
-}
 
 // A dense layer in floating point, with its gradient and the moments of Adam.
 // Biases follow the weights in each slice.
@@ -41,8 +29,16 @@ type dense struct {
 	in, out           int
 	params, gradient  []float32
 	mean, variance    []float32
-	limit             float32   // of a weight that fits 16 bits
+	rounded           []float32 // the weights as the codec will have them, which the passes use
 	output, backwards []float32 // by unit, then sample
+}
+
+func (l *dense) set(j int, v float32) {
+	if j < l.in*l.out {
+		v = max(-maxWeight, min(maxWeight, v))
+		l.rounded[j] = float32(math.RoundToEven(float64(v*network.WeightUnit))) / network.WeightUnit
+	}
+	l.params[j] = v
 }
 
 // An mlp is the floating-point twin of a network.Network.
@@ -55,17 +51,16 @@ type mlp struct {
 func newMLP(rng *rand.Rand) *mlp {
 	m := &mlp{transposed: make([]float32, inputs*batch)}
 	sizes := [4]int{inputs, network.Hidden1, network.Hidden2, network.Outputs}
-	limits := [3]float32{16.0 * inputUnit / hiddenUnit, 16, 16 * hiddenUnit / (vec.GainUnit * gainFactor)}
 	for i := range m.layers {
 		l := &m.layers[i]
-		l.in, l.out, l.limit = sizes[i], sizes[i+1], limits[i]*0.999
-		for _, s := range []*[]float32{&l.params, &l.gradient, &l.mean, &l.variance} {
+		l.in, l.out = sizes[i], sizes[i+1]
+		for _, s := range []*[]float32{&l.params, &l.rounded, &l.gradient, &l.mean, &l.variance} {
 			*s = make([]float32, (l.in+1)*l.out)
 		}
 		l.output, l.backwards = make([]float32, l.out*batch), make([]float32, l.out*batch)
 		gain := [3]float64{0.7, 1.4, 0.01}[i] / math.Sqrt(float64(l.in))
 		for j := range l.in * l.out {
-			l.params[j] = float32(rng.NormFloat64() * gain)
+			l.set(j, float32(rng.NormFloat64()*gain))
 		}
 	}
 	return m
@@ -81,7 +76,7 @@ func (m *mlp) forward(x []float32) []float32 {
 				row[j] = bias
 			}
 		}
-		vec.MatMul(l.output, l.params, x, l.in, 1, batch)
+		vec.MatMul(l.output, l.rounded, x, l.in, 1, batch)
 		x = l.output
 		if i < len(m.layers)-1 {
 			for j, v := range x {
@@ -101,7 +96,7 @@ func (m *mlp) backward(samples []float32) {
 			below := &m.layers[i-1]
 			in = m.transposed[:l.in*batch]
 			clear(below.backwards)
-			vec.MatMul(below.backwards, l.params, l.backwards, 1, l.in, batch)
+			vec.MatMul(below.backwards, l.rounded, l.backwards, 1, l.in, batch)
 			for j, v := range below.output {
 				in[j%batch*l.in+j/batch] = v
 				live := uint32(-int32(math.Float32bits(v)) >> 31)
@@ -134,34 +129,34 @@ func (m *mlp) step(rate float64) {
 			l.mean[j] += (1 - beta1) * (g - l.mean[j])
 			l.variance[j] += (1 - beta2) * (g*g - l.variance[j])
 			p := keep*l.params[j] - size*l.mean[j]/(float32(math.Sqrt(float64(l.variance[j])))+1e-5)
-			l.params[j] = max(-l.limit, min(l.limit, p))
+			l.set(j, p)
 		}
 	}
 }
 
 // quantize returns the integer network.
 func (m *mlp) quantize() (w network.Weights) {
-	const one = 1 << vec.WeightShift
 	for i := range m.layers {
 		l := &m.layers[i]
-		width, inUnit := l.in, float64(hiddenUnit)
+		width, zeros := l.in, make([]float64, l.out)
 		if i == 0 {
-			width, inUnit = network.Features+network.Contexts, inputUnit
+			width = network.Features + network.Contexts
 		}
-		for o := range l.out {
-			unit, zero := float64(hiddenUnit), 0.0
-			if i == len(m.layers)-1 {
-				unit, zero = outputUnit(o)
-			}
-			bias := (float64(l.params[l.in*l.out+o])+zero)*unit*one + one/2
-			row := make([]int16, width)
+		if i == len(m.layers)-1 {
+			zeros[network.ScaleOutput], zeros[network.ShapeOutput] = scaleZero, evenShape
+		} else {
+			zeros = slices.Repeat([]float64{0.5 / network.InputUnit}, l.out) // makes the next shift round
+		}
+		for o, zero := range zeros {
+			bias := int64(math.Round((float64(l.params[l.in*l.out+o]) + zero) * network.OutputUnit))
+			row := make([]int8, width)
 			for j := range row {
-				row[j] = int16(math.Round(float64(l.params[o*l.in+j]) * unit / inUnit * one))
+				row[j] = int8(l.rounded[o*l.in+j] * network.WeightUnit)
 				if i == 0 {
-					bias -= float64(row[j]) * float64(inputZero(j))
+					bias -= int64(row[j]) * int64(inputZero(j)>>network.InputShift)
 				}
 			}
-			w[i].Weights, w[i].Bias = append(w[i].Weights, row), append(w[i].Bias, int32(math.Round(bias)))
+			w[i].Weights, w[i].Bias = append(w[i].Weights, row), append(w[i].Bias, int16(bias))
 		}
 	}
 	return w

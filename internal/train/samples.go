@@ -39,11 +39,11 @@ func (c *collector) probe(l *wyner.Lesson) {
 	}
 	gap := func() int { return int(c.rng.ExpFloat64() / share) }
 	for i := gap(); i < t.Len; i += 1 + gap() {
-		spread := math.Exp2(float64(t.Outputs[network.ScaleOutput][i]) / sideinfo.ScaleUnit)
+		spread := math.Exp2(float64(t.Outputs[network.ScaleOutput][i]) / network.OutputUnit)
 		if l.Polish {
 			spread = math.Exp2(float64(t.Context[network.LevelContext])/sideinfo.ScaleUnit) / 2
 		}
-		if c.rng.Float64() > 0.03+4*spread/float64(l.Step) {
+		if c.rng.Float64() > 0.08+4*spread/float64(l.Step) {
 			continue
 		}
 		s := sample{truth: l.Original[i] - l.Start[i], unit: float32(l.Step) / 5}

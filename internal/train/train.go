@@ -11,52 +11,40 @@ import (
 	"io"
 	"math"
 	"math/rand/v2"
-	"os"
-	"strconv"
+	"slices"
 
+	"github.com/wz-codec/wz/internal/baselayer"
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/network"
-	"github.com/wz-codec/wz/internal/par"
 	"github.com/wz-codec/wz/internal/wyner"
 	"github.com/wz-codec/wz/yuv"
 )
 
-func knob(name string, v int) int {
-	if s := os.Getenv("K_" + name); s != "" {
-		v, _ = strconv.Atoi(s)
-	}
-	return v
-}
-
-// An Example is one GOF and side information for it.
-type Example struct {
-	Source, Base []*yuv.Frame
-}
-
-// Options say how long to train.
+// Options say how to train.
 type Options struct {
-	Rounds  int
-	Samples int // about how many the model network gets in a round
-	Seed    uint64
-	Log     io.Writer
+	Rounds   int
+	Samples  int                 // about how many the model network gets in a round
+	Encoders []baselayer.Encoder // each base layer is made by one of these
+	Seed     uint64
+	Log      io.Writer
 }
 
 const epochs = 2
 
-// Run returns the weights that it fits to the examples.
-func Run(ctx context.Context, examples []Example, opt Options) (network.Pair, error) {
+// Run returns the weights that it fits to the GOFs.
+func Run(ctx context.Context, gofs [][]*yuv.Frame, opt Options) (network.Pair, error) {
 	rng := rand.New(rand.NewPCG(opt.Seed, 0))
 	model, polish := newMLP(rng), newMLP(rng)
 	weights := network.Pair{Model: model.quantize(), Polish: polish.quantize()}
 	coefficients := 0
-	for _, e := range examples {
-		coefficients += len(e.Source) * e.Source[0].Format.Samples()
+	for _, gof := range gofs {
+		coefficients += len(gof) * gof[0].Format.Samples()
 	}
 	c := &collector{rng: rng, share: min(0.3, float64(opt.Samples)/float64(2*coefficients))}
 	for round := range opt.Rounds {
 		c.model, c.polish = c.model[:0], c.polish[:0]
-		for _, e := range examples {
-			if err := c.encode(ctx, e, weights.Networks()); err != nil {
+		for _, gof := range gofs {
+			if err := c.encode(ctx, gof, opt.Encoders, weights.Networks()); err != nil {
 				return weights, err
 			}
 		}
@@ -78,22 +66,37 @@ func Run(ctx context.Context, examples []Example, opt Options) (network.Pair, er
 	return weights, nil
 }
 
-// encode codes an example with a random preset, layer count and step.
-func (c *collector) encode(ctx context.Context, e Example, networks network.Networks) error {
+// encode codes a GOF, forwards or backwards, with a random base layer, preset and step.
+func (c *collector) encode(ctx context.Context, gof []*yuv.Frame, encoders []baselayer.Encoder, networks network.Networks) error {
+	if gof = slices.Clone(gof); c.rng.IntN(2) == 0 {
+		slices.Reverse(gof)
+	}
+	video := yuv.Header{Format: gof[0].Format, Rate: yuv.Rate{Num: 30, Den: 1}}
+	coded, err := encoders[c.rng.IntN(len(encoders))].Encode(ctx, gof, baselayer.Settings{QP: 22 + c.rng.IntN(11) + c.rng.IntN(11), SliceBytes: 1188, Video: video})
+	if err != nil {
+		return err
+	}
+	base, err := baselayer.Decode(coded, video.Format)
+	if err != nil {
+		return err
+	}
 	var quality yuv.PSNR
-	for i := range e.Source {
-		quality.Add(e.Source[i], e.Base[i])
+	for i := range gof {
+		quality.Add(gof[i], base[i])
 	}
 	baseError := max(255*math.Pow(10, -quality.Plane(0)/20), 0.5)
 	job := enhance.Job{
-		Source: e.Source, Base: e.Base, Layers: 4, Pool: (*par.Pool)(nil), WireSize: func(n int) int { return n },
-		Step: baseError * math.Exp2(1.3+1.6*c.rng.Float64()),
+		Source: gof, Base: base, Layers: 4, WireSize: func(n int) int { return n },
+		Step: baseError * math.Exp2(1.2+1.5*c.rng.Float64()),
+	}
+	if c.rng.IntN(10) == 0 {
+		job.Step /= 4
 	}
 	preset := wyner.Default
-	if c.rng.IntN(4) == 0 {
+	if c.rng.IntN(3) == 0 {
 		preset, job.Layers = wyner.Realtime, 2
 	}
-	_, err := wyner.NewTrainee(preset, networks, c.probe).Encode(ctx, job)
+	_, err = wyner.NewTrainee(preset, networks, c.probe).Encode(ctx, job)
 	return err
 }
 
@@ -112,7 +115,7 @@ func (m *mlp) fit(samples []sample, l loss, rate func(progress float64) float64,
 			part := samples[b*batch:][:batch]
 			for i := range part {
 				for j, v := range &part[i].inputs {
-					x := float32(v-zeros[j]) * (1.0 / inputUnit)
+					x := float32(max(v, 0)&^(1<<network.InputShift-1)-zeros[j]) * (1.0 / featureUnit)
 					byInput[j*batch+i], bySample[i*inputs+j] = x, x
 				}
 			}

@@ -38,7 +38,7 @@ func centreAVX2(dst *int16, a *int16, b *int16, n int, k int)
 func uncentreAVX2(dst *int16, a *int16, b *int16, n int, k int)
 
 //go:noescape
-func denseAVX2(dst *int16, src *int16, weights *int16, bias *int32, inputs int, outputs int, n int, floor int)
+func denseAVX2(dst *int16, src *int16, weights *int8, bias *int16, inputs int, outputs int, n int, shift int)
 
 //go:noescape
 func matMulAVX2(dst *float32, a *float32, b *float32, aRow int, aCol int, inner int, n int)

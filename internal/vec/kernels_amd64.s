@@ -287,20 +287,19 @@ vectors:
 	VZEROUPPER
 	RET
 
-// func denseAVX2(dst *int16, src *int16, weights *int16, bias *int32, inputs int, outputs int, n int, floor int)
+// func denseAVX2(dst *int16, src *int16, weights *int8, bias *int16, inputs int, outputs int, n int, shift int)
 // Requires: AVX, AVX2
 TEXT ·denseAVX2(SB), $2080-64
-	LEAQ         31(SP), AX
-	ANDQ         $-32, AX
-	MOVQ         inputs+32(FP), CX
-	MOVQ         outputs+40(FP), DX
-	MOVQ         n+48(FP), BX
-	ADDQ         BX, BX
-	MOVQ         floor+56(FP), SI
-	VMOVQ        SI, X0
-	VPBROADCASTW X0, Y0
-	SHLQ         $0x05, CX
-	XORQ         SI, SI
+	LEAQ  31(SP), AX
+	ANDQ  $-32, AX
+	MOVQ  shift+56(FP), CX
+	VMOVQ CX, X0
+	MOVQ  inputs+32(FP), CX
+	MOVQ  outputs+40(FP), DX
+	MOVQ  n+48(FP), BX
+	ADDQ  BX, BX
+	SHLQ  $0x05, CX
+	XORQ  SI, SI
 
 columns:
 	MOVQ src+8(FP), DI
@@ -308,10 +307,18 @@ columns:
 
 zip:
 	VMOVDQU    (DI)(SI*1), Y1
+	VPSRAW     X0, Y1, Y1
+	VMOVDQU    32(DI)(SI*1), Y2
+	VPSRAW     X0, Y2, Y2
+	VPACKUSWB  Y2, Y1, Y1
 	VMOVDQU    512(DI)(SI*1), Y2
-	VPUNPCKLWD Y2, Y1, Y3
+	VPSRAW     X0, Y2, Y2
+	VMOVDQU    544(DI)(SI*1), Y3
+	VPSRAW     X0, Y3, Y3
+	VPACKUSWB  Y3, Y2, Y2
+	VPUNPCKLBW Y2, Y1, Y3
 	VMOVDQA    Y3, (AX)(R8*1)
-	VPUNPCKHWD Y2, Y1, Y1
+	VPUNPCKHBW Y2, Y1, Y1
 	VMOVDQA    Y1, 32(AX)(R8*1)
 	ADDQ       $0x00000400, DI
 	ADDQ       $0x00000040, R8
@@ -323,13 +330,13 @@ zip:
 	XORQ       R10, R10
 
 outputs:
-	VPBROADCASTD (R9)(R10*4), Y1
+	VPBROADCASTW (R9)(R10*2), Y1
 	VMOVDQA      Y1, Y2
-	VPBROADCASTD 4(R9)(R10*4), Y3
+	VPBROADCASTW 2(R9)(R10*2), Y3
 	VMOVDQA      Y3, Y4
-	VPBROADCASTD 8(R9)(R10*4), Y5
+	VPBROADCASTW 4(R9)(R10*2), Y5
 	VMOVDQA      Y5, Y6
-	VPBROADCASTD 12(R9)(R10*4), Y7
+	VPBROADCASTW 6(R9)(R10*2), Y7
 	VMOVDQA      Y7, Y8
 	XORQ         R11, R11
 
@@ -337,76 +344,64 @@ pairs:
 	VMOVDQU      (AX)(R11*1), Y9
 	VMOVDQU      32(AX)(R11*1), Y10
 	VBROADCASTSS (R8), Y11
-	VPMADDWD     Y11, Y9, Y12
-	VPADDD       Y12, Y1, Y1
-	VPMADDWD     Y11, Y10, Y11
-	VPADDD       Y11, Y2, Y2
+	VPMADDUBSW   Y11, Y9, Y12
+	VPADDW       Y12, Y1, Y1
+	VPMADDUBSW   Y11, Y10, Y11
+	VPADDW       Y11, Y2, Y2
 	VBROADCASTSS 4(R8), Y11
-	VPMADDWD     Y11, Y9, Y12
-	VPADDD       Y12, Y3, Y3
-	VPMADDWD     Y11, Y10, Y11
-	VPADDD       Y11, Y4, Y4
+	VPMADDUBSW   Y11, Y9, Y12
+	VPADDW       Y12, Y3, Y3
+	VPMADDUBSW   Y11, Y10, Y11
+	VPADDW       Y11, Y4, Y4
 	VBROADCASTSS 8(R8), Y11
-	VPMADDWD     Y11, Y9, Y12
-	VPADDD       Y12, Y5, Y5
-	VPMADDWD     Y11, Y10, Y11
-	VPADDD       Y11, Y6, Y6
+	VPMADDUBSW   Y11, Y9, Y12
+	VPADDW       Y12, Y5, Y5
+	VPMADDUBSW   Y11, Y10, Y11
+	VPADDW       Y11, Y6, Y6
 	VBROADCASTSS 12(R8), Y11
-	VPMADDWD     Y11, Y9, Y9
-	VPADDD       Y9, Y7, Y7
-	VPMADDWD     Y11, Y10, Y9
-	VPADDD       Y9, Y8, Y8
+	VPMADDUBSW   Y11, Y9, Y9
+	VPADDW       Y9, Y7, Y7
+	VPMADDUBSW   Y11, Y10, Y9
+	VPADDW       Y9, Y8, Y8
 	VMOVDQU      64(AX)(R11*1), Y9
 	VMOVDQU      96(AX)(R11*1), Y10
 	VBROADCASTSS 16(R8), Y11
-	VPMADDWD     Y11, Y9, Y12
-	VPADDD       Y12, Y1, Y1
-	VPMADDWD     Y11, Y10, Y11
-	VPADDD       Y11, Y2, Y2
+	VPMADDUBSW   Y11, Y9, Y12
+	VPADDW       Y12, Y1, Y1
+	VPMADDUBSW   Y11, Y10, Y11
+	VPADDW       Y11, Y2, Y2
 	VBROADCASTSS 20(R8), Y11
-	VPMADDWD     Y11, Y9, Y12
-	VPADDD       Y12, Y3, Y3
-	VPMADDWD     Y11, Y10, Y11
-	VPADDD       Y11, Y4, Y4
+	VPMADDUBSW   Y11, Y9, Y12
+	VPADDW       Y12, Y3, Y3
+	VPMADDUBSW   Y11, Y10, Y11
+	VPADDW       Y11, Y4, Y4
 	VBROADCASTSS 24(R8), Y11
-	VPMADDWD     Y11, Y9, Y12
-	VPADDD       Y12, Y5, Y5
-	VPMADDWD     Y11, Y10, Y11
-	VPADDD       Y11, Y6, Y6
+	VPMADDUBSW   Y11, Y9, Y12
+	VPADDW       Y12, Y5, Y5
+	VPMADDUBSW   Y11, Y10, Y11
+	VPADDW       Y11, Y6, Y6
 	VBROADCASTSS 28(R8), Y11
-	VPMADDWD     Y11, Y9, Y9
-	VPADDD       Y9, Y7, Y7
-	VPMADDWD     Y11, Y10, Y9
-	VPADDD       Y9, Y8, Y8
+	VPMADDUBSW   Y11, Y9, Y9
+	VPADDW       Y9, Y7, Y7
+	VPMADDUBSW   Y11, Y10, Y9
+	VPADDW       Y9, Y8, Y8
 	ADDQ         $0x20, R8
 	ADDQ         $0x00000080, R11
 	CMPQ         R11, CX
 	JLT          pairs
-	VPSRAD       $0x0b, Y1, Y1
-	VPSRAD       $0x0b, Y2, Y2
-	VPACKSSDW    Y2, Y1, Y1
-	VPMAXSW      Y0, Y1, Y1
 	VMOVDQU      Y1, (DI)(SI*1)
-	VPSRAD       $0x0b, Y3, Y1
-	VPSRAD       $0x0b, Y4, Y2
-	VPACKSSDW    Y2, Y1, Y1
-	VPMAXSW      Y0, Y1, Y1
-	VMOVDQU      Y1, 512(DI)(SI*1)
-	VPSRAD       $0x0b, Y5, Y1
-	VPSRAD       $0x0b, Y6, Y2
-	VPACKSSDW    Y2, Y1, Y1
-	VPMAXSW      Y0, Y1, Y1
-	VMOVDQU      Y1, 1024(DI)(SI*1)
-	VPSRAD       $0x0b, Y7, Y1
-	VPSRAD       $0x0b, Y8, Y2
-	VPACKSSDW    Y2, Y1, Y1
-	VPMAXSW      Y0, Y1, Y1
-	VMOVDQU      Y1, 1536(DI)(SI*1)
+	VMOVDQU      Y2, 32(DI)(SI*1)
+	VMOVDQU      Y3, 512(DI)(SI*1)
+	VMOVDQU      Y4, 544(DI)(SI*1)
+	VMOVDQU      Y5, 1024(DI)(SI*1)
+	VMOVDQU      Y6, 1056(DI)(SI*1)
+	VMOVDQU      Y7, 1536(DI)(SI*1)
+	VMOVDQU      Y8, 1568(DI)(SI*1)
 	ADDQ         $0x00000800, DI
 	ADDQ         $0x00000004, R10
 	CMPQ         R10, DX
 	JLT          outputs
-	ADDQ         $0x00000020, SI
+	ADDQ         $0x00000040, SI
 	CMPQ         SI, BX
 	JLT          columns
 	VZEROUPPER

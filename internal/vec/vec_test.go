@@ -32,13 +32,15 @@ func prepareUncentre(rng *rand.Rand) (func() []int16, int) {
 }
 
 func prepareDense(rng *rand.Rand) (func() []int16, int) {
-	weights, bias := make([][]int16, 32), make([]int32, 32)
+	weights, bias := make([][]int8, 32), random(rng, 32)
 	src, dst := make([]Row, 32), make([]Row, 32)
 	for i := range weights {
-		weights[i], bias[i] = random(rng, 32), rng.Int32()>>8
+		for range 32 {
+			weights[i] = append(weights[i], int8(rng.IntN(2*MaxWeight+1)-MaxWeight))
+		}
 		copy(src[i][:], random(rng, TileWidth))
 	}
-	layer, n := NewDense(weights, rng.IntN(2) == 0), TileWidth-rng.IntN(16)
+	layer, n := NewDense(weights, rng.IntN(8)), TileWidth-rng.IntN(16)
 	var out []int16
 	return func() []int16 {
 		layer.Apply(dst, src, bias, n)

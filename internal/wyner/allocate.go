@@ -6,15 +6,14 @@ import (
 	"github.com/wz-codec/wz/nsq"
 )
 
-var (
-	// slope is the squared error that a bit must remove, in thousandths of an unweighted frame's step².
-	slope = int64(knob("SLOPE", 140))
-	// chromaSlope is the same for chroma.
-	chromaSlope = int64(knob("CSLOPE", 140))
-	// edgeBits is what the map pays where two neighbouring regions differ, and
-	// bandBits what the plan and the codewords pay for a band.
-	edgeBits = int64(knob("EDGE", 10)) * rateUnit / 10
-	bandBits = int64(knob("BAND", 8)) * rateUnit
+const (
+	// slope is the squared error that a bit must remove, in thousandths of an
+	// unweighted frame's step². An error in chroma counts half.
+	slope = 140
+	// edgeBits is what the map is charged where two neighbouring regions differ,
+	// and bandBits what a band is charged for its place in the plan.
+	edgeBits = 7 * rateUnit / 2
+	bandBits = 8 * rateUnit
 )
 
 // paperBands are the DC and the first two AC coefficients, and paperPlanes the planes of each (Xu, section II.D.2).
@@ -29,10 +28,7 @@ func (e *encoder) allocate(t task, thrift int64) {
 	plan, prospect := &frame.components[t.component], &e.prospects[t.frame][t.component]
 	var coded [dct.NumBands]bool
 	if !e.stationary {
-		k := slope
-		if t.component > 0 {
-			k = chromaSlope
-		}
+		k := int64(slope) << min(t.component, 1)
 		price := fixed.Exp2(min(24*fixed.One, 2*(e.surveyed-int64(frame.step)*fixed.One/stepUnit)+thrift)+12*fixed.One) * k / 1000
 		coded = e.trade(plan, prospect, groups, max(price*gainUnit>>12, 1))
 	} else if t.component == 0 {
@@ -42,22 +38,25 @@ func (e *encoder) allocate(t task, thrift int64) {
 		}
 	}
 	var used [maxGroups]bool
-	for band, outlooks := range prospect {
+	prospect.length = 0
+	for band, outlooks := range prospect.bands {
 		plan.planes[band] = 0
 		if !coded[band] {
 			continue
 		}
-		planes := 0
+		reach, deepest := int16(0), -1
 		for region, drop := range plan.drops[groups[band]] {
 			if drop != skip {
-				planes = max(planes, nesting(int(outlooks[region].reach), frame.stepSize()), int(drop)+1)
+				prospect.length += int64(outlooks[region].rate[drop])
+				reach, deepest = max(reach, outlooks[region].reach), max(deepest, int(drop))
 			}
 		}
+		planes := max(nesting(int(reach), frame.stepSize()), deepest+1, int(prospect.least[band]))
 		if e.stationary {
 			planes = max(planes, paperPlanes)
 		}
 		plan.planes[band] = uint8(planes)
-		used[groups[band]] = used[groups[band]] || planes > 0
+		used[groups[band]] = true
 	}
 	for g, drops := range plan.drops {
 		for i := range drops {
@@ -68,14 +67,11 @@ func (e *encoder) allocate(t task, thrift int64) {
 	}
 }
 
-// idealLength returns the surveyed length of what the plan codes of a plane, in rateUnit.
-func (e *encoder) idealLength(t task) (rate int64) {
-	plan, groups := &e.plan.frames[t.frame].components[t.component], e.layout.components[t.component].groups
-	for band, outlooks := range e.prospects[t.frame][t.component] {
-		for region, drop := range plan.drops[groups[band]] {
-			if drop != skip && plan.planes[band] > 0 {
-				rate += int64(outlooks[region].rate[drop])
-			}
+// idealLength returns the surveyed length of what the plan codes of these frames, in rateUnit.
+func (e *encoder) idealLength(frames []int) (rate int64) {
+	for _, f := range frames {
+		for c := range e.prospects[f] {
+			rate += e.prospects[f][c].length
 		}
 	}
 	return rate
@@ -96,9 +92,8 @@ func nesting(reach, step int) int {
 // bit costs price in gain. It improves each choice in turn, given the other.
 func (e *encoder) trade(plan *componentPlan, prospect *prospect, groups *[dct.NumBands]uint8, price int64) (coded [dct.NumBands]bool) {
 	// profit is in rateUnit.
-	profit := func(o *outlook, drop uint8) int64 {
-		return int64(o.gain[drop])*rateUnit/price - int64(o.rate[drop])
-	}
+	worth := rateUnit << 20 / price
+	profit := func(o *outlook, drop uint8) int64 { return int64(o.gain[drop])*worth>>20 - int64(o.rate[drop]) }
 	profits := make([][depths]int64, e.layout.regions())
 	for g, drops := range plan.drops {
 		if drops == nil {
@@ -106,19 +101,18 @@ func (e *encoder) trade(plan *componentPlan, prospect *prospect, groups *[dct.Nu
 		}
 		for round := range 2 {
 			clear(profits)
-			for band, outlooks := range prospect {
-				if int(groups[band]) != g || round > 0 && !coded[band] {
+			for band, outlooks := range prospect.bands {
+				if int(groups[band]) != g || outlooks == nil || round > 0 && !coded[band] {
 					continue
 				}
 				for region := range outlooks {
-					for drop := range uint8(skip) {
-						profits[region][drop] += profit(&outlooks[region], drop)
-					}
+					o, sum := &outlooks[region], &profits[region]
+					sum[0], sum[1], sum[2] = sum[0]+profit(o, 0), sum[1]+profit(o, 1), sum[2]+profit(o, 2)
 				}
 			}
 			e.smoothChoice(drops, profits)
-			for band, outlooks := range prospect {
-				if int(groups[band]) != g {
+			for band, outlooks := range prospect.bands {
+				if int(groups[band]) != g || outlooks == nil {
 					continue
 				}
 				sum := int64(0)
@@ -141,9 +135,11 @@ func (e *encoder) smoothChoice(drops []uint8, profits [][depths]int64) {
 	for sweep := range 3 {
 		for i := range drops {
 			score := profits[i]
-			for _, j := range [4]int{i - 1, i + 1, i - cols, i + cols} {
-				if sweep > 0 && j >= 0 && j < len(drops) && (j/cols == i/cols || j%cols == i%cols) {
-					score[drops[j]] += edgeBits
+			if sweep > 0 {
+				for _, j := range [4]int{i - 1, i + 1, i - cols, i + cols} {
+					if uint(j) < uint(len(drops)) {
+						score[drops[j]] += edgeBits
+					}
 				}
 			}
 			score[skip] += edgeBits

@@ -42,6 +42,7 @@ func (c *Coder) Decode(ctx context.Context, in enhance.Received, emit func(*yuv.
 		if !d.forward {
 			return ctx.Err()
 		}
+		d.search([]int{f})
 		for layer := range layers {
 			open(layer, f)
 			d.pass([]int{f}, layer, d.exchange)
@@ -58,6 +59,7 @@ func (c *Coder) Decode(ctx context.Context, in enhance.Received, emit func(*yuv.
 	if err != nil || d.forward {
 		return d.stats, err
 	}
+	d.search(slices.Concat(d.order.levels...))
 	for layer := range layers {
 		open(layer, 0)
 		if err := d.layerPass(ctx, layer, d.exchange); err != nil {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/predict"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -15,8 +16,10 @@ type encoder struct {
 	*gof
 	job       enhance.Job
 	weights   []weights
-	prospects [][]prospect // by frame and component
-	surveyed  int64        // the coarseness of the prospects
+	prospects [][]prospect      // by frame and component
+	levels    [3]predict.Levels // of the base layer's error, as measured
+	thrift    int64             // of the latest allocation
+	surveyed  int64             // the coarseness of the prospects
 }
 
 // Encode implements enhance.Coder.
@@ -28,7 +31,7 @@ func (c *Coder) Encode(ctx context.Context, job enhance.Job) (*enhance.Encoded, 
 		e.load(f, job.Base[f])
 		e.prospects[f] = make([]prospect, len(e.layout.components))
 	})
-	e.search(slices.Concat(e.order.levels...), e.order.refs)
+	e.search(slices.Concat(e.order.levels...))
 	e.measure()
 	e.weigh()
 
@@ -40,20 +43,40 @@ func (c *Coder) Encode(ctx context.Context, job enhance.Job) (*enhance.Encoded, 
 	if err != nil {
 		return nil, err
 	}
-	debugf("plan %d bytes", len(s.planRecord))
-	for _, l := range e.order.levels {
-		debugf("frame %d step %d planes %v", l[0], e.plan.frames[l[0]].stepSize()/16, e.plan.frames[l[0]].components[0])
-	}
-	if s.size() > s.budget {
-		return &enhance.Encoded{Layers: e.newSender(false, 0).layers, Frames: job.Base}, nil
+	if s.size() > s.budget { // Not even the plan fits.
+		return &enhance.Encoded{Layers: e.emptyLayers(), Frames: job.Base}, nil
 	}
 	out := &enhance.Encoded{Layers: s.layers, Stats: s.stats}
-	out.Layers[0][0] = slices.Concat(s.planRecord, out.Layers[0][0])
-	if e.forward && e.probe == nil && !fake {
-		return out, nil
+	if !e.forward || e.probe != nil {
+		if out.Frames, err = e.review(ctx); err != nil {
+			return nil, err
+		}
 	}
-	return out, e.finishAll(ctx, func(f *yuv.Frame) error {
-		out.Frames = append(out.Frames, f)
+	out.Layers[0][0] = slices.Concat(marshalPlan(e.plan, e.layout, e.order), out.Layers[0][0])
+	return out, nil
+}
+
+func (e *encoder) emptyLayers() []enhance.Layer {
+	layers := make([]enhance.Layer, e.plan.layers)
+	for i := range layers {
+		layers[i] = make(enhance.Layer, 1+(len(e.frames)-1)*index(e.forward))
+	}
+	return layers
+}
+
+// review returns the frames that the decoder will show. Where one is further
+// from the source than its base layer, it has the decoder show that instead.
+func (e *encoder) review(ctx context.Context) (frames []*yuv.Frame, err error) {
+	err = e.finishAll(ctx, func(shown *yuv.Frame) error {
+		f := len(frames)
+		ours, base := yuv.Compare(e.job.Source[f], shown), yuv.Compare(e.job.Source[f], e.job.Base[f])
+		for c := range shown.Planes {
+			if ours.Plane(c) < base.Plane(c) {
+				e.plan.frames[f].components[c].plain, shown.Planes[c] = true, e.job.Base[f].Planes[c]
+			}
+		}
+		frames = append(frames, shown)
 		return nil
 	})
+	return frames, err
 }

@@ -39,11 +39,11 @@ func (e *encoder) weigh() {
 		w := &e.weights[f]
 		var sum, total int64
 		for i, cell := range inherited[f] {
-			sum += cell.baseError >> 12 * fixed.Log2(w.cells[i])
-			total += cell.baseError >> 12
+			mass := cell.baseError >> 12
+			sum, total = sum+mass*fixed.Log2(w.cells[i]), total+mass
 			for k, r := range e.order.refs[f] {
 				if cell.share[k] > 0 {
-					v := e.frames[f].motion[r].At(i%cols, i/cols, motion.Subsampling{})
+					v := e.frames[f].baseMotion[k].At(i%cols, i/cols, motion.Subsampling{})
 					e.weights[r].add(i%cols, i/cols, v, w.cells[i]*cell.share[k]/weightUnit)
 				}
 			}
@@ -68,8 +68,6 @@ func (w *weights) add(col, row int, v motion.Vector, weight int64) {
 	}
 }
 
-var gamma = int64(knob("GAMMA", 24))
-
 // inherit compares a frame with its references' originals. The closer they are,
 // beside the base layer, the more the decoder will lean on them.
 func (e *encoder) inherit(f, cols, rows int) []inheritance {
@@ -84,7 +82,7 @@ func (e *encoder) inherit(f, cols, rows int) []inheritance {
 	for k, r := range e.order.refs[f] {
 		if usable[k] = e.ahead(r, f); usable[k] {
 			moved[k] = picture.New(x.Width, x.Height)
-			e.frames[f].motion[r].Compensate(moved[k], original(r), motion.Subsampling{})
+			e.frames[f].baseMotion[k].Compensate(moved[k], original(r), motion.Subsampling{})
 		}
 	}
 	cells := make([]inheritance, cols*rows)
@@ -106,7 +104,7 @@ func (e *encoder) inherit(f, cols, rows int) []inheritance {
 		}
 		rest := weightUnit - mix
 		novelty := (mix*mix*e0 + rest*rest*e1 + 2*mix*rest*cross) / (weightUnit * weightUnit)
-		passed := weightUnit * (b + 1) / (b + 1 + novelty*gamma/16)
+		passed := weightUnit * (b + 1) / (b + 1 + novelty*9/4)
 		cells[i] = inheritance{b, [2]int64{passed * mix / weightUnit, passed * rest / weightUnit * int64(index(usable[1]))}}
 	}
 	return cells

@@ -7,21 +7,16 @@ import (
 )
 
 // regionSize is the side, in luma samples, of the squares that rate is allocated to.
-var regionSize = knob("REGION", 32)
+const regionSize = 16
 
-// A group is the bands of a component that share one map of depths.
+// A group is the bands of a component that share one map of drops. Luma DC has
+// its own, since it lies far from zero and so costs bits even where it is flat.
 var (
-	lumaGroups = [][dct.NumBands]uint8{
-		{0, 1, 1, 2, 1, 1, 2, 2, 1, 2, 2, 2, 2, 2, 2, 2},
-		{0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1},
-		{0, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1},
-		{0, 1, 2, 2, 1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2},
-		{},
-	}[knob("LG", 0)]
-	chromaGroups = [][dct.NumBands]uint8{{}, {0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1}}[knob("CG", 0)]
+	lumaGroups   = [dct.NumBands]uint8{0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1}
+	chromaGroups = [dct.NumBands]uint8{}
 )
 
-const maxGroups = 3
+const maxGroups = 2
 
 // A layout is how the frames of a format divide into components and regions.
 type layout struct {

@@ -10,12 +10,10 @@ type order struct {
 	// refs are the frames that each is predicted from. One in an earlier level
 	// is a layer ahead. One in a later level is not, but still helps.
 	refs [][2]int
-	// polish are the frames that each is estimated from at the end.
-	polish [][2]int
 }
 
 func newOrder(frames int) order {
-	return order{refs: make([][2]int, frames), polish: make([][2]int, frames)}
+	return order{refs: make([][2]int, frames)}
 }
 
 // within returns those of two frames that are in the GOF, padded with none.
@@ -34,9 +32,6 @@ func (o *order) within(a, b int) [2]int {
 func hierarchical(frames int) order {
 	o := newOrder(frames)
 	key := frames / 2
-	if k := knob("KEY", -1); k >= 0 {
-		key = k
-	}
 	o.levels, o.refs[key] = [][]int{{key}}, o.within(key-1, key+1)
 	span := 1
 	for 2*span <= max(key, frames-1-key) {
@@ -62,12 +57,6 @@ func hierarchical(frames int) order {
 			o.levels = append(o.levels, level)
 		}
 	}
-	for f := range frames {
-		o.polish[f] = o.within(f-1, f+1)
-		if knob("SAMEPOLISH", 0) == 1 || (f-key)%2 != 0 {
-			o.polish[f] = o.refs[f]
-		}
-	}
 	return o
 }
 
@@ -78,7 +67,6 @@ func forward(frames int) order {
 		o.levels = append(o.levels, []int{f})
 		o.refs[f] = o.within(f-1, f-2)
 	}
-	o.polish = o.refs
 	return o
 }
 
@@ -90,6 +78,5 @@ func independent(frames int) order {
 		o.levels[0] = append(o.levels[0], f)
 		o.refs[f] = [2]int{none, none}
 	}
-	o.polish = o.refs
 	return o
 }

@@ -34,6 +34,8 @@ type framePlan struct {
 }
 
 type componentPlan struct {
+	// plain shows the base layer, because the encoder found the estimate to be worse.
+	plain  bool
 	planes [dct.NumBands]uint8 // log2 of each band's nesting ratio; 0 if it is not coded
 	drops  [maxGroups][]uint8  // for each region
 }
@@ -55,9 +57,17 @@ func newPlan(l *layout, frames, layers int) *plan {
 // target returns the finest plane that a region has after a layer.
 func (p *plan) target(drop uint8, layer int) int { return int(drop) + p.layers - 1 - layer }
 
-func (f *framePlan) stepSize() int { return int(fixed.Exp2(int64(f.step) * fixed.One / stepUnit)) }
+var stepSizes = func() (sizes [maxStep + 1]int) {
+	for i := range sizes {
+		sizes[i] = int(fixed.Exp2(int64(i) * fixed.One / stepUnit))
+	}
+	return sizes
+}()
 
-var deadZone = knob("DZ", 70)
+func (f *framePlan) stepSize() int { return stepSizes[f.step] }
+
+// deadZone is how far the zero cell reaches to each side, in percent of the step.
+const deadZone = 78
 
 func (f *framePlan) quantizer(planes uint8) nsq.Quantizer {
 	step := f.stepSize()

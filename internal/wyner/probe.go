@@ -35,7 +35,7 @@ func (g *gof) observer(t task, net *network.Network) func(*network.Tile, int, in
 		original := s.plane.source.Band(band)[block:]
 		g.probe(&Lesson{
 			Polish: net == g.networks().Polish, Tile: tile, Start: start, Original: original,
-			Step: g.plan.frames[t.frame].stepSize(),
+			Step: s.step,
 			Cell: func(i int) (nsq.Cell, bool) {
 				coset := s.cosets[block+i]
 				return s.quantizer.Cell(coset, original[i]), coset != nsq.Unknown

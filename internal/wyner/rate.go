@@ -4,8 +4,10 @@ import (
 	"context"
 	"slices"
 
+	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/fixed"
 	"github.com/wz-codec/wz/internal/picture"
+	"github.com/wz-codec/wz/sideinfo"
 )
 
 // Rate control works on logarithms, in fixed.One.
@@ -17,7 +19,7 @@ const (
 	maxSurveys      = 6
 	maxThrift       = 8 * fixed.One
 	// firstMarkup is a first guess of bytes on the wire over the surveyed length, in percent.
-	firstMarkup = 125
+	firstMarkup = 116
 )
 
 // encodeAtStep codes the GOF at a fixed step.
@@ -37,6 +39,8 @@ func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
 	tolerance := int64(surveyTolerance)
 	if e.stationary {
 		tolerance = fixed.One / 16
+	} else if e.forward {
+		tolerance = fixed.One / 2
 	}
 	if err := e.findCoarseness(ctx, target, tolerance); err != nil {
 		return nil, err
@@ -47,7 +51,7 @@ func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
 	all := slices.Concat(e.order.levels...)
 	// A rehearsal only estimates the lengths of its codewords.
 	for attempt := 0; ; attempt++ {
-		surveyed := e.reallocate(all, target)
+		surveyed := e.reallocate(all, target, target/300)
 		rehearsal := attempt == 0
 		s := e.newSender(!rehearsal, e.job.Budget)
 		if rehearsal {
@@ -57,7 +61,6 @@ func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
 			return nil, err
 		}
 		wanted := int64(s.size() + s.unsent)
-		debugf("attempt %d: surveyed %d target %d wanted %d budget %d", attempt, surveyed/2048, target/2048, wanted, budget)
 		if !rehearsal && (attempt == 4 || wanted >= budget*975/1000 && wanted <= budget*106/100) {
 			return s, nil
 		}
@@ -87,7 +90,6 @@ func (e *encoder) findCoarseness(ctx context.Context, target, tolerance int64) e
 			return err
 		}
 		excess := fixed.Log2(max(e.allocateAll(all, 0), 1)) - fixed.Log2(max(target, 1))
-		debugf("survey %.2f excess %.2f", float64(coarseness)/65536, float64(excess)/65536)
 		if distance(excess, 0) <= tolerance {
 			break
 		}
@@ -111,35 +113,30 @@ func (e *encoder) firstCoarseness(target int64) int64 {
 		return e.surveyed
 	}
 	level := int64(0)
-	for _, l := range e.plan.levels[0] {
-		level += int64(l) * fixed.One / 64 / int64(len(e.plan.levels[0]))
+	for _, l := range e.levels[0] {
+		level += int64(l) * fixed.One / sideinfo.ScaleUnit / dct.NumBands
 	}
 	samples := int64(len(e.frames) * e.layout.format.Width * e.layout.format.Height)
 	density := fixed.Log2(max(target, 1)) - fixed.Log2(samples*rateUnit)
-	return level + fixed.One*3/2 - density*4/10
+	return level + fixed.One*8/10 - density*4/10
 }
 
 // allocateAll allocates these frames at one thrift, and returns their ideal length.
-func (e *encoder) allocateAll(frames []int, thrift int64) (rate int64) {
-	rates := make([]int64, len(frames))
+func (e *encoder) allocateAll(frames []int, thrift int64) int64 {
 	e.pool.For(len(frames), func(i int) {
 		for c := range e.layout.components {
 			e.allocate(task{frames[i], c}, thrift)
-			rates[i] += e.idealLength(task{frames[i], c})
 		}
 	})
-	for _, r := range rates {
-		rate += r
-	}
-	return rate
+	return e.idealLength(frames)
 }
 
 // reallocate finds the thrift at which these frames' ideal length is nearest to target, and returns that length.
-func (e *encoder) reallocate(frames []int, target int64) int64 {
-	low, high, thrift := int64(-maxThrift), int64(maxThrift), int64(0)
+func (e *encoder) reallocate(frames []int, target, slack int64) int64 {
+	low, high, thrift := int64(-maxThrift), int64(maxThrift), e.thrift
 	for i := 0; ; i++ {
 		rate := e.allocateAll(frames, thrift)
-		if distance(rate, target) <= target/400 || i == 11 || e.stationary {
+		if e.thrift = thrift; distance(rate, target) <= slack || i == 11 || e.stationary {
 			return rate
 		}
 		if rate > target {
@@ -164,9 +161,12 @@ func (e *encoder) steer(ctx context.Context) (*sender, error) {
 	surveyed := spent * 8 * rateUnit * 100 / firstMarkup
 	return s, s.send(ctx, func(f int) {
 		left := max(int64(e.job.Budget*99/100-s.size()), 0)
-		e.reallocate(all[f:], left*(surveyed/(spent+int64(s.size()-len(s.planRecord)))))
-		for c := range e.layout.components {
-			surveyed += e.idealLength(task{f, c})
+		target := left * (surveyed / (spent + int64(s.size()-len(s.planRecord))))
+		// There is time to make up an error later, in proportion to what is left.
+		if slack := target/20 + int64(e.job.Budget)*8*rateUnit/200; f == 0 || distance(e.idealLength(all[f:]), target) > slack {
+			e.reallocate(all[f:], target, slack/3)
+			s.planRecord = marshalPlan(e.plan, e.layout, e.order)
 		}
+		surveyed += e.idealLength(all[f : f+1])
 	})
 }

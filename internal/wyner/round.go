@@ -3,7 +3,6 @@ package wyner
 import (
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/fixed"
-	"github.com/wz-codec/wz/internal/network"
 	"github.com/wz-codec/wz/internal/predict"
 	"github.com/wz-codec/wz/internal/vec"
 	"github.com/wz-codec/wz/nsq"
@@ -14,6 +13,7 @@ import (
 // A strip is the coded part of one band of a plane.
 type strip struct {
 	quantizer nsq.Quantizer
+	step      int
 	spans     []span
 	cosets    []nsq.Coset
 	plane     *plane
@@ -22,7 +22,7 @@ type strip struct {
 
 func (g *gof) strip(t task, band int) strip {
 	p, frame := g.plane(t), &g.plan.frames[t.frame]
-	s := strip{plane: p, band: band, cosets: p.bandCosets(band)}
+	s := strip{step: frame.stepSize(), plane: p, band: band, cosets: p.bandCosets(band)}
 	if planes := frame.components[t.component].planes[band]; planes > 0 {
 		s.quantizer, s.spans = frame.quantizer(planes), p.spans[g.layout.components[t.component].groups[band]]
 	}
@@ -37,7 +37,7 @@ func bandDensities(p *predict.Prediction, band int) densities {
 }
 
 func (d *densities) at(i int32) sideinfo.Density {
-	return sideinfo.Density{Mean: d.mean[i], Scale: d.scale[i], Shape: d.shape[i] / network.ShapeUnit}
+	return sideinfo.Density{Mean: d.mean[i], Scale: d.scale[i], Shape: d.shape[i]}
 }
 
 // count returns how many coefficients of a plane get bits in a layer.
@@ -138,6 +138,31 @@ func (r *round) accept(u run) {
 	for i, bit := range r.bits[u.offset:][:len(cosets)] {
 		if bit != lost && cosets[i].Known() == ready {
 			cosets[i] = cosets[i].Refine(bit)
+		}
+	}
+}
+
+// anchor keeps each prediction near the cell that its coefficient is known to be
+// in, or inside it. A wild one would otherwise pick another cell of the coset.
+func (g *gof) anchor(t task, inside bool) {
+	p := g.plane(t)
+	if g.plan.frames[t.frame].components[t.component].planes == [dct.NumBands]uint8{} {
+		return
+	}
+	own := g.spare[t.component].Get()
+	defer g.spare[t.component].Put(own)
+	p.estimate.Picture.Transform(own.Mean)
+	for band := range dct.NumBands {
+		s := g.strip(t, band)
+		mean, before := p.prediction.Mean.Band(band), own.Mean.Band(band)
+		slack := int32(s.step << s.quantizer.Planes() / 4 * index(!inside))
+		for _, span := range s.spans {
+			for i := span.start; i < span.end; i++ {
+				if move := int32(mean[i]) - int32(before[i]); s.cosets[i].Known() >= 2 && max(move, -move) > slack {
+					cell := s.quantizer.Cell(s.cosets[i], before[i])
+					mean[i] = vec.Saturate(max(cell.Low-slack, min(cell.High-1+slack, int32(mean[i]))))
+				}
+			}
 		}
 	}
 }

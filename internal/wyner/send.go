@@ -1,11 +1,14 @@
 package wyner
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/fixed"
+	"github.com/wz-codec/wz/nsq"
 	"github.com/wz-codec/wz/slepianwolf"
 )
 
@@ -14,7 +17,7 @@ const unlimited = math.MaxInt32
 // A sender takes the encoder through the decoder's passes, and writes the codewords.
 type sender struct {
 	*encoder
-	real   bool // false to estimate the codewords' lengths instead of finding them
+	exact  bool // false to estimate the codewords' lengths instead of finding them
 	budget int
 
 	planRecord []byte
@@ -25,48 +28,76 @@ type sender struct {
 	err        error
 }
 
-func (e *encoder) newSender(real bool, budget int) *sender {
-	s := &sender{encoder: e, real: real && !fake && e.probe == nil, budget: budget, layers: make([]enhance.Layer, e.plan.layers)}
-	for i := range s.layers {
-		s.layers[i] = make(enhance.Layer, 1)
-		if e.forward {
-			s.layers[i] = make(enhance.Layer, len(e.frames))
-		}
-	}
-	return s
+func (e *encoder) newSender(exact bool, budget int) *sender {
+	return &sender{encoder: e, exact: exact && e.probe == nil, budget: budget, layers: e.emptyLayers()}
 }
 
 // send codes the plan. In forward order, replan may change the frames from f on.
 func (s *sender) send(ctx context.Context, replan func(f int)) error {
-	s.planRecord = marshalPlan(s.plan, s.layout, s.order)
-	s.pool.For(len(s.frames), s.restart)
+	all := slices.Concat(s.order.levels...)
 	if !s.forward {
-		for layer := range s.layers {
-			if err := s.layerPass(ctx, layer, s.exchange); err != nil {
-				return err
+		return s.attempt(all, func() (err error) {
+			for layer := 0; layer < len(s.layers) && err == nil; layer++ {
+				err = s.layerPass(ctx, layer, s.exchange)
 			}
-		}
-		return s.err
+			return err
+		})
 	}
 	for f := range s.frames {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
 		if s.unit = f; replan != nil && s.unsent == 0 {
 			replan(f)
-			s.planRecord = marshalPlan(s.plan, s.layout, s.order)
-			s.restart(f)
 		}
-		for layer := range s.layers {
-			s.pass([]int{f}, layer, s.exchange)
-		}
-		if f >= 2 {
-			for c := range s.layout.components {
-				s.plane(task{f - 2, c}).past = nil
+		err := s.attempt([]int{f}, func() error {
+			for layer := range s.layers {
+				s.pass([]int{f}, layer, s.exchange)
 			}
+			return ctx.Err()
+		})
+		if err != nil {
+			return err
+		}
+		for c := 0; f >= 2 && c < len(s.layout.components); c++ {
+			s.plane(task{f - 2, c}).past = nil
 		}
 	}
-	return s.err
+	return nil
+}
+
+// attempt codes the present unit of each layer. The survey only estimated how
+// far predictions would stray, so it starts again, with one more plane in a
+// band, for as long as a coefficient lands in the wrong cell of its coset.
+func (s *sender) attempt(frames []int, passes func() error) error {
+	stats, unsent := s.stats, s.unsent
+	for changed := s.planRecord == nil; ; changed = true {
+		if changed {
+			s.planRecord = marshalPlan(s.plan, s.layout, s.order)
+		}
+		s.pool.For(len(frames), func(i int) { s.restart(frames[i]) })
+		if err := cmp.Or(passes(), s.err); err != nil || !s.widen(frames) || !s.exact {
+			return err
+		}
+		s.stats, s.unsent = stats, unsent
+		for _, layer := range s.layers {
+			layer[s.unit] = nil
+		}
+	}
+}
+
+// widen adds a plane to each band that was found too narrow, and reports whether there was one.
+func (e *encoder) widen(frames []int) (found bool) {
+	for _, f := range frames {
+		for c := range e.layout.components {
+			p, planes := e.plane(task{f, c}), &e.plan.frames[f].components[c].planes
+			for band, narrow := range p.narrow {
+				if narrow && planes[band] < nsq.MaxPlanes {
+					planes[band]++
+					e.prospects[f][c].least[band], found = planes[band], true
+				}
+			}
+			clear(p.narrow[:])
+		}
+	}
+	return found
 }
 
 // size returns the bytes on the wire so far.
@@ -87,11 +118,11 @@ type chunk struct {
 	err        error
 }
 
-var (
+const (
 	// maxChunk bounds a codeword's length, which keeps its decoding in cache.
-	maxChunk = knob("MAXCHUNK", 400_000)
+	maxChunk = 400_000
 	// grain is the ideal length past which a round is split, so that a stream can be cut finely.
-	grain = knob("GRAIN", 12_000)
+	grain = 12_000
 )
 
 // split divides a round into chunks of about equal ideal length.
@@ -129,15 +160,14 @@ func (s *sender) split(r *round) []chunk {
 }
 
 // likelyLength estimates the syndrome bits for an ideal length.
-func likelyLength(ideal int) int { return ideal*109/100 + 3*int(math.Sqrt(float64(ideal))) }
+func likelyLength(ideal int) int {
+	return ideal*107/100 + 2*int(fixed.Exp2(fixed.Log2(int64(ideal)+1)/2))
+}
 
 func (s *sender) code(r *round, c *chunk) {
 	bits, llrs := r.bits[c.start:c.end], r.llrs[c.start:c.end]
 	c.word = record{kind: index(c.end < len(r.bits))}
-	if s.budget != unlimited {
-		dump(bits, llrs)
-	}
-	if !s.real {
+	if !s.exact {
 		c.word.code = slepianwolf.Code{N: len(bits), M: min(likelyLength(c.ideal), len(bits))}
 		c.word.data = make([]byte, c.word.code.SyndromeBytes())
 		return
@@ -150,16 +180,36 @@ func (s *sender) code(r *round, c *chunk) {
 	}
 	c.word.check = checksum(bits)
 	c.word.code, c.word.data, c.err = search(s.family, bits, llrs)
+	roomy := c.word
+	if roomy.code.M = min(c.ideal+leastMargin, len(bits)); c.err == nil && roomy.code.M > c.word.code.M {
+		roomy.data, c.err = coder.Syndrome(nil, roomy.code, bits)
+		if decodeWord(&roomy, llrs, make([]uint8, len(bits))).Failed == 0 {
+			c.word = roomy
+		}
+	}
+}
+
+// leastMargin is how many bits over its ideal length a codeword gets at least.
+// A short one that decodes by luck would fail with other, even better, side information.
+const leastMargin = 40
+
+// quantize takes a run's bits from the source.
+func (r *round) quantize(u run) {
+	q, bits, mean := &u.quantizer, r.bits[u.offset:], u.plane.prediction.Mean.Band(u.band)[u.start:]
+	safe := int32(u.step<<q.Planes()/4 - u.step)
+	for i, x := range u.plane.source.Band(u.band)[u.start:u.end] {
+		bits[i] = q.Bit(x, u.bitPlane)
+		if miss := int32(x) - int32(mean[i]); max(miss, -miss) > safe && u.ready() > 0 {
+			if cell := q.Cell(q.Coset(x, u.bitPlane), mean[i]); int32(x) < cell.Low || int32(x) >= cell.High {
+				u.plane.narrow[u.band] = true
+			}
+		}
+	}
 }
 
 // exchange sends a round, or as much of it as the budget allows.
 func (s *sender) exchange(r *round) {
-	s.eachRun(r, func(u run) {
-		bits := r.bits[u.offset:]
-		for i, x := range u.plane.source.Band(u.band)[u.start:u.end] {
-			bits[i] = u.quantizer.Bit(x, u.bitPlane)
-		}
-	})
+	s.eachRun(r, r.quantize)
 	chunks := s.split(r)
 	if s.unsent == 0 {
 		s.pool.For(len(chunks), func(i int) { s.code(r, &chunks[i]) })
@@ -214,7 +264,6 @@ func (s *sender) write(r *round, c *chunk) bool {
 		*unit = before
 		return false
 	}
-	debugf("  L%d n=%d ideal=%d m=%d", r.layer, c.end-c.start, c.ideal, c.word.code.M)
 	s.stats.Add(enhance.Stats{Planes: 1, SyndromeBits: 8 * len(c.word.data), IdealBits: c.ideal})
 	return true
 }

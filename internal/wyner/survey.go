@@ -2,10 +2,12 @@ package wyner
 
 import (
 	"context"
+	"slices"
 
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/fixed"
 	"github.com/wz-codec/wz/internal/picture"
+	"github.com/wz-codec/wz/internal/predict"
 	"github.com/wz-codec/wz/internal/vec"
 	"github.com/wz-codec/wz/nsq"
 	"github.com/wz-codec/wz/sideinfo"
@@ -23,18 +25,25 @@ const (
 	gainUnit = 4096
 )
 
-// A prospect is the outlooks of a plane, by band and then region.
-type prospect [dct.NumBands][]outlook
+// A prospect is the outlooks of a plane.
+type prospect struct {
+	bands  [dct.NumBands][]outlook // by region; nil for an idle band
+	least  [dct.NumBands]uint8     // the planes that sending has shown each band to need
+	length int64                   // the ideal length of what the plan codes of it, in rateUnit
+}
 
 // survey codes the GOF in thought, in one layer, at a coarseness: log2 of the
 // step of an unweighted frame, in fixed.One. It fills in the prospects and the plan.
 func (e *encoder) survey(ctx context.Context, coarseness int64) error {
-	e.surveyed = coarseness
-	e.pool.For(len(e.frames), func(f int) {
-		step := coarseness - e.weights[f].typical*alpha/100 + stepOffset*fixed.One/100*int64(index(!e.stationary))
+	e.surveyed, e.thrift = coarseness, 0
+	finest := maxStep
+	for f := range e.frames {
+		step := coarseness - e.weights[f].typical*9/20
 		e.plan.frames[f].step = int(max(0, min(maxStep, (step*stepUnit+fixed.One/2)>>16)))
-		e.restart(f)
-	})
+		finest = min(finest, e.plan.frames[f].step)
+	}
+	e.chooseLevels(finest)
+	e.pool.For(len(e.frames), e.restart)
 	for _, level := range e.order.levels {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -45,18 +54,14 @@ func (e *encoder) survey(ctx context.Context, coarseness int64) error {
 	return nil
 }
 
-var (
-	alpha      = int64(knob("ALPHA", 50))
-	stepOffset = int64(knob("OFFSET", 0))
-)
-
 func (e *encoder) surveyPlane(t task) {
 	p := e.plane(t)
-	e.predict(t, e.networks().Model, e.order.refs[t.frame], latest)
+	e.predict(t, e.networks().Model, latest)
 	base := e.spare[t.component].Get()
 	defer e.spare[t.component].Put(base)
 	p.estimate.Base.Transform(base.Mean)
 	e.pool.For(dct.NumBands, func(band int) { e.surveyBand(t, band, base.Mean.Band(band)) })
+	clear(e.prospects[t.frame][t.component].least[:])
 	e.allocate(t, 0)
 	if e.frames[t.frame].leaf {
 		e.release(t)
@@ -76,7 +81,11 @@ func (e *encoder) surveyPlane(t task) {
 
 func (e *encoder) surveyBand(t task, band int, base []int16) {
 	p, c, frame, w := e.plane(t), &e.layout.components[t.component], &e.plan.frames[t.frame], &e.weights[t.frame]
-	outlooks := &e.prospects[t.frame][t.component][band]
+	outlooks := &e.prospects[t.frame][t.component].bands[band]
+	if e.plan.levels[t.component][band] == predict.Idle {
+		*outlooks = nil
+		return
+	}
 	if *outlooks == nil {
 		*outlooks = make([]outlook, e.layout.regions())
 	}
@@ -118,10 +127,30 @@ func (e *encoder) surveyBand(t task, band int, base []int16) {
 // quiet reports whether a density lies so far inside the zero cell that its bits are as good as free.
 func quiet(d sideinfo.Density, step int64) bool {
 	room := step*5/8 - int64(max(d.Mean, -d.Mean))
-	return room > 0 && vec.Log(uint32(room))-d.Scale > 15*sideinfo.ScaleUnit/4
+	return room > 0 && vec.Log(uint32(room))-d.Scale > 11*sideinfo.ScaleUnit/4
 }
 
-// measure fills in the plan's levels.
+// idleOctaves is how far under the finest step a band of luma, or of chroma, is idle.
+var idleOctaves = [2]int{3 * sideinfo.ScaleUnit, 7 * sideinfo.ScaleUnit / 4}
+
+// chooseLevels idles the bands whose error is too small to code at the finest step.
+func (e *encoder) chooseLevels(finest int) {
+	for c := range e.plan.levels {
+		for band, level := range e.levels[c] {
+			// Luma and DC gain from prediction alone, so they idle only when they are all but exact.
+			least := int16(finest*sideinfo.ScaleUnit/stepUnit - idleOctaves[min(c, 1)])
+			if band == 0 || c == 0 {
+				least = min(least, 4*sideinfo.ScaleUnit)
+			}
+			if e.stationary {
+				level, least = max(level, levelUnit)*int16(index(c == 0 && slices.Contains(paperBands[:], band))), 0
+			}
+			e.plan.levels[c][band] = level * int16(index(level >= least))
+		}
+	}
+}
+
+// measure transforms the source, and finds the size of the base layer's error.
 func (e *encoder) measure() {
 	sums := make([][dct.NumBands]int64, len(e.frames)*len(e.layout.components))
 	e.pool.For(len(sums), func(i int) {
@@ -148,7 +177,7 @@ func (e *encoder) measure() {
 				sum += sums[c*len(e.frames)+f][band] / int64(component.cols*component.rows)
 			}
 			level := fixed.Log2(sum/int64(len(e.frames))+1) / 2 * sideinfo.ScaleUnit >> 16
-			e.plan.levels[c][band] = int16(min(sideinfo.MaxScale, (level+levelUnit/2)/levelUnit*levelUnit))
+			e.levels[c][band] = int16(min(sideinfo.MaxScale, (level+levelUnit/2)/levelUnit*levelUnit))
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/arith"
 	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/predict"
 	"github.com/wz-codec/wz/nsq"
 	"github.com/wz-codec/wz/sideinfo"
 )
@@ -35,6 +36,7 @@ type planSyntax struct {
 	coded               [2][2]arith.Context    // by chroma, and the same in the frame before
 	bandCoded           [2][2][3]arith.Context // by the same in the frame before, being DC, and the bands above and left
 	planes              [2]arith.Number
+	idle                [2]arith.Context       // by the same in the band before
 	skipped             [3][3][2]arith.Context // by skipped neighbours, the group before, and the frame before
 	deeper              [2][3][3]arith.Context // by drop, and the like in the neighbours and the group before
 }
@@ -59,6 +61,9 @@ func (s *planSyntax) plan(p *plan, o order) {
 			guess := 6 * sideinfo.ScaleUnit
 			if band > 0 {
 				guess = int(levels[parentBand(band)])
+			}
+			if s.bit(&s.idle[index(guess == predict.Idle)], level == predict.Idle) {
+				continue
 			}
 			levels[band] = levelUnit * int16(s.delta(&s.level, int(level/levelUnit), guess/levelUnit, sideinfo.MaxScale/levelUnit))
 		}
@@ -150,19 +155,43 @@ func (s *planSyntax) drops(drops, lower, old []uint8) {
 	}
 }
 
+// plainFlags lists the plan's plain flags. They stand before the rest at one bit
+// each, so that the encoder can set them last without changing the plan's size.
+func plainFlags(p *plan) (flags []*bool) {
+	for f := range p.frames {
+		for c := range p.frames[f].components {
+			flags = append(flags, &p.frames[f].components[c].plain)
+		}
+	}
+	return flags
+}
+
 // marshalPlan returns the plan as a record.
 func marshalPlan(p *plan, l *layout, o order) []byte {
+	flags := plainFlags(p)
+	data := make([]byte, (len(flags)+7)/8)
+	for i, flag := range flags {
+		data[i/8] |= byte(index(*flag)) << (i % 8)
+	}
 	var w writing
 	(&planSyntax{wire: &w, layout: l}).plan(p, o)
-	r := record{kind: planRecord, data: w.Finish()}
+	r := record{kind: planRecord, data: append(data, w.Finish()...)}
 	return r.appendTo(nil)
 }
 
-// parsePlan returns the plan in data, or nil if it is not whole.
+// parsePlan returns the plan in a record's data, or nil if it is not whole.
 func parsePlan(data []byte, l *layout, o order) *plan {
-	r, p := reading{arith.NewDecoder(data)}, newPlan(l, len(o.refs), 1)
-	(&planSyntax{wire: r, layout: l}).plan(p, o)
-	if r.Overrun() {
+	p := newPlan(l, len(o.refs), 1)
+	flags := plainFlags(p)
+	size := (len(flags) + 7) / 8
+	if len(data) <= size {
+		return nil
+	}
+	for i, flag := range flags {
+		*flag = data[i/8]>>(i%8)&1 != 0
+	}
+	r := reading{arith.NewDecoder(data[size:])}
+	if (&planSyntax{wire: r, layout: l}).plan(p, o); r.Overrun() {
 		return nil
 	}
 	return p

@@ -2,7 +2,7 @@
 //
 // Each layer is a pass over the GOF. A frame is predicted from what the decoder
 // has so far, its next bit plane is exchanged as LDPC syndromes, and its estimate
-// moves to the conditional mean. Encoder and decoder walk the same passes (gof.go),
+// moves to the conditional mean. Encoder and decoder walk the same passes (pass.go),
 // and differ only in where a plane's bits come from. The encoder uses the
 // prediction to choose which planes to send and at what length, never to change
 // a bit of them.
@@ -13,6 +13,9 @@ import (
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/network"
 )
+
+// Model is the version of the correlation model and of the payload.
+const Model = 1
 
 // A Preset is a configuration that encoder and decoder must share.
 type Preset int

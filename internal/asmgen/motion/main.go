@@ -28,16 +28,50 @@ func mismatch() {
 		ADDQ(as, a)
 		ADDQ(bs, b)
 	}
-	sum = Do(VPMADDWD, sum, Words(1))
-	x, total := XMM(), GP64()
+	result := GP64()
+	VMOVD(total(Do(VPMADDWD, sum, Words(1))), result.As32())
+	MOVLQSX(result.As32(), result)
+	Store(result, ReturnIndex(0))
+	End()
+}
+
+func moments() {
+	Func("momentsAVX2", "func(sums *[5]int32, a *int16, aStride int, b *int16, bStride int, window *int16)")
+	out, a, as, b, bs, window := Arg("sums"), Arg("a"), Bytes("aStride"), Arg("b"), Bytes("bStride"), Arg("window")
+	sums := [5]reg.VecVirtual{Zero(), Zero(), Zero(), Zero(), Zero()}
+	above := Get(Mem{Base: a, Disp: 2})
+	ADDQ(as, a)
+	here := Get(Mem{Base: a, Disp: 2})
+	for y := range size {
+		below := Get(At(a, as).Offset(2))
+		gx := Do(VPSRAW, Do(VPSUBW, Get(Mem{Base: a, Disp: 4}), Mem{Base: a}), U8(1))
+		gy := Do(VPSRAW, Do(VPSUBW, below, above), U8(1))
+		e := Do(VPSUBW, here, Mem{Base: b})
+		wx, wy := Do(VPMULHRSW, gx, Mem{Base: window, Disp: 32 * y}), Do(VPMULHRSW, gy, Mem{Base: window, Disp: 32 * y})
+		for i, pair := range [5][2]reg.VecVirtual{{wx, gx}, {wx, gy}, {wy, gy}, {wx, e}, {wy, e}} {
+			VPADDD(Do(VPMADDWD, pair[0], pair[1]), sums[i], sums[i])
+		}
+		above, here = here, below
+		ADDQ(as, a)
+		ADDQ(bs, b)
+	}
+	for i, sum := range sums {
+		VMOVD(total(sum), Mem{Base: out, Disp: 4 * i})
+	}
+	End()
+}
+
+// total adds up the 32-bit lanes of a vector.
+func total(sum reg.VecVirtual) reg.VecVirtual {
+	x := XMM()
 	VEXTRACTI128(U8(1), sum, x)
 	VPADDD(sum.AsX(), x, x)
-	VPHADDD(x, x, x)
-	VPHADDD(x, x, x)
-	VMOVD(x, total.As32())
-	MOVLQSX(total.As32(), total)
-	Store(total, ReturnIndex(0))
-	End()
+	for _, order := range []U8{0x4e, 0xb1} {
+		other := XMM()
+		VPSHUFD(order, x, other)
+		VPADDD(other, x, x)
+	}
+	return x
 }
 
 func loadTaps() (k [taps]reg.VecVirtual) {
@@ -97,6 +131,7 @@ func blend() {
 func main() {
 	ConstraintExpr("amd64,!purego")
 	mismatch()
+	moments()
 	filterAcross()
 	filterDown()
 	blend()

@@ -12,25 +12,28 @@ import (
 const (
 	rowBytes    = 2 * 256
 	maxInputs   = 64
-	weightShift = 11
 )
 
-// dense zips each pair of input rows onto the stack, 16 columns at a time, and
-// then makes four output rows at once with VPMADDWD.
+// dense packs each pair of input rows into bytes on the stack, 32 columns at a
+// time, and then makes four output rows at once with VPMADDUBSW.
 func dense() {
-	TEXT("denseAVX2", 0, "func(dst, src, weights *int16, bias *int32, inputs, outputs, n, floor int)")
+	TEXT("denseAVX2", 0, "func(dst, src *int16, weights *int8, bias *int16, inputs, outputs, n, shift int)")
 	Pragma("noescape")
-	zipped := GP64()
+	zipped, shift := GP64(), XMM()
 	LEAQ(AllocLocal(32*maxInputs+32).Offset(31), zipped)
 	ANDQ(I8(-32), zipped)
-	zippedBytes, outputs, n, floor := Arg("inputs"), Arg("outputs"), Bytes("n"), WordArg("floor")
+	VMOVQ(Arg("shift"), shift)
+	zippedBytes, outputs, n := Arg("inputs"), Arg("outputs"), Bytes("n")
 	SHLQ(U8(5), zippedBytes)
-	Loop("columns", n, 32, func(x reg.Register) {
+	Loop("columns", n, 64, func(x reg.Register) {
 		src := Arg("src")
+		narrow := func(row Mem) vector {
+			return Do(VPACKUSWB, Do(VPSRAW, Get(row), shift), Do(VPSRAW, Get(row.Offset(32)), shift))
+		}
 		Loop("zip", zippedBytes, 64, func(i reg.Register) {
-			a, b := Get(At(src, x)), Get(At(src, x).Offset(rowBytes))
-			VMOVDQA(Do(VPUNPCKLWD, a, b), At(zipped, i))
-			VMOVDQA(Do(VPUNPCKHWD, a, b), At(zipped, i).Offset(32))
+			a, b := narrow(At(src, x)), narrow(At(src, x).Offset(rowBytes))
+			VMOVDQA(Do(VPUNPCKLBW, a, b), At(zipped, i))
+			VMOVDQA(Do(VPUNPCKHBW, a, b), At(zipped, i).Offset(32))
 			ADDQ(U32(2*rowBytes), src)
 		})
 		dst, weights, bias := Arg("dst"), Arg("weights"), Arg("bias")
@@ -38,7 +41,7 @@ func dense() {
 			var sums [4][2]vector
 			for o := range sums {
 				sums[o] = [2]vector{YMM(), YMM()}
-				VPBROADCASTD(Mem{Base: bias, Index: j, Scale: 4, Disp: 4 * o}, sums[o][0])
+				VPBROADCASTW(Mem{Base: bias, Index: j, Scale: 2, Disp: 2 * o}, sums[o][0])
 				VMOVDQA(sums[o][0], sums[o][1])
 			}
 			Loop("pairs", zippedBytes, 128, func(i reg.Register) {
@@ -48,15 +51,15 @@ func dense() {
 						w := YMM()
 						VBROADCASTSS(Mem{Base: weights, Disp: 16*pair + 4*o}, w)
 						for h, sum := range sums[o] {
-							VPADDD(Do(VPMADDWD, in[h], w), sum, sum)
+							VPADDW(Do(VPMADDUBSW, in[h], w), sum, sum)
 						}
 					}
 				}
 				ADDQ(U8(32), weights)
 			})
 			for o, s := range sums {
-				packed := Do(VPACKSSDW, Do(VPSRAD, s[0], U8(weightShift)), Do(VPSRAD, s[1], U8(weightShift)))
-				VMOVDQU(Do(VPMAXSW, packed, floor), At(dst, x).Offset(o*rowBytes))
+				VMOVDQU(s[0], At(dst, x).Offset(o*rowBytes))
+				VMOVDQU(s[1], At(dst, x).Offset(o*rowBytes+32))
 			}
 			ADDQ(U32(4*rowBytes), dst)
 		})
