@@ -11,23 +11,36 @@ import (
 const (
 	liftStep   = 64   // Z is a multiple of the widest vector
 	maxLift    = 1024 // beyond this, rows are added instead
-	targetRows = 48   // enough for the heaviest column to meet each row once at most
-	shiftTries = 12   // shifts drawn for an edge before a 4-cycle is put up with
+	targetRows = 128  // with fewer, the base matrix is too coarse a sample of the profile
+	shiftTries = 12   // shifts drawn for an edge before a short cycle is put up with
+	maxDefeats = 100  // edges that this may happen to, before the graph counts as too small to help
+
+	// partialWeight is the weight of a partial row beside a full one, out of
+	// profiles.One. Its edges are extra, and a light row repays them best.
+	partialWeight = 4500
 )
 
 // A Builder builds graphs, reusing its memory. The zero value is ready to use.
 type Builder struct {
-	graph   Graph
-	random  rng.Source
-	deck    []int32 // the full rows; the first undealt of them have not been dealt this round
-	undealt int
-	column  []socket // the edges of the column in hand
-	paths   pathSet
+	graph      Graph
+	random     rng.Source
+	lead, rest deck
+	column     []socket // the edges of the column in hand
+	degree     int      // the edges that it will have, a partial row's apart
+	defeats    int
+	paths      pathSet
+	chains     chains
 }
 
 // A socket is an edge as its column sees it.
 type socket struct {
 	row, shift int32
+}
+
+// A class is the columns of one degree.
+type class struct {
+	columns, degree int
+	lead            int // the share of its edges in the lead rows, out of profiles.One
 }
 
 // Build returns a graph with at least n variables and m checks, in which the
@@ -51,104 +64,120 @@ func (b *Builder) Build(n, m int, p profiles.Profile, seed uint64) (*Graph, erro
 		g.Rows[i] = g.Rows[i][:0]
 	}
 	full := max(m/g.Z, 1)
-	b.random = rng.Source(seed)
-	b.deck, b.undealt = resize(b.deck, full), 0
-	for i := range b.deck {
-		b.deck[i] = int32(i)
-	}
+	lead := min(int((int64(full)*int64(p.Lead)+profiles.One/2)/profiles.One), full-1)
+	b.lead.reset(0, lead)
+	b.rest.reset(lead, full)
+	b.random, b.defeats = rng.Source(seed), 0
 
-	// Heavy columns only swamp a handful of checks.
-	columns := columnsByDegree(p, g.Columns, max(full*g.Z/16, 3))
-	edges, pairs := 0, 0
-	for degree, count := range columns {
-		edges += degree * count
-		pairs += degree * (degree + 1) / 2 * count
+	var room [profiles.MaxDegree]class
+	classes := b.appendClasses(room[:0], p)
+	var paths int64
+	for _, c := range classes {
+		paths += int64(c.degree*(c.degree+1)/2) * int64(c.columns)
 	}
-	b.paths.reset(len(g.Rows), g.Z, pairs)
-	extra := 0
-	if len(g.Rows) > full {
-		extra = min(edges/full, g.Columns)
-	}
-
-	// Light columns go first: they have the most to lose from short cycles.
-	column, owed := int32(0), 0
-	for degree, count := range columns {
-		for range count {
-			b.column = b.column[:0]
-			for range degree {
-				b.connect(column, b.deal())
-			}
-			if owed += extra; owed >= g.Columns {
-				owed -= g.Columns
-				b.connect(column, int32(full))
-			}
-			column++
-		}
-	}
+	b.paths.reset(len(g.Rows), g.Z, paths)
+	b.chains.reset(len(g.Rows), g.Z)
+	b.connectAll(classes)
 	return g, nil
 }
 
-// columnsByDegree shares out the columns. A degree's share of them is
+// appendClasses shares out the columns. A degree's share of them is
 // (λᵢ/i) / Σ(λⱼ/j).
-func columnsByDegree(p profiles.Profile, columns, maxDegree int) (count [profiles.MaxDegree + 1]int) {
+func (b *Builder) appendClasses(classes []class, p profiles.Profile) []class {
 	weight := func(t profiles.Term) int64 { return int64(t.Share) << 16 / int64(t.Degree) }
 	var total, sum int64
 	for _, t := range p.Lambda {
 		total += weight(t)
 	}
-	given := 0
+	lead := len(b.lead.rows)
+	full, given := lead+len(b.rest.rows), 0
 	for _, t := range p.Lambda {
 		sum += weight(t)
-		upTo := int((sum*int64(columns) + total/2) / total)
-		count[min(t.Degree, maxDegree)] += upTo - given
-		given = upTo
+		c := class{
+			columns: int((sum*int64(b.graph.Columns)+total/2)/total) - given,
+			// Heavy columns only swamp a handful of checks.
+			degree: min(t.Degree, max(full*b.graph.Z/16, 3)),
+		}
+		if lead > 0 {
+			// Lead rows keep their weight, whichever way their number was rounded.
+			c.lead = int(min(int64(t.Lead)*int64(lead)*profiles.One/(int64(full)*int64(p.Lead)), profiles.One))
+		}
+		if c.degree == 1 {
+			// Two such columns in a row would be codewords of weight 2.
+			c.columns, c.lead = min(c.columns, lead), profiles.One
+		}
+		given += c.columns
+		classes = append(classes, c)
 	}
-	return count
+	return classes
 }
 
-// deal draws a row for the column in hand. Every row is drawn once in each
-// round, so that all rows get the same mix of light and heavy columns.
-func (b *Builder) deal() int32 {
-	if b.undealt == 0 {
-		b.undealt = len(b.deck)
-	}
-	i := b.random.IntN(b.undealt)
-	// Only a column that began in the last round can draw a row twice.
-	if dealt := len(b.deck) - b.undealt; dealt < len(b.column) && len(b.column) < len(b.deck) {
-		for slices.ContainsFunc(b.column, func(s socket) bool { return s.row == b.deck[i] }) {
-			i = (i + 1) % b.undealt
+// connectAll gives every column its edges. Light columns go first, as they have
+// the most to lose from short cycles.
+func (b *Builder) connectAll(classes []class) {
+	full := len(b.lead.rows) + len(b.rest.rows)
+	var column int32
+	var leadOwed, partialOwed int64
+	for _, c := range classes {
+		for range c.columns {
+			b.column, b.degree = b.column[:0], c.degree
+			leadOwed += int64(c.degree * c.lead)
+			for ; leadOwed >= profiles.One; leadOwed -= profiles.One {
+				b.connect(column, b.lead.deal(&b.random, b.column))
+			}
+			for first := len(b.column); len(b.column) < c.degree; {
+				b.connect(column, b.rest.deal(&b.random, b.column[first:]))
+			}
+			partialOwed += int64(c.degree * partialWeight)
+			if edge := int64(full) * profiles.One; len(b.graph.Rows) > full && partialOwed >= edge {
+				partialOwed %= edge
+				b.connect(column, int32(full))
+			}
+			column++
 		}
 	}
-	b.undealt--
-	b.deck[i], b.deck[b.undealt] = b.deck[b.undealt], b.deck[i]
-	return b.deck[b.undealt]
 }
 
-// connect joins the column in hand to a row, by a shift that closes no 4-cycle
-// if it can find one.
+// connect joins the column in hand to a row, by a shift that closes no short
+// cycle if it can find one.
 func (b *Builder) connect(column, row int32) {
 	s := socket{row: row}
-	careful := b.paths.hasRoom()
+	careful := b.defeats < maxDefeats
+	linking := careful && b.degree == 2 && len(b.column) == 1
+	if linking {
+		b.chains.search(b.column[0].row)
+	}
+	edges := b.graph.Rows[row]
+	repeat := len(edges) > 0 && edges[len(edges)-1].Column == column
 	for try := 0; ; try++ {
 		s.shift = int32(b.random.IntN(b.graph.Z))
-		// Two equal edges would cancel.
-		if len(b.column) >= len(b.deck) && slices.Contains(b.column, s) {
+		if repeat && slices.Contains(b.column, s) {
+			continue // two equal edges would cancel
+		}
+		if linking && try < shiftTries/2 && b.chains.closesCycle(b.column[0], s) {
 			continue
 		}
-		if !careful || try >= shiftTries || !b.paths.closesCycle(b.column, s) {
+		if !careful || !b.paths.closesCycle(b.column, s) {
+			break
+		}
+		if try >= shiftTries {
+			b.defeats++
 			break
 		}
 	}
 	if careful {
 		b.paths.add(b.column, s)
 	}
+	if linking {
+		b.chains.add(column, b.column[0], s)
+	}
 	b.column = append(b.column, s)
-	b.graph.Rows[row] = append(b.graph.Rows[row], Edge{Column: column, Shift: s.shift})
+	b.graph.Rows[row] = append(edges, Edge{Column: column, Shift: s.shift})
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 // resize returns s with length n, keeping what its memory holds.
-func resize[S ~[]E, E int32 | uint64 | []Edge](s S, n int) S {
+func resize[S ~[]E, E uint64 | []Edge | []link](s S, n int) S {
 	return slices.Grow(s[:0], n)[:n]
 }

@@ -16,8 +16,7 @@ type Options struct {
 	// checksum, say. Other words have the same syndrome, so without it a
 	// syndrome that is too short can decode to wrong bits.
 	Accept func(bits []uint8) bool
-	// MaxIterations limits belief propagation. 0 means 100. The lengths that
-	// Shortest and Quick choose need no more than 40.
+	// MaxIterations limits belief propagation. 0 means 100.
 	MaxIterations int
 }
 

@@ -56,23 +56,25 @@ func (r *reference) syndrome(bits []uint8) []byte {
 	return syndrome
 }
 
-// decodes reports whether the source's bits come out within the given number of
-// iterations, and how many were run.
-func (r *reference) decodes(s source, iterations int) (ok bool, ran int) {
-	syndrome := r.syndrome(s.bits)
-	for i, llr := range s.llrs {
+func (r *reference) start(llrs []LLR) {
+	for i, llr := range llrs {
 		r.posteriors[i] = float64(llr) / LLRScale
 	}
 	clear(r.messages)
-	for ran < iterations && !ok {
+}
+
+// decodes reports whether the source's bits come out within the iterations.
+func (r *reference) decodes(s source, iterations int) (ok bool) {
+	syndrome := r.syndrome(s.bits)
+	r.start(s.llrs)
+	for ; iterations > 0 && !ok; iterations-- {
 		r.iterate(syndrome)
-		ran++
 		ok = true
 		for i, p := range r.posteriors {
 			ok = ok && (p < 0) == (s.bits[i] == 1)
 		}
 	}
-	return ok, ran
+	return ok
 }
 
 func (r *reference) iterate(syndrome []byte) {

@@ -1,6 +1,8 @@
 package slepianwolf
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/wz-codec/wz/codes/profiles"
@@ -8,7 +10,7 @@ import (
 
 const (
 	// A trial decode is allowed this many iterations: see iterationLimit.
-	fewestIterations, mostIterations = 14, 40
+	fewestIterations, mostIterations = 18, 40
 	// searchDecodes is the budget of Shortest, in decodes that run to the limit.
 	searchDecodes = 5
 	// setUpIterations is what a trial costs besides its iterations.
@@ -32,6 +34,9 @@ type search struct {
 // newSearch starts from what needs no trial: the bits themselves, or nothing if
 // the LLRs have the right signs already.
 func (c *Coder) newSearch(family profiles.Family, bits []uint8, llrs []LLR) (search, error) {
+	if c.TrialIterations < 0 || c.TrialIterations > defaultIterations {
+		return search{}, fmt.Errorf("slepianwolf: %d trial iterations, need 0 to %d", c.TrialIterations, defaultIterations)
+	}
 	ideal, err := IdealBits(bits, llrs)
 	if err != nil {
 		return search{}, err
@@ -46,7 +51,7 @@ func (c *Coder) newSearch(family profiles.Family, bits []uint8, llrs []LLR) (sea
 	if err := c.use(s.best); err != nil {
 		return search{}, err
 	}
-	s.limit = iterationLimit(len(bits), ideal)
+	s.limit = cmp.Or(c.TrialIterations, iterationLimit(len(bits), ideal))
 	return s, nil
 }
 
@@ -54,7 +59,7 @@ func (c *Coder) newSearch(family profiles.Family, bits []uint8, llrs []LLR) (sea
 // lengthens the syndrome by about ideal/i, and takes time n·i, so the best limit
 // goes as the root of the rate.
 func iterationLimit(n, ideal int) int {
-	return min(max(root(8000*int64(ideal)/int64(n)), fewestIterations), mostIterations)
+	return min(max(root(10000*int64(ideal)/int64(n)), fewestIterations), mostIterations)
 }
 
 // spread returns roughly the standard deviation, over graphs, of the shortest
@@ -109,7 +114,7 @@ func (s *search) descend(last trial, tooShort int) (err error) {
 		step := (s.best.M - tooShort) / 2
 		if tooShort == 0 {
 			// The spare iterations tell how much length there is to spare.
-			step = s.best.M/(last.iterations+2) - s.best.M/(s.limit+2)
+			step = min(s.best.M/(last.iterations+2)-s.best.M/(s.limit+2), (s.best.M-s.ideal)/2)
 		}
 		m := wholeBytes(s.best.M - max(step, s.spread()/2, 8))
 		if m <= 0 {
@@ -137,10 +142,10 @@ func (s *search) result() (Code, []byte, error) {
 
 // Shortest returns a code of the family, and the syndrome under it, that is sure
 // to decode to these bits from these LLRs, at close to the shortest length that
-// does. It finds it by trial decodes, which cost about six times one Decode.
+// does. It finds it by trial decodes, which cost about seven times one Decode.
 //
 // M is 0 if the LLRs have the right signs already, and N if nothing shorter
-// decodes. Trials get at most 40 iterations, so a decoder that allows more has
+// decodes. Decode allows more iterations than a trial, by default, which leaves
 // some slack for LLRs that differ a little.
 func (c *Coder) Shortest(family profiles.Family, bits []uint8, llrs []LLR) (Code, []byte, error) {
 	s, err := c.newSearch(family, bits, llrs)
@@ -174,5 +179,7 @@ func (c *Coder) Quick(family profiles.Family, bits []uint8, llrs []LLR) (Code, [
 // likelyLength returns the length at which about half of all graphs decode
 // within the limit.
 func (s *search) likelyLength() int {
-	return s.ideal + s.ideal/20 + s.ideal/s.limit + 2*s.spread()
+	// Codes come closer to the ideal at high rates.
+	slack := int64(s.ideal) * int64(max(len(s.bits)-s.ideal, 0)) / int64(len(s.bits)) / 16
+	return s.ideal + int(slack) + s.ideal/s.limit + 3*s.spread()/2
 }

@@ -11,6 +11,7 @@
 package slepianwolf
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -49,6 +50,11 @@ func (c Code) hasGraph() bool { return 0 < c.M && c.M < c.N }
 // A Coder encodes and decodes, one codeword at a time, reusing its memory. The
 // zero value is ready to use. It is not safe for concurrent use.
 type Coder struct {
+	// TrialIterations is how many iterations, at most 100, a syndrome from
+	// Shortest or Quick may need. Fewer decode faster, and cost length. 0 chooses
+	// by the rate, from 18 for the lowest to 40.
+	TrialIterations int
+
 	code     Code // what the rest is laid out for
 	builder  codes.Builder
 	order    interleaver
@@ -86,7 +92,7 @@ func (c *Coder) use(code Code) error {
 
 // Syndrome appends the syndrome of bits under code to dst.
 func (c *Coder) Syndrome(dst []byte, code Code, bits []uint8) ([]byte, error) {
-	if err := errors.Join(checkLength("bits", len(bits), code.N), checkBits(bits)); err != nil {
+	if err := cmp.Or(checkLength("bits", len(bits), code.N), checkBits(bits)); err != nil {
 		return dst, err
 	}
 	if err := c.use(code); err != nil {

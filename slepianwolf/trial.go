@@ -48,16 +48,25 @@ func (c *Coder) try(code Code, bits []uint8, llrs []LLR, limit int) (trial, erro
 }
 
 // A stallWatch gives up on a decode early. Confidence creeps through a tunnel
-// and then takes off, so a decode is hopeless if, even at several times its
-// recent pace, it would not be halfway by the limit.
+// and then grows by a factor in each iteration. A decode still in the tunnel is
+// hopeless if, even at four times its recent pace, it would not be halfway by
+// the limit.
 type stallWatch struct {
 	full   int64
 	recent [4]int64 // the confidence after each of the last few iterations
 }
 
 func (w *stallWatch) hopeless(confidence int64, done, limit int) bool {
-	before := &w.recent[done%len(w.recent)]
-	gain := confidence - *before
-	*before = confidence
-	return done > len(w.recent) && (gain <= 0 || confidence+gain*int64(limit-done) < w.full/2)
+	slot := &w.recent[done%len(w.recent)]
+	before := max(*slot, 1)
+	*slot = confidence
+	if done <= len(w.recent) || confidence > w.full/4 {
+		return false
+	}
+	for hope := confidence; confidence > before && done < limit; done++ {
+		if hope = hope * confidence / before; hope > w.full/2 {
+			return false
+		}
+	}
+	return true
 }

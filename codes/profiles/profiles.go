@@ -6,8 +6,8 @@ package profiles
 
 import (
 	_ "embed" // for the tables
+	"errors"
 	"fmt"
-	"slices"
 	"sync"
 )
 
@@ -60,20 +60,29 @@ const MaxDegree = 64
 type Term struct {
 	Degree int // of a variable
 	Share  int // of all edges that meet variables of this degree, out of One
+	Lead   int // the share of those edges that go to lead checks, out of One
 }
 
-// A Profile is the degree distribution of a code's variables. The checks share
-// the edges as evenly as they can, which fixes ρ(x).
+// A Profile is the degree distribution of a code's variables.
+//
+// The checks may be of two kinds, as in a multi-edge-type code (Richardson and
+// Urbanke, 2004). Lead checks meet mostly heavy variables, which become sure
+// first, so they have something to say early. The checks of each kind share
+// its edges as evenly as they can, which fixes ρ(x).
 type Profile struct {
 	MinChecks int    // the shortest syndrome that it is meant for
 	Rate      int    // the syndrome bits for each source bit that it is designed for, out of One
+	Lead      int    // the share of the checks that are lead checks, out of One
 	Lambda    []Term // by rising degree
 }
 
 // Validate reports what, if anything, keeps p from describing a code.
 func (p Profile) Validate() error {
-	if len(p.Lambda) == 0 {
-		return fmt.Errorf("profiles: no degrees for rate %d/%d", p.Rate, One)
+	if len(p.Lambda) == 0 || p.Lambda[len(p.Lambda)-1].Degree < 2 {
+		return errors.New("profiles: a profile needs a degree of 2 or more")
+	}
+	if p.Lead < 0 || p.Lead >= One {
+		return fmt.Errorf("profiles: lead checks have share %d, need 0 to %d", p.Lead, One-1)
 	}
 	last := 0
 	for _, t := range p.Lambda {
@@ -83,13 +92,17 @@ func (p Profile) Validate() error {
 		if t.Share <= 0 || t.Share > One {
 			return fmt.Errorf("profiles: degree %d has share %d, need 1 to %d", t.Degree, t.Share, One)
 		}
+		if t.Lead < 0 || t.Lead > One {
+			return fmt.Errorf("profiles: degree %d has lead share %d, need 0 to %d", t.Degree, t.Lead, One)
+		}
 		last = t.Degree
 	}
 	return nil
 }
 
 // Nearest returns the family's profile for n source bits and m syndrome bits:
-// of those meant for that length, the one nearest in rate.
+// of those meant for that length, the one nearest in rate. Its Lambda is shared
+// with the table, and must not be changed.
 func (f Family) Nearest(n, m int) (Profile, error) {
 	if int(f) >= len(families) {
 		return Profile{}, fmt.Errorf("profiles: unknown %v", f)
@@ -111,6 +124,5 @@ func (f Family) Nearest(n, m int) (Profile, error) {
 			best = p
 		}
 	}
-	best.Lambda = slices.Clone(best.Lambda)
 	return best, nil
 }

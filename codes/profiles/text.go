@@ -7,13 +7,13 @@ import (
 	"strings"
 )
 
-// String returns p as a line of a table: MinChecks, Rate, then Degree:Share for
-// each term.
+// String returns p as a line of a table: MinChecks, Rate and Lead, then
+// Degree:Share:Lead for each term.
 func (p Profile) String() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "%d %d", p.MinChecks, p.Rate)
+	fmt.Fprintf(&b, "%d %d %d", p.MinChecks, p.Rate, p.Lead)
 	for _, t := range p.Lambda {
-		fmt.Fprintf(&b, " %d:%d", t.Degree, t.Share)
+		fmt.Fprintf(&b, " %d:%d:%d", t.Degree, t.Share, t.Lead)
 	}
 	return b.String()
 }
@@ -44,8 +44,8 @@ func parse(text string) ([]Profile, error) {
 }
 
 func parseProfile(fields []string) (Profile, error) {
-	if len(fields) < 3 {
-		return Profile{}, fmt.Errorf("%d fields, need a length, a rate and a term", len(fields))
+	if len(fields) < 4 {
+		return Profile{}, fmt.Errorf("%d fields, need a length, a rate, a lead share and a term", len(fields))
 	}
 	var errs []error
 	number := func(s string) int {
@@ -53,10 +53,11 @@ func parseProfile(fields []string) (Profile, error) {
 		errs = append(errs, err)
 		return int(v)
 	}
-	p := Profile{MinChecks: number(fields[0]), Rate: number(fields[1])}
-	for _, field := range fields[2:] {
-		degree, share, _ := strings.Cut(field, ":")
-		p.Lambda = append(p.Lambda, Term{Degree: number(degree), Share: number(share)})
+	p := Profile{MinChecks: number(fields[0]), Rate: number(fields[1]), Lead: number(fields[2])}
+	for _, field := range fields[3:] {
+		degree, shares, _ := strings.Cut(field, ":")
+		share, lead, _ := strings.Cut(shares, ":")
+		p.Lambda = append(p.Lambda, Term{Degree: number(degree), Share: number(share), Lead: number(lead)})
 	}
 	return p, errors.Join(append(errs, p.Validate())...)
 }

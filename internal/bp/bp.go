@@ -148,11 +148,19 @@ func (d *Decoder) Iterate() {
 // FullConfidence is the most that one check adds to Confidence.
 const FullConfidence = 3 * Scale
 
+// limited is a table because branches on beliefs cannot be predicted.
+var limited = func() (t [256]int8) {
+	for i := range t {
+		t[i] = min(max(int8(i), -FullConfidence), FullConfidence)
+	}
+	return t
+}()
+
 // Confidence measures the progress of decoding. It is the sum over the checks of
 // the LLR that each held in the last iteration, limited to ±FullConfidence.
 func (d *Decoder) Confidence() (sum int64) {
 	for _, b := range d.beliefs {
-		sum += min(max(int64(b), -FullConfidence), FullConfidence)
+		sum += int64(limited[uint8(b)])
 	}
 	return sum
 }

@@ -97,10 +97,11 @@ func (g *group) read(posteriors *[lanes]int16, messages, inputs *[lanes]int8) {
 func (g *group) write(posteriors *[lanes]int16, messages, inputs *[lanes]int8) {
 	for i := range g {
 		c := &g[i]
-		a, out := magnitude(inputs[i]), c.out[2]
-		if a == c.min1 {
+		out := c.out[2]
+		switch magnitude(inputs[i]) {
+		case c.min1:
 			out = c.out[0]
-		} else if a == c.min2 {
+		case c.min2:
 			out = c.out[1]
 		}
 		r := withSign(out, c.sign^inputs[i])
