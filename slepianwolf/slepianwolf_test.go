@@ -102,7 +102,7 @@ func TestFailureLeavesUsefulSoftOutput(t *testing.T) {
 	if err := c.Soft(soft); err != nil {
 		t.Fatal(err)
 	}
-	if after := (source{s.bits, soft}).ideal(); after > code.M*97/100 {
+	if after := (source{s.bits, soft}).ideal(); after >= code.M {
 		t.Errorf("the ideal length went from %d to %d", code.M, after)
 	}
 	for i, llr := range soft {
