@@ -31,13 +31,13 @@ func inverse4(y0, y1, y2, y3 int16) (x0, x1, x2, x3 int16) {
 	return add(e0, o0), add(e1, o1), sub(e1, o1), sub(e0, o0)
 }
 
-func vectorized(n int) bool { return n >= 16 && cpu.HasAVX2() }
+func vectorized(n int) bool { return n >= 16 && cpu.HasSIMD() }
 
 // forwardDown transforms n columns of four rows.
 func forwardDown(dst []int16, ds int, src []int16, ss, n int) {
 	_, _ = dst[3*ds+n-1], src[3*ss+n-1]
 	if vectorized(n) {
-		forwardDownAVX2(&dst[0], ds, &src[0], ss, n)
+		forwardDownSIMD(&dst[0], ds, &src[0], ss, n)
 		return
 	}
 	for i := range n {
@@ -49,7 +49,7 @@ func forwardDown(dst []int16, ds int, src []int16, ss, n int) {
 func forwardAcross(dst []int16, ds int, src []int16, n int) {
 	_, _ = dst[3*ds+n-1], src[4*n-1]
 	if vectorized(n) {
-		forwardAcrossAVX2(&dst[0], ds, &src[0], 0, n)
+		forwardAcrossSIMD(&dst[0], ds, &src[0], 0, n)
 		return
 	}
 	for i := range n {
@@ -60,7 +60,7 @@ func forwardAcross(dst []int16, ds int, src []int16, n int) {
 func inverseAcross(dst, src []int16, ss, n int) {
 	_, _ = dst[4*n-1], src[3*ss+n-1]
 	if vectorized(n) {
-		inverseAcrossAVX2(&dst[0], 0, &src[0], ss, n)
+		inverseAcrossSIMD(&dst[0], 0, &src[0], ss, n)
 		return
 	}
 	for i := range n {
@@ -71,7 +71,7 @@ func inverseAcross(dst, src []int16, ss, n int) {
 func inverseDown(dst []int16, ds int, src []int16, ss, n int) {
 	_, _ = dst[3*ds+n-1], src[3*ss+n-1]
 	if vectorized(n) {
-		inverseDownAVX2(&dst[0], ds, &src[0], ss, n)
+		inverseDownSIMD(&dst[0], ds, &src[0], ss, n)
 		return
 	}
 	for i := range n {

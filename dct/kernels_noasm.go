@@ -1,6 +1,6 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package dct
 
-// This build has no AVX2 level, so nothing calls these.
-var forwardDownAVX2, forwardAcrossAVX2, inverseAcrossAVX2, inverseDownAVX2 func(*int16, int, *int16, int, int)
+// This build has only the portable level, so nothing calls these.
+var forwardDownSIMD, forwardAcrossSIMD, inverseAcrossSIMD, inverseDownSIMD func(*int16, int, *int16, int, int)

@@ -37,6 +37,10 @@ func choose(name string) Level {
 // Active returns the level in use.
 func Active() Level { return active }
 
+// HasSIMD reports whether to use the kernels that have both an AVX2 and a NEON
+// form, under one name.
+func HasSIMD() bool { return active != Portable }
+
 // HasAVX2 reports whether AVX2 kernels are to be used.
 func HasAVX2() bool { return active == AVX2 || active == AVX512 }
 

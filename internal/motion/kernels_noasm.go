@@ -1,12 +1,12 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package motion
 
-// This build has no AVX2 level, so nothing calls these.
+// This build has only the portable level, so nothing calls these.
 var (
-	mismatchAVX2     func(a *int16, aStride int, b *int16, bStride int, window *int16) int
-	momentsAVX2      func(sums *[5]int32, a *int16, aStride int, b *int16, bStride int, window *int16)
-	filterAcrossAVX2 func(dst, src *int16, stride int, filter *int16, rows int)
-	filterDownAVX2   func(dst, src *int16, stride int, filter *int16)
-	blendAVX2        func(dst *int16, dstStride int, src *int16, srcStride int, window *int16)
+	mismatchSIMD     func(a *int16, aStride int, b *int16, bStride int, window *int16) int
+	momentsSIMD      func(sums *[5]int32, a *int16, aStride int, b *int16, bStride int, window *int16)
+	filterAcrossSIMD func(dst, src *int16, stride int, filter *int16, rows int)
+	filterDownSIMD   func(dst, src *int16, stride int, filter *int16)
+	blendSIMD        func(dst *int16, dstStride int, src *int16, srcStride int, window *int16)
 )

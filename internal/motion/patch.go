@@ -78,8 +78,8 @@ func (s *sampler) fetch(ref *picture.Plane, col, row int, v Vector) patch {
 func filterAcross(dst, src []int16, stride int, filter *[taps]int16) {
 	rows := len(dst) / size
 	_ = src[(rows-1)*stride+size+taps-2]
-	if cpu.HasAVX2() {
-		filterAcrossAVX2(&dst[0], &src[0], stride, &filter[0], rows)
+	if cpu.HasSIMD() {
+		filterAcrossSIMD(&dst[0], &src[0], stride, &filter[0], rows)
 		return
 	}
 	convolve(dst, src, stride, 1, filter)
@@ -87,8 +87,8 @@ func filterAcross(dst, src []int16, stride int, filter *[taps]int16) {
 
 func filterDown(dst *[size * size]int16, src patch, filter *[taps]int16) {
 	_ = src.pix[(size+taps-2)*src.stride+size-1]
-	if cpu.HasAVX2() {
-		filterDownAVX2(&dst[0], &src.pix[0], src.stride, &filter[0])
+	if cpu.HasSIMD() {
+		filterDownSIMD(&dst[0], &src.pix[0], src.stride, &filter[0])
 		return
 	}
 	convolve(dst[:], src.pix, src.stride, src.stride, filter)
@@ -108,8 +108,8 @@ func convolve(dst, src []int16, stride, tapStep int, filter *[taps]int16) {
 
 // mismatch returns the windowed sum of absolute differences.
 func mismatch(a, b patch) int {
-	if cpu.HasAVX2() {
-		return mismatchAVX2(a.first(), a.stride, b.first(), b.stride, &window[0])
+	if cpu.HasSIMD() {
+		return mismatchSIMD(a.first(), a.stride, b.first(), b.stride, &window[0])
 	}
 	var columns [size]int16
 	for y := range size {
@@ -129,8 +129,8 @@ func mismatch(a, b patch) int {
 // the gradient of a and e is a-b. around starts one sample above and left of a.
 func moments(around, b patch) (sums [5]int32) {
 	_ = around.pix[(size+1)*around.stride+size+1]
-	if cpu.HasAVX2() {
-		momentsAVX2(&sums, around.first(), around.stride, b.first(), b.stride, &window[0])
+	if cpu.HasSIMD() {
+		momentsSIMD(&sums, around.first(), around.stride, b.first(), b.stride, &window[0])
 		return sums
 	}
 	for y := range size {
@@ -146,8 +146,8 @@ func moments(around, b patch) (sums [5]int32) {
 
 // blend adds the windowed src to dst.
 func blend(dst, src patch) {
-	if cpu.HasAVX2() {
-		blendAVX2(dst.first(), dst.stride, src.first(), src.stride, &window[0])
+	if cpu.HasSIMD() {
+		blendSIMD(dst.first(), dst.stride, src.first(), src.stride, &window[0])
 		return
 	}
 	for y := range size {

@@ -43,8 +43,8 @@ func NewDense(weights [][]int8, shift int) *Dense {
 // may overwrite the other columns.
 func (d *Dense) Apply(dst, src []Row, bias []int16, n int) {
 	dst, src, bias = dst[:d.outputs], src[:d.inputs], bias[:d.outputs]
-	if cpu.HasAVX2() {
-		denseAVX2(&dst[0][0], &src[0][0], &d.weights[0], &bias[0], d.inputs, d.outputs, min(n, TileWidth), d.shift)
+	if cpu.HasSIMD() {
+		denseSIMD(&dst[0][0], &src[0][0], &d.weights[0], &bias[0], d.inputs, d.outputs, min(n, TileWidth), d.shift)
 		return
 	}
 	// One multiplication serves four columns. With the weights made positive, each

@@ -1,12 +1,11 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package vec
 
-// This build has no AVX2 level, so nothing calls these.
+// This build has only the portable level, so nothing calls these.
 var (
-	addAVX2, subAVX2, minAVX2, meanAVX2, distanceAVX2, logDistanceAVX2,
-	addScaledAVX2, mulAddAVX2, limitAVX2, centreAVX2, uncentreAVX2 func(dst, a, b *int16, n, k int)
+	addSIMD, subSIMD, minSIMD, meanSIMD, distanceSIMD, logDistanceSIMD,
+	addScaledSIMD, mulAddSIMD, limitSIMD, centreSIMD, uncentreSIMD func(dst, a, b *int16, n, k int)
 
-	denseAVX2  func(dst, src *int16, weights *int8, bias *int16, inputs, outputs, n, shift int)
-	matMulAVX2 func(dst, a, b *float32, aRow, aCol, inner, n int)
+	denseSIMD func(dst, src *int16, weights *int8, bias *int16, inputs, outputs, n, shift int)
 )

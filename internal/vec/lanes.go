@@ -15,7 +15,7 @@ import (
 func bulk(kernel func(dst, a, b *int16, n, k int), dst, a, b []int16, k int) (_, _, _ []int16) {
 	a, b = a[:len(dst)], b[:len(dst)]
 	n := len(dst) &^ 15
-	if n == 0 || !cpu.HasAVX2() {
+	if n == 0 || !cpu.HasSIMD() {
 		return dst, a, b
 	}
 	kernel(&dst[0], &a[0], &b[0], n, k)
@@ -24,7 +24,7 @@ func bulk(kernel func(dst, a, b *int16, n, k int), dst, a, b []int16, k int) (_,
 
 // Add sets dst to a+b.
 func Add(dst, a, b []int16) {
-	dst, a, b = bulk(addAVX2, dst, a, b, 0)
+	dst, a, b = bulk(addSIMD, dst, a, b, 0)
 	for i := range dst {
 		dst[i] = Saturate(int32(a[i]) + int32(b[i]))
 	}
@@ -32,7 +32,7 @@ func Add(dst, a, b []int16) {
 
 // Sub sets dst to a-b.
 func Sub(dst, a, b []int16) {
-	dst, a, b = bulk(subAVX2, dst, a, b, 0)
+	dst, a, b = bulk(subSIMD, dst, a, b, 0)
 	for i := range dst {
 		dst[i] = Saturate(int32(a[i]) - int32(b[i]))
 	}
@@ -40,7 +40,7 @@ func Sub(dst, a, b []int16) {
 
 // Min sets dst to the lesser of a and b.
 func Min(dst, a, b []int16) {
-	dst, a, b = bulk(minAVX2, dst, a, b, 0)
+	dst, a, b = bulk(minSIMD, dst, a, b, 0)
 	for i := range dst {
 		dst[i] = min(a[i], b[i])
 	}
@@ -48,7 +48,7 @@ func Min(dst, a, b []int16) {
 
 // Mean sets dst to the mean of a and b, which are not negative, rounded up.
 func Mean(dst, a, b []int16) {
-	dst, a, b = bulk(meanAVX2, dst, a, b, 0)
+	dst, a, b = bulk(meanSIMD, dst, a, b, 0)
 	for i := range dst {
 		dst[i] = int16((uint32(uint16(a[i])) + uint32(uint16(b[i])) + 1) >> 1)
 	}
@@ -58,7 +58,7 @@ func distance(a, b int16) int16 { return Saturate(int32(max(a, b)) - int32(min(a
 
 // Distance sets dst to |a-b|.
 func Distance(dst, a, b []int16) {
-	dst, a, b = bulk(distanceAVX2, dst, a, b, 0)
+	dst, a, b = bulk(distanceSIMD, dst, a, b, 0)
 	for i := range dst {
 		dst[i] = distance(a[i], b[i])
 	}
@@ -66,7 +66,7 @@ func Distance(dst, a, b []int16) {
 
 // LogDistance sets dst to Log(|a-b|+floor), for a positive floor.
 func LogDistance(dst, a, b []int16, floor int16) {
-	dst, a, b = bulk(logDistanceAVX2, dst, a, b, int(floor))
+	dst, a, b = bulk(logDistanceSIMD, dst, a, b, int(floor))
 	for i := range dst {
 		dst[i] = Log(uint32(distance(a[i], b[i])) + uint32(floor))
 	}
@@ -74,7 +74,7 @@ func LogDistance(dst, a, b []int16, floor int16) {
 
 // AddScaled sets dst to a+b*k, with k in Q15.
 func AddScaled(dst, a, b []int16, k int16) {
-	dst, a, b = bulk(addScaledAVX2, dst, a, b, int(k))
+	dst, a, b = bulk(addScaledSIMD, dst, a, b, int(k))
 	for i := range dst {
 		dst[i] = Saturate(int32(a[i]) + int32(MulQ15(b[i], k)))
 	}
@@ -85,7 +85,7 @@ const GainUnit = 1 << 13
 
 // MulAdd adds gain*b to dst. b saturates at ±2^13.
 func MulAdd(dst, gain, b []int16) {
-	dst, gain, b = bulk(mulAddAVX2, dst, gain, b, 0)
+	dst, gain, b = bulk(mulAddSIMD, dst, gain, b, 0)
 	for i := range dst {
 		dst[i] = Saturate(int32(dst[i]) + int32(MulQ15(gain[i], Saturate(4*int32(b[i])))))
 	}
@@ -93,7 +93,7 @@ func MulAdd(dst, gain, b []int16) {
 
 // Limit sets dst to a, clamped to ±bound, which is not negative.
 func Limit(dst, a, bound []int16) {
-	dst, a, bound = bulk(limitAVX2, dst, a, bound, 0)
+	dst, a, bound = bulk(limitSIMD, dst, a, bound, 0)
 	for i := range dst {
 		dst[i] = max(min(a[i], bound[i]), Saturate(-int32(bound[i])))
 	}
@@ -117,7 +117,7 @@ func signed(s []uint16) []int16 {
 // Centre scales samples of the given depth to 12 bits, and centres them on zero.
 func Centre(dst []int16, samples []uint16, depth int) {
 	scale := int16(1) << (12 - depth)
-	dst, a, _ := bulk(centreAVX2, dst, signed(samples), signed(samples), int(scale))
+	dst, a, _ := bulk(centreSIMD, dst, signed(samples), signed(samples), int(scale))
 	for i := range dst {
 		dst[i] = a[i]*scale - 2048
 	}
@@ -126,7 +126,7 @@ func Centre(dst []int16, samples []uint16, depth int) {
 // Uncentre undoes [Centre], rounding and clamping to the depth's range.
 func Uncentre(samples []uint16, a []int16, depth int) {
 	shift := 12 - depth
-	dst, a, _ := bulk(uncentreAVX2, signed(samples), a, a, shift)
+	dst, a, _ := bulk(uncentreSIMD, signed(samples), a, a, shift)
 	for i := range dst {
 		dst[i] = int16(min((max(int32(a[i])+2048, 0)*2>>shift+1)>>1, 4095>>shift))
 	}

@@ -8,7 +8,8 @@ import (
 // Saturate clamps v to 16 bits.
 func Saturate(v int32) int16 { return int16(max(math.MinInt16, min(math.MaxInt16, v))) }
 
-// MulQ15 returns a*b/2^15, rounded.
+// MulQ15 returns a*b/2^15, rounded. The one result that does not fit, that of
+// -32768 squared, wraps round to -32768.
 func MulQ15(a, b int16) int16 { return int16((int32(a)*int32(b) + 1<<14) >> 15) }
 
 // LogUnit is one octave on the scale of [Log].

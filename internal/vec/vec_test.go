@@ -9,10 +9,16 @@ import (
 	"github.com/wz-codec/wz/internal/kerneltest"
 )
 
+var extremes = []int16{math.MinInt16, math.MinInt16 + 1, -1, 0, 1, math.MaxInt16}
+
+// random returns items of every magnitude, a quarter of them extremes.
 func random(rng *rand.Rand, n int) []int16 {
 	s := make([]int16, n)
 	for i := range s {
 		s[i] = int16(rng.Uint32()) >> rng.IntN(12)
+		if rng.IntN(4) == 0 {
+			s[i] = extremes[rng.IntN(len(extremes))]
+		}
 	}
 	return s
 }
@@ -32,15 +38,21 @@ func prepareUncentre(rng *rand.Rand) (func() []int16, int) {
 }
 
 func prepareDense(rng *rand.Rand) (func() []int16, int) {
-	weights, bias := make([][]int8, 32), random(rng, 32)
-	src, dst := make([]Row, 32), make([]Row, 32)
+	return prepareLayer(rng, 32, 32, TileWidth-rng.IntN(16))
+}
+
+func prepareLayer(rng *rand.Rand, inputs, outputs, n int) (func() []int16, int) {
+	weights, bias := make([][]int8, outputs), random(rng, outputs)
+	src, dst := make([]Row, inputs), make([]Row, outputs)
 	for i := range weights {
-		for range 32 {
+		for range inputs {
 			weights[i] = append(weights[i], int8(rng.IntN(2*MaxWeight+1)-MaxWeight))
 		}
+	}
+	for i := range src {
 		copy(src[i][:], random(rng, TileWidth))
 	}
-	layer, n := NewDense(weights, rng.IntN(8)), TileWidth-rng.IntN(16)
+	layer := NewDense(weights, rng.IntN(8))
 	var out []int16
 	return func() []int16 {
 		layer.Apply(dst, src, bias, n)
@@ -63,6 +75,21 @@ var kernels = []kerneltest.Kernel[int16]{
 
 func TestKernels(t *testing.T)      { kerneltest.Check(t, kernels...) }
 func BenchmarkKernels(b *testing.B) { kerneltest.Time(b, kernels...) }
+
+func TestKernelsAtTheirLimits(t *testing.T) {
+	layer := func(name string, inputs, outputs int) kerneltest.Kernel[int16] {
+		return kerneltest.Kernel[int16]{Name: name, Prepare: func(rng *rand.Rand) (func() []int16, int) {
+			return prepareLayer(rng, inputs, outputs, 1+rng.IntN(TileWidth))
+		}}
+	}
+	kerneltest.Check(t,
+		laneKernel("AddScaled", func(dst, a, b []int16) { AddScaled(dst, a, b, math.MinInt16) }),
+		laneKernel("LowFloor", func(dst, a, b []int16) { LogDistance(dst, a, b, 1) }),
+		laneKernel("HighFloor", func(dst, a, b []int16) { LogDistance(dst, a, b, math.MaxInt16) }),
+		laneKernel("InPlace", func(dst, _, _ []int16) { MulAdd(dst, dst, dst) }),
+		layer("SmallestLayer", 4, 4), layer("WidestLayer", maxInputs, 12),
+	)
+}
 
 // Small whole numbers keep floating point exact, so the levels must agree.
 func TestMatMul(t *testing.T) {
