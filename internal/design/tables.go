@@ -67,8 +67,8 @@ func newJob(family profiles.Family, channel *Density, l length, method Method, e
 	entropy := channel.Entropy()
 	t := tuning{n: min(int(float64(l.typical)/entropy), longest)}
 	t.trials = int(effort * min(mostTrials, work/float64(t.n)))
-	// A little under what slepianwolf allows a trial decode.
-	t.iterations = int(min(max(math.Sqrt(8000*entropy), 14), 32))
+	// What slepianwolf allows a trial decode, but for a lower cap.
+	t.iterations = int(min(max(math.Sqrt(10000*entropy), 18), 32))
 	// An edge and an iteration cost time alike, and i iterations add about 1/i to f.
 	t.degreePrice = 0.25 / float64(t.iterations)
 	limits := Limits{Degrees: l.degrees, MeanDegree: 4.6, Iterations: 60, Stability: 0.75}
