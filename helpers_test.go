@@ -55,7 +55,7 @@ func encode(t testing.TB, c demo.Clip, o wz.Options) (packets, *wz.Report) {
 	return out, report
 }
 
-func tryDecode(t *testing.T, data []byte, o wz.DecodeOptions) (frames []*yuv.Frame, report *wz.Report, err error) {
+func tryDecode(t testing.TB, data []byte, o wz.DecodeOptions) (frames []*yuv.Frame, report *wz.Report, err error) {
 	d, err := wz.NewDecoder(bytes.NewReader(data))
 	if err != nil {
 		return nil, nil, err
@@ -67,7 +67,7 @@ func tryDecode(t *testing.T, data []byte, o wz.DecodeOptions) (frames []*yuv.Fra
 	return frames, report, err
 }
 
-func decode(t *testing.T, data []byte, o wz.DecodeOptions) ([]*yuv.Frame, *wz.Report) {
+func decode(t testing.TB, data []byte, o wz.DecodeOptions) ([]*yuv.Frame, *wz.Report) {
 	t.Helper()
 	frames, report, err := tryDecode(t, data, o)
 	if err != nil {
@@ -76,7 +76,7 @@ func decode(t *testing.T, data []byte, o wz.DecodeOptions) ([]*yuv.Frame, *wz.Re
 	return frames, report
 }
 
-func cut(t *testing.T, p packets, extract func(io.Writer, *stream.Reader) error) []byte {
+func cut(t testing.TB, p packets, extract func(io.Writer, *stream.Reader) error) []byte {
 	t.Helper()
 	var out bytes.Buffer
 	if err := extract(&out, stream.NewReader(bytes.NewReader(p.bytes()))); err != nil {

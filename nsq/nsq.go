@@ -51,10 +51,7 @@ func (q *Quantizer) index(x int16) int32 {
 // edge returns the least value with the given index.
 func (q *Quantizer) edge(index int32) int32 {
 	k := index - offset
-	if k <= 0 {
-		return k*q.step - q.zero
-	}
-	return (k-1)*q.step + q.zero
+	return k*q.step - q.zero + (-k>>31)&(2*q.zero-q.step)
 }
 
 // Bit returns x's bit in a plane.

@@ -24,5 +24,8 @@ excerpt foreman_300.264 'select=gte(n\,150),scale=256:208'
 excerpt foreman_300.264 'select=gte(n\,250),scale=224:192'
 excerpt cactus_720p.264 'select=gte(n\,30),scale=426:240,crop=256:192'
 excerpt cactus_720p.264 'select=gte(n\,200)*not(mod(n\,2)),scale=640:360,crop=256:192:40:140'
+excerpt news.y4m 'transpose,scale=224:272'
+go run ./cmd/wzlab demo -o "$work/demo" >/dev/null
+clips=$work/demo excerpt source.y4m 'scale=192:160:flags=neighbor'
 
 go run ./cmd/wzlab train "$work"/*.y4m -o internal/network/weights.json "$@"

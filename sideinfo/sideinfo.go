@@ -28,39 +28,29 @@ const BitUnit = fixed.One
 // mixed in as Shape rises.
 type Density struct{ Mean, Scale, Shape int16 }
 
-// A view is a Density made ready for look-ups.
-type view struct {
-	tails   *[tableSize + 1]tail
-	origin  int64 // twice the mean, plus one: a cell starts half a unit under its least value
-	inverse int64
-}
-
 func (d Density) scale() int16 { return max(0, min(d.Scale, MaxScale)) }
 
+// A view is a Density made ready for look-ups.
+type view struct {
+	table         *table
+	slope, offset int64 // take an edge to its place in the table, in Q14
+}
+
 func (d Density) view() view {
-	return view{&tails[max(0, min(d.Shape, MaxShape))], 2*int64(d.Mean) + 1, int64(inverseScales[d.scale()])}
+	// A cell starts half a unit under its least value.
+	inverse := int64(inverseScales[d.scale()])
+	return view{&tables[max(0, min(d.Shape, MaxShape))], 2 * inverse, tableSize<<14 - (2*int64(d.Mean)+1)*inverse}
 }
 
-// locate returns the table entry of an edge, its fraction in Q14, and -1 if it is under the mean.
-func (v view) locate(edge int32) (i, fraction, sign int64) {
-	d := 2*int64(edge) - v.origin
-	sign = d >> 63
-	z := min(((d^sign)-sign)*v.inverse, tableSize<<14-1)
-	return z >> 14 & (tableSize - 1), z & (1<<14 - 1), sign
+func (v view) locate(edge int32) int64 {
+	return max(0, min(int64(edge)*v.slope+v.offset, 2*tableSize<<14-1))
 }
 
-func between(a, b int32, fraction int64) int64 { return int64(a) + int64(b-a)*fraction>>14 }
+// under returns the probability of the values under edge.
+func (v view) under(edge int32) int64 { return v.table.mass.at(v.locate(edge)) }
 
-// under returns the probability of the values under edge, less one half.
-func (v view) under(edge int32) int64 {
-	i, fraction, sign := v.locate(edge)
-	return ((certain/2 - between(v.tails[i].mass, v.tails[i+1].mass, fraction)) ^ sign) - sign
-}
-
-func (v view) moment(edge int32) int64 {
-	i, fraction, _ := v.locate(edge)
-	return between(v.tails[i].moment, v.tails[i+1].moment, fraction)
-}
+// moment returns the first moment of the values from edge on.
+func (v view) moment(edge int32) int64 { return v.table.moment.at(v.locate(edge)) }
 
 // logOdds returns log2(a/b), for masses that may have run out in the far tails.
 func logOdds(a, b int64) int { return int(fixed.Log2(max(a, 1)) - fixed.Log2(max(b, 1))) }
@@ -73,8 +63,9 @@ func (d Density) LLR(q *nsq.Quantizer, c nsq.Coset) int {
 	zero, one := split-low, high-split
 	if c == nsq.Unknown {
 		// Past each end of the period, the bit is that of the other end.
-		zero, one = zero+certain/2-high, one+certain/2+low
-	} else if other, ok := d.alias(q, c, cell); ok {
+		zero, one = zero+certain-high, one+low
+	} else if d.ambiguous(c, cell) {
+		other := d.alias(q, c, cell)
 		split = v.under(other.Split)
 		zero, one = zero+split-v.under(other.Low), one+v.under(other.High)-split
 	}
@@ -89,7 +80,8 @@ func (d Density) Reconstruct(q *nsq.Quantizer, c nsq.Coset) (mean int16, length 
 	}
 	v, cell := d.view(), q.Cell(c, d.Mean)
 	mass, moment := v.under(cell.High)-v.under(cell.Low), v.moment(cell.Low)-v.moment(cell.High)
-	if other, ok := d.alias(q, c, cell); ok {
+	if d.ambiguous(c, cell) {
+		other := d.alias(q, c, cell)
 		mass, moment = mass+v.under(other.High)-v.under(other.Low), moment+v.moment(other.Low)-v.moment(other.High)
 		cell.Low, cell.High = min(cell.Low, other.Low), max(cell.High, other.High)
 	}
@@ -98,15 +90,19 @@ func (d Density) Reconstruct(q *nsq.Quantizer, c nsq.Coset) (mean int16, length 
 	return clamp16(max(int64(cell.Low), min(int64(cell.High)-1, x))), max(logOdds(certain, mass), 0)
 }
 
-// alias returns the coset's nearest cell on the other side of the mean, if it
-// matters: when the only known bit rules out the mean's own cell.
-func (d Density) alias(q *nsq.Quantizer, c nsq.Coset, nearest nsq.Cell) (nsq.Cell, bool) {
-	if mean := int32(d.Mean); c.Known() > 1 || mean >= nearest.Low && mean < nearest.High {
-		return nsq.Cell{}, false
-	}
+// ambiguous reports whether a second cell of the coset matters: when its only
+// known bit rules out the mean's own cell, so that there is one on either side.
+func (d Density) ambiguous(c nsq.Coset, nearest nsq.Cell) bool {
+	return c.Known() == 1 && (int32(d.Mean) < nearest.Low || int32(d.Mean) >= nearest.High)
+}
+
+// alias returns that second cell. It is empty if it is out of range.
+func (d Density) alias(q *nsq.Quantizer, c nsq.Coset, nearest nsq.Cell) nsq.Cell {
 	mirror := 2*int64(d.Mean) - (int64(nearest.Low)+int64(nearest.High))/2
-	other := q.Cell(c, clamp16(mirror))
-	return other, other != nearest
+	if other := q.Cell(c, clamp16(mirror)); other != nearest {
+		return other
+	}
+	return nsq.Cell{Low: nearest.Low, Split: nearest.Low, High: nearest.Low}
 }
 
 func clamp16(v int64) int16 { return int16(max(math.MinInt16, min(math.MaxInt16, v))) }

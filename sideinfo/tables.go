@@ -5,7 +5,7 @@ import (
 	"github.com/wz-codec/wz/internal/shapes"
 )
 
-// The tables cover 0 to tableRange scales from the mean, in eighths.
+// The tables cover tableRange scales to each side of the mean, in eighths.
 const (
 	tableRange = 64
 	tableSteps = 8
@@ -13,13 +13,22 @@ const (
 	certain    = 1 << 31 // probability 1
 )
 
-// A tail holds the integrals of a density of scale 1 from a point to infinity.
-type tail struct {
-	mass   int32 // of f(z), in Q31
-	moment int32 // of z f(z), in Q30
+// A curve is sampled from -tableRange to tableRange.
+type curve [2*tableSize + 1]uint32
+
+// at interpolates at a place in Q14.
+func (c *curve) at(place int64) int64 {
+	i := place >> 14 & (2*tableSize - 1)
+	return int64(c[i]) + (int64(c[i+1])-int64(c[i]))*(place&(1<<14-1))>>14
 }
 
-var tails = func() (t [MaxShape + 1][tableSize + 1]tail) {
+// A table holds the integrals of a density f of scale 1.
+type table struct {
+	mass   curve // of f(z) up to each point, in Q31
+	moment curve // of z f(z) from each point on, in Q30
+}
+
+var tables = func() (t [MaxShape + 1]table) {
 	core, wings := gaussian(), logisticMixture()
 	for shape := range t {
 		heavy := int64(0)
@@ -27,12 +36,15 @@ var tails = func() (t [MaxShape + 1][tableSize + 1]tail) {
 			heavy = logistic(int64(shape-shapes.Even) * fixed.One)
 		}
 		var mass, moment int64
-		for i := tableSize - 1; i >= 0; i-- {
-			p := (core[i]>>6*(1<<30-heavy) + wings[i]>>6*heavy) >> 24
-			mass, moment = mass+p, moment+p*int64(2*i+1)/(2*tableSteps)
-			t[shape][i] = tail{int32(min(mass>>8, certain/2)), int32(moment >> 9)}
+		for i := tableSize; i >= 0; i-- {
+			if i < tableSize {
+				p := (core[i]>>6*(1<<30-heavy) + wings[i]>>6*heavy) >> 24
+				mass, moment = mass+p, moment+p*int64(2*i+1)/(2*tableSteps)
+			}
+			tail := uint32(min(mass>>8, certain/2))
+			t[shape].mass[tableSize-i], t[shape].mass[tableSize+i] = tail, certain-tail
+			t[shape].moment[tableSize-i], t[shape].moment[tableSize+i] = uint32(moment>>9), uint32(moment>>9)
 		}
-		t[shape][0].mass = certain / 2
 	}
 	return t
 }()

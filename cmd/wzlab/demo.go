@@ -38,12 +38,20 @@ func demoClip(cmd *cobra.Command, args []string) (demo.Clip, error) {
 		h := yuv.Header{Format: yuv.Format{Width: 352, Height: 288, Chroma: yuv.C420, Depth: 8}, Rate: yuv.Rate{Num: 30, Den: 1}}
 		return demo.Clip{Header: h, Frames: scene.Frames(h.Format, demoFrames, 1)}, nil
 	}
-	video, err := input.Open(cmd.Context(), args[0], cli.InputOptions(cmd))
+	return readClip(cmd, args[0])
+}
+
+// readClip returns the first GOF of a video.
+func readClip(cmd *cobra.Command, name string) (demo.Clip, error) {
+	video, err := input.Open(cmd.Context(), name, cli.InputOptions(cmd))
 	if err != nil {
 		return demo.Clip{}, err
 	}
 	defer video.Close()
 	frames, err := yuv.ReadFrames(video, demoFrames)
+	if err == nil && len(frames) == 0 {
+		err = fmt.Errorf("%s has no frames", name)
+	}
 	return demo.Clip{Header: video.Header(), Frames: frames}, err
 }
 

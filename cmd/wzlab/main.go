@@ -18,6 +18,8 @@ func newCommand() *cobra.Command {
 		newDemoCommand(),
 		newInspectCommand(),
 		newExtractCommand(),
+		newDesignCommand(),
+		newTrainCommand(),
 	)
 	return cmd
 }

@@ -49,6 +49,9 @@ func OneInput(_ *cobra.Command, args []string) error {
 // Main runs a program and exits. An interrupted program gets a moment to end its
 // child processes and remove its partial output, even if it is blocked on a pipe.
 func Main(root *cobra.Command) {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(20) // The heap is large arrays of samples, which cost nothing to scan.
+	}
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // make a closed pipe an ordinary error
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	status := make(chan int, 1)

@@ -131,8 +131,8 @@ func TestJoinedGOFs(t *testing.T) {
 		g, recon := encode(t, synthetic(48, 34, frames), Options{Format: format, QP: 20 + id, IDRID: id})
 		stream, want = append(stream, g.annexB()...), append(want, recon...)
 	}
-	if got, err := Probe(bytes.NewReader(stream)); got != format || err != nil {
-		t.Errorf("Probe = %+v, %v; want %+v", got, err, format)
+	if got, err := NewReader(bytes.NewReader(stream)); err != nil || got.Format() != format {
+		t.Errorf("NewReader = %+v, %v; want %+v", got, err, format)
 	}
 	if !reflect.DeepEqual(decodeAll(t, stream), want) {
 		t.Error("the pictures differ from the reconstruction")

@@ -152,7 +152,7 @@ type gof struct {
 
 // split cuts a stream whose slices are in order.
 func split(stream []byte) (g gof) {
-	s := NewScanner(bytes.NewReader(stream))
+	s := newScanner(bytes.NewReader(stream))
 	for nal, err := s.Next(); err == nil; nal, err = s.Next() {
 		nal = bytes.Clone(nal)
 		switch {

@@ -54,23 +54,23 @@ func appendUnescaped(dst, payload []byte) []byte {
 	}
 }
 
-// A Scanner splits an Annex B byte stream into NAL units (B.2).
-type Scanner struct {
+// A scanner splits an Annex B byte stream into NAL units (B.2).
+type scanner struct {
 	in       *bufio.Scanner
 	started  bool
 	searched int // how much of the unit being read is known to hold no start code
 }
 
-// NewScanner returns a Scanner that reads from r.
-func NewScanner(r io.Reader) *Scanner {
-	s := &Scanner{in: bufio.NewScanner(r)}
+// newScanner returns a scanner that reads from r.
+func newScanner(r io.Reader) *scanner {
+	s := &scanner{in: bufio.NewScanner(r)}
 	s.in.Buffer(make([]byte, 16<<10), maxNALSize)
 	s.in.Split(s.split)
 	return s
 }
 
 // Next returns the next NAL unit, which is valid until the next call, or io.EOF.
-func (s *Scanner) Next() ([]byte, error) {
+func (s *scanner) Next() ([]byte, error) {
 	for s.in.Scan() {
 		if nal := bytes.TrimRight(s.in.Bytes(), "\x00"); len(nal) > 0 {
 			return nal, nil
@@ -85,7 +85,7 @@ func (s *Scanner) Next() ([]byte, error) {
 	return nil, io.EOF
 }
 
-func (s *Scanner) split(data []byte, atEOF bool) (advance int, token []byte, err error) {
+func (s *scanner) split(data []byte, atEOF bool) (advance int, token []byte, err error) {
 	if !s.started {
 		// Containers hold start codes too, but only a bare stream begins with one.
 		zeros := len(data) - len(bytes.TrimLeft(data, "\x00"))

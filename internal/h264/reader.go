@@ -21,7 +21,7 @@ const (
 // A Reader decodes an Annex B byte stream. It finds lost slices and frames by
 // itself, and conceals them.
 type Reader struct {
-	scanner *Scanner
+	scanner *scanner
 	decoder Decoder
 	format  Format
 	order   orderCounter
@@ -47,7 +47,7 @@ type ordered struct {
 // NewReader reads as far as the first slice. It fails with ErrUnsupported or
 // ErrCorrupt if that cannot be decoded, and allocates no frame.
 func NewReader(stream io.Reader) (*Reader, error) {
-	r := &Reader{scanner: NewScanner(stream), credit: startingCredit}
+	r := &Reader{scanner: newScanner(stream), credit: startingCredit}
 	if r.ahead = r.readSlice(); r.ahead == nil {
 		if errors.Is(r.err, io.EOF) {
 			return nil, corrupt("it has no slice that can be decoded")
@@ -56,15 +56,6 @@ func NewReader(stream io.Reader) (*Reader, error) {
 	}
 	r.decoder.sps, r.format = r.ahead.sps, r.ahead.sps.Format
 	return r, nil
-}
-
-// Probe reports whether a Reader can decode a stream, by its first slice.
-func Probe(stream io.Reader) (Format, error) {
-	r, err := NewReader(stream)
-	if err != nil {
-		return Format{}, err
-	}
-	return r.format, nil
 }
 
 // Format describes the first picture. Later ones may differ in size.

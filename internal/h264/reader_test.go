@@ -12,7 +12,7 @@ import (
 
 func TestScanner(t *testing.T) {
 	const stream = "\x00\x00\x00\x00\x01a\x00\x00\x01\x00\x00\x01b\x00\x00\x03\x00c\x00\x00\x00\x01d\x00"
-	s := NewScanner(iotest.OneByteReader(bytes.NewBufferString(stream)))
+	s := newScanner(iotest.OneByteReader(bytes.NewBufferString(stream)))
 	for _, want := range []string{"a", "b\x00\x00\x03\x00c", "d"} {
 		if got, err := s.Next(); string(got) != want || err != nil {
 			t.Fatalf("Next = %q, %v; want %q", got, err, want)
@@ -86,15 +86,15 @@ func TestRefusals(t *testing.T) {
 		"no sets":           {gof{nil, good.frames}, ErrCorrupt},
 		"short set":         {gof{[][]byte{good.parameterSets[0][:5], good.parameterSets[1]}, good.frames}, ErrCorrupt},
 	} {
-		if _, err := Probe(bytes.NewReader(c.annexB())); !errors.Is(err, c.want) {
-			t.Errorf("%s: Probe gives %v, want %v", name, err, c.want)
+		if _, err := NewReader(bytes.NewReader(c.annexB())); !errors.Is(err, c.want) {
+			t.Errorf("%s: NewReader gives %v, want %v", name, err, c.want)
 		}
 		if _, err := NewDecoder(c.parameterSets, nil); !errors.Is(err, c.want) {
 			t.Errorf("%s: NewDecoder gives %v, want %v", name, err, c.want)
 		}
 	}
 	for _, stream := range []string{"", "YUV4MPEG2 W16 H16", string(make([]byte, 5000)), "G@\x11" + string(good.annexB())} {
-		if _, err := Probe(bytes.NewBufferString(stream)); !errors.Is(err, ErrCorrupt) {
+		if _, err := NewReader(bytes.NewBufferString(stream)); !errors.Is(err, ErrCorrupt) {
 			t.Errorf("%.20q: error %v, want ErrCorrupt", stream, err)
 		}
 	}

@@ -33,6 +33,8 @@ const (
 	regional = 6
 	// floor keeps the logarithm of a small magnitude from being mostly noise.
 	floor = 6
+	// ceiling keeps the network within what training has shown it.
+	ceiling = 10 * vec.LogUnit
 )
 
 // smooth averages each item of a plane of blocks with its neighbours, 1 2 1
@@ -109,7 +111,10 @@ func (w *workspace) prepareBand(s *bandScratch, in *Input, band int) {
 		vec.Distance(s.nearby[i], a, b)
 		smooth(s.nearby[i], s.tmp, w.sources[own].Cols)
 	}
-	vec.Fill(s.bound[:], in.Levels.size(band))
+	size := in.Levels.size(band)
+	vec.Fill(s.spatialBound[:], size)
+	vec.Fill(s.temporalBound[:], vec.Saturate(16*int32(size)))
+	vec.Fill(s.ceiling[:], max(ceiling, in.Levels[band]+3*vec.LogUnit))
 	const on = 4 * vec.LogUnit
 	flag := func(b bool) int16 {
 		if b {
@@ -140,10 +145,12 @@ func (w *workspace) fillTile(s *bandScratch, in *Input, band, at int) {
 		a, b := w.operands(d, band)
 		vec.Sub(t.Candidates[i][:t.Len], a[at:], b[at:])
 		vec.LogDistance(next(), a[at:], b[at:], floor)
+		// Candidates grow with the picture's contrast, and the error does not.
+		bound := &s.temporalBound
 		if d.a == own || d.a == blurred {
-			// These grow with the picture's contrast, and the error does not.
-			vec.Limit(t.Candidates[i][:t.Len], t.Candidates[i][:], s.bound[:])
+			bound = &s.spatialBound
 		}
+		vec.Limit(t.Candidates[i][:t.Len], t.Candidates[i][:], bound[:])
 	}
 	for _, d := range single {
 		a, b := w.operands(d, band)
@@ -165,4 +172,7 @@ func (w *workspace) fillTile(s *bandScratch, in *Input, band, at int) {
 	both := next()
 	vec.Add(both, t.Candidates[0][:], t.Candidates[1][:])
 	vec.LogDistance(both, both, w.zeros, floor)
+	for i := range t.Features {
+		vec.Min(t.Features[i][:t.Len], t.Features[i][:], s.ceiling[:])
+	}
 }

@@ -51,7 +51,8 @@ type bandScratch struct {
 	tile   network.Tile
 	nearby [len(nearby)][]int16
 	tmp    []int16
-	bound  vec.Row
+
+	spatialBound, temporalBound, ceiling vec.Row
 }
 
 // NewPredictor returns a predictor for planes of a size in whole blocks.

@@ -20,6 +20,7 @@ const (
 	featureZero = 5.5 * vec.LogUnit
 	scaleZero   = 5 // octaves at output 0
 	gainFactor  = float32(network.OutputUnit) / vec.GainUnit
+	maxActivity = 6
 	maxWeight   = vec.MaxWeight / network.WeightUnit
 )
 
@@ -31,6 +32,14 @@ type dense struct {
 	mean, variance    []float32
 	rounded           []float32 // the weights as the codec will have them, which the passes use
 	output, backwards []float32 // by unit, then sample
+	excesses          []excess
+}
+
+// An excess is by how much a unit's sum is past maxActivity. It is added to the
+// gradient, since the integer network saturates at 8 and wraps at 16.
+type excess struct {
+	at int
+	by float32
 }
 
 func (l *dense) set(j int, v float32) {
@@ -79,8 +88,12 @@ func (m *mlp) forward(x []float32) []float32 {
 		vec.MatMul(l.output, l.rounded, x, l.in, 1, batch)
 		x = l.output
 		if i < len(m.layers)-1 {
+			l.excesses = l.excesses[:0]
 			for j, v := range x {
 				bits := math.Float32bits(v)
+				if bits<<1 > math.Float32bits(maxActivity)<<1 {
+					l.excesses = append(l.excesses, excess{j, v - max(-maxActivity, min(maxActivity, v))})
+				}
 				x[j] = math.Float32frombits(bits &^ uint32(int32(bits)>>31))
 			}
 		}
@@ -101,6 +114,9 @@ func (m *mlp) backward(samples []float32) {
 				in[j%batch*l.in+j/batch] = v
 				live := uint32(-int32(math.Float32bits(v)) >> 31)
 				below.backwards[j] = math.Float32frombits(math.Float32bits(below.backwards[j]) & live)
+			}
+			for _, e := range below.excesses {
+				below.backwards[e.at] += e.by
 			}
 		}
 		clear(l.gradient)

@@ -37,16 +37,17 @@ func (c *collector) probe(l *wyner.Lesson) {
 	if l.Polish {
 		share, list = 3*share, &c.polish
 	}
+	level := math.Exp2(float64(t.Context[network.LevelContext]) / sideinfo.ScaleUnit)
 	gap := func() int { return int(c.rng.ExpFloat64() / share) }
 	for i := gap(); i < t.Len; i += 1 + gap() {
 		spread := math.Exp2(float64(t.Outputs[network.ScaleOutput][i]) / network.OutputUnit)
 		if l.Polish {
-			spread = math.Exp2(float64(t.Context[network.LevelContext])/sideinfo.ScaleUnit) / 2
+			spread = level / 2
 		}
-		if c.rng.Float64() > 0.08+4*spread/float64(l.Step) {
+		if c.rng.Float64() > 0.08+4*spread/max(float64(l.Step), 2*level) {
 			continue
 		}
-		s := sample{truth: l.Original[i] - l.Start[i], unit: float32(l.Step) / 5}
+		s := sample{truth: l.Original[i] - l.Start[i], unit: float32(max(float64(l.Step)/5, level/2))}
 		for j := range t.Features {
 			s.inputs[j] = t.Features[j][i]
 		}

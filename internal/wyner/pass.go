@@ -80,7 +80,9 @@ func (g *gof) needed(t task, layer int) bool {
 // finish returns a frame as it is to be shown.
 func (g *gof) finish(f int) *yuv.Frame {
 	out := yuv.NewFrame(g.layout.format)
-	g.refine(f, latest)
+	if !g.frames[f].planes[0].passed[g.plan.layers-1] || g.plan.layers == 1 {
+		g.refine(f, latest)
+	}
 	g.pool.For(len(out.Planes), func(c int) {
 		t := task{f, c}
 		pix := g.plane(t).estimate.Picture

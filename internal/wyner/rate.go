@@ -40,7 +40,7 @@ func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
 	if e.stationary {
 		tolerance = fixed.One / 16
 	} else if e.forward {
-		tolerance = fixed.One / 2
+		tolerance = 3 * fixed.One / 4
 	}
 	if err := e.findCoarseness(ctx, target, tolerance); err != nil {
 		return nil, err

@@ -89,9 +89,9 @@ func (e *encoder) surveyBand(t task, band int, base []int16) {
 	if *outlooks == nil {
 		*outlooks = make([]outlook, e.layout.regions())
 	}
-	q, step := frame.quantizer(nsq.MaxPlanes), int64(frame.stepSize())
+	q, step := frame.quantizer(nsq.MaxPlanes), int32(frame.stepSize())
 	d, source := bandDensities(p.prediction, band), p.source.Band(band)
-	zero := q.Coset(0, 0)
+	sparse := index(e.forward) // in a hurry, look at every other coefficient
 	for region := range *outlooks {
 		left, top := region%e.layout.cols*c.regionCols, region/e.layout.cols*c.regionRows
 		var rate, gain [skip]int64
@@ -103,14 +103,16 @@ func (e *encoder) surveyBand(t task, band int, base []int16) {
 				v, density := int32(source[i]), d.at(i)
 				miss := v - int32(density.Mean)
 				reach = max(reach, miss, -miss, v-int32(base[i]), int32(base[i])-v)
-				if q.Coset(source[i], 0) == zero && quiet(density, step) {
+				if (x+y+band)&sparse != 0 || max(v, -v) < step/2 && quiet(density, step) {
 					continue
 				}
-				weight := cells[min(x<<c.subsampling.X/2, w.cols-1)]
-				for drop := range skip {
-					mean, length := density.Reconstruct(&q, q.Coset(source[i], drop))
+				weight := cells[min(x<<c.subsampling.X/2, w.cols-1)] << sparse
+				// The cells nest, so once one is all but certain, the wider ones are too.
+				for drop, length := 0, sideinfo.BitUnit; drop < skip && length > sideinfo.BitUnit/40; drop++ {
+					var mean int16
+					mean, length = density.Reconstruct(&q, q.Coset(source[i], drop))
 					left := int64(v - int32(mean))
-					rate[drop] += int64(length)
+					rate[drop] += int64(length) << sparse
 					gain[drop] += weight * (int64(miss)*int64(miss) - left*left)
 				}
 			}
@@ -118,15 +120,15 @@ func (e *encoder) surveyBand(t task, band int, base []int16) {
 		o := outlook{reach: vec.Saturate(reach)}
 		for drop := range skip {
 			o.rate[drop] = int32(rate[drop] * rateUnit / sideinfo.BitUnit)
-			o.gain[drop] = int32(max(-1<<30, min(1<<30, gain[drop]*(gainUnit/weightUnit)/(step*step))))
+			o.gain[drop] = int32(max(-1<<30, min(1<<30, gain[drop]*(gainUnit/weightUnit)/int64(step*step))))
 		}
 		(*outlooks)[region] = o
 	}
 }
 
 // quiet reports whether a density lies so far inside the zero cell that its bits are as good as free.
-func quiet(d sideinfo.Density, step int64) bool {
-	room := step*5/8 - int64(max(d.Mean, -d.Mean))
+func quiet(d sideinfo.Density, step int32) bool {
+	room := step*5/8 - max(int32(d.Mean), -int32(d.Mean))
 	return room > 0 && vec.Log(uint32(room))-d.Scale > 11*sideinfo.ScaleUnit/4
 }
 

@@ -1,0 +1,30 @@
+package main
+
+import (
+	"os"
+	"testing"
+
+	"github.com/wz-codec/wz/internal/clitest"
+)
+
+func TestDesign(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for name, data := range map[string]string{"odd": "abc", "alike": "\x80\x00\x80\x00"} {
+		if err := os.WriteFile(name, []byte(data), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, c := range []clitest.Case{
+		{Args: "design -o out --family bsc --method gaussian --effort 0", Prints: "bsc 22/22: 2000"},
+		{Args: "design", Status: 2, Prints: "-o"},
+		{Args: "design -o out --family paper", Status: 2, Prints: "need video, bsc or all"},
+		{Args: "design -o out --effort -1", Status: 2, Prints: "--effort"},
+		{Args: "design odd -o out", Status: 1, Prints: "odd: design: reading 16-bit LLRs"},
+		{Args: "design alike -o out", Status: 1, Prints: "too much alike"},
+	} {
+		c.Run(t, newCommand())
+	}
+	if len(clitest.Read(t, "out/bsc.txt")) == 0 {
+		t.Error("the table is empty")
+	}
+}

@@ -1,0 +1,59 @@
+package main
+
+import (
+	"encoding/json"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wz-codec/wz/internal/baselayer"
+	"github.com/wz-codec/wz/internal/cli"
+	"github.com/wz-codec/wz/internal/train"
+	"github.com/wz-codec/wz/yuv"
+)
+
+func newTrainCommand() *cobra.Command {
+	var output string
+	options := train.Options{Encoders: []baselayer.Encoder{baselayer.Builtin{}}}
+	cmd := &cobra.Command{
+		Use:   "train CLIP... -o weights.json",
+		Short: "Fit the correlation model's networks to the first 20 frames of each clip",
+		Long: `Fit the correlation model's networks to the first 20 frames of each clip.
+
+The weights take effect when they replace internal/network/weights.json and wz is
+built again. Streams made with other weights will then not decode.`,
+		Example: "  wzlab train a.y4m b.y4m -o internal/network/weights.json",
+		Args:    cobra.MinimumNArgs(1),
+	}
+	cmd.RunE = cli.Action(func(cmd *cobra.Command, args []string) error {
+		if err := cli.Positive(cmd, "rounds", "samples"); err != nil {
+			return err
+		}
+		if (baselayer.X264{}).Check(cmd.Context()) == nil {
+			options.Encoders = append(options.Encoders, baselayer.X264{}, baselayer.X264{})
+		}
+		options.Log = cmd.ErrOrStderr()
+		return cli.WriteFile(cmd, output, args, func(w io.Writer) error {
+			var gofs [][]*yuv.Frame
+			for _, name := range args {
+				clip, err := readClip(cmd, name)
+				if err != nil {
+					return err
+				}
+				gofs = append(gofs, clip.Frames)
+			}
+			weights, err := train.Run(cmd.Context(), gofs, options)
+			if err != nil {
+				return err
+			}
+			return json.NewEncoder(w).Encode(weights)
+		})
+	})
+	set := cmd.Flags()
+	set.SortFlags = false
+	set.StringVarP(&output, "output", "o", "", "the `file` to write")
+	set.IntVar(&options.Rounds, "rounds", 16, "encode the clips and train on the result `N` times")
+	set.IntVar(&options.Samples, "samples", 2_000_000, "train on about `N` coefficients in each round")
+	set.Uint64Var(&options.Seed, "seed", 1, "`seed` of every random choice")
+	return cmd
+}
