@@ -61,7 +61,7 @@ func TestInterleaverIsAPermutation(t *testing.T) {
 // The graphs, the profiles, the search and the decoder all decide the bytes of
 // streams. This is a digest of them, on input made in integers.
 func TestSameBytesEverywhere(t *testing.T) {
-	const want = 0x9b5c0f21
+	const want uint32 = 0x9b5c0f21
 	for _, level := range cpu.Levels() {
 		restore := cpu.Use(level)
 		digest, random := crc32.NewIEEE(), seeded(1)
