@@ -174,9 +174,9 @@ func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(pipeline.
 }
 
 // sideInfoOf returns the function that gives a GOF's side information, in order.
-func sideInfoOf(in *inbox) (func(i int) (*yuv.Frame, error), error) {
+func sideInfoOf(in *inbox) (func(i int) (enhance.SideInfo, error), error) {
 	if in.side != nil {
-		return func(i int) (*yuv.Frame, error) { return in.side[i], nil }, nil
+		return func(i int) (enhance.SideInfo, error) { return enhance.SideInfo{Frame: in.side[i]}, nil }, nil
 	}
 	h := &in.gof.Header
 	if in.newFormat {
@@ -185,20 +185,20 @@ func sideInfoOf(in *inbox) (func(i int) (*yuv.Frame, error), error) {
 		}
 	}
 	base, err := baselayer.NewDecoder(h.Params, h.Video.Format, in.previousBase)
-	return func(i int) (*yuv.Frame, error) {
+	return func(i int) (enhance.SideInfo, error) {
 		f := base.Decode(in.slices(i))
 		if i == h.Frames-1 {
-			in.lastBase <- f
+			in.lastBase <- f.Frame
 		}
 		return f, nil
 	}, err
 }
 
-func passThrough(frames int, get func(i int) (*yuv.Frame, error), emit func(*yuv.Frame) error) error {
+func passThrough(frames int, get func(i int) (enhance.SideInfo, error), emit func(*yuv.Frame) error) error {
 	for i := range frames {
 		f, err := get(i)
 		if err == nil {
-			err = emit(f)
+			err = emit(f.Frame)
 		}
 		if err != nil {
 			return err
@@ -215,5 +215,5 @@ func (d *decoding) write(f *yuv.Frame) error {
 
 // repeatLast freezes the picture over GOFs that were lost whole.
 func (d *decoding) repeatLast(frames int) error {
-	return passThrough(frames, func(int) (*yuv.Frame, error) { return d.last, nil }, d.write)
+	return passThrough(frames, func(int) (enhance.SideInfo, error) { return enhance.SideInfo{Frame: d.last}, nil }, d.write)
 }

@@ -172,6 +172,9 @@ func (e *encoding) encodeGOF(ctx context.Context, g *stream.GOF, source, base []
 		enhanced, err = e.coder.Encode(ctx, enhance.Job{
 			Source: source, Base: base, Layers: h.Layers,
 			Step: o.Step, Budget: max(budget-h.LayerCost(), 0), WireSize: h.UnitSize, Pool: e.pool,
+			BaseLoss: o.BaseLoss, Damaged: func(loss float64, seed uint64) ([]enhance.SideInfo, error) {
+				return baselayer.Damaged(&baselayer.GOF{Params: h.Params, Frames: g.Base}, h.Video.Format, loss, seed)
+			},
 		})
 		if err != nil {
 			return err

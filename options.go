@@ -61,6 +61,10 @@ type Options struct {
 	Base        yuv.Source  // an existing encode of the source, which the stream then leaves out
 	BaseEncoder BaseEncoder // default BaseAuto
 
+	// BaseLoss is the share of the base layer's slices, up to a half, whose loss
+	// the Wyner-Ziv layers are made to repair.
+	BaseLoss float64
+
 	Start  int // frames to skip, in Base as well
 	Frames int // frames to code; default all
 
@@ -111,6 +115,7 @@ func (o Options) validate() error {
 		within("step", o.Step, 0.25, 255),
 		within("base QP", o.BaseQP, 1, 51),
 		within("base rate", o.BaseRate, 0, maxRate),
+		within("base loss", o.BaseLoss, 0, 0.5),
 		within("first frame", o.Start, 0, 1<<30),
 		within("number of frames", o.Frames, 1, 1<<30),
 		within("GOF length", o.GOF, 1, stream.MaxFrames),
@@ -122,6 +127,8 @@ func (o Options) validate() error {
 		return errors.New("give a rate or a step, not both")
 	case o.BaseQP != 0 && o.BaseRate != 0 || o.Base != nil && (o.BaseQP != 0 || o.BaseRate != 0):
 		return errors.New("give only one of a base QP, a base rate and an existing base")
+	case o.BaseLoss != 0 && (o.Code == CodeFGS || o.Code == CodeNone || o.Base != nil):
+		return errors.New("only a Wyner-Ziv code can repair base loss, and only on a base layer that is in the stream")
 	case o.Code == CodeNone && (o.Rate != 0 || o.Step != 0 || o.Layers != 0 || o.Base != nil):
 		return errors.New("code none is the base layer alone, so it takes no rate, step, layers or existing base")
 	}

@@ -9,8 +9,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 go build -o "$work/" ./cmd/wzenc ./cmd/wzdec
 ffmpeg -v error -r 30 -i "$clips/foreman_300.264" "$work/cif.y4m"
-ffmpeg -v error -r 30 -i "$clips/cactus_720p.264" -frames:v 80 "$work/hd.y4m"
-ffmpeg -v error -r 30 -i "$clips/cactus_720p.264" -vf scale=424:240 -frames:v 80 "$work/hd-small.y4m"
+ffmpeg -v error -r 30 -i "$clips/cactus_720p.264" -frames:v 40 "$work/hd.y4m"
 cd "$work"
 
 names=()
@@ -30,16 +29,14 @@ for _ in $(seq "${RUNS:-3}"); do
   timed wzdec-realtime ./wzdec live.wz -o -
   timed wzenc-720p ./wzenc hd.y4m -o hd.wz
   timed wzdec-720p ./wzdec hd.wz -o -
-  timed wzenc-720p-scaled-down ./wzenc hd-small.y4m -o hd-small.wz
-  timed wzdec-720p-scaled-down ./wzdec hd-small.wz -o -
 done
-timed wzenc-1-thread ./wzenc cif.y4m -o cif.wz --threads 1
-timed wzenc-60-frames ./wzenc cif.y4m -o short.wz --frames 60
-timed wzdec-60-frames ./wzdec short.wz -o -
-ffmpeg -v error -i cif.y4m -frames:v 60 short.y4m
+timed wzenc-40-frames-1-thread ./wzenc cif.y4m -o short.wz --frames 40 --threads 1
+timed wzenc-40-frames ./wzenc cif.y4m -o short.wz --frames 40
+timed wzdec-40-frames ./wzdec short.wz -o -
+ffmpeg -v error -i cif.y4m -frames:v 40 short.y4m
 ffmpeg -v error -stream_loop 9 -i short.y4m long.y4m
-timed wzenc-600-frames ./wzenc long.y4m -o long.wz
-timed wzdec-600-frames ./wzdec long.wz -o -
+timed wzenc-400-frames ./wzenc long.y4m -o long.wz
+timed wzdec-400-frames ./wzdec long.wz -o -
 
 median() { cut -d' ' -f"$2" "$1.log" | sort -n | awk '{v[NR] = $1} END {print v[int((NR + 1) / 2)]}'; }
 printf '%-26s %8s %8s %8s\n' command seconds '× x264' 'peak MB'

@@ -52,6 +52,7 @@ reads. - is standard input or output. Rates are in kb/s.`,
 	set.Float64Var(&o.Step, "step", 0, "finest quantizer `step`, in place of a rate (default 16 with --base, 32 with --preset paper)")
 	set.IntVar(&o.Layers, "layers", 0, "`N` enhancement layers, 1 to 8 (default 4, or 2 with --preset realtime)")
 	set.StringVar((*string)(&o.Preset), "preset", string(wz.PresetDefault), "`name`: default, realtime (frames decode as they arrive) or paper (Xu's configuration)")
+	set.Var(cli.Probability(&o.BaseLoss), "base-loss", "make the enhancement repair this `share` of lost base slices, as in 5% or 0.05")
 	set.IntVar(&o.GOF, "gof", 0, "`N` frames in a GOF, 1 to 256 (default 20)")
 	set.IntVar(&o.PacketSize, "packet-size", 0, "greatest packet size in `bytes`, 64 to 16384 (default 1200)")
 	set.IntVar(&o.Threads, "threads", 0, "`N` threads (default one for each core)")

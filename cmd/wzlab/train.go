@@ -20,9 +20,10 @@ func newTrainCommand() *cobra.Command {
 		Short: "Fit the correlation model's networks to the first 20 frames of each clip",
 		Long: `Fit the correlation model's networks to the first 20 frames of each clip.
 
-The weights take effect when they replace internal/network/weights.json and wz is
-built again. Streams made with other weights will then not decode.`,
-		Example: "  wzlab train a.y4m b.y4m -o internal/network/weights.json",
+The weights take effect when they replace clean.json or repair.json in
+internal/network, and wz is built again.
+Streams made with other weights will then not decode.`,
+		Example: "  wzlab train a.y4m b.y4m -o internal/network/clean.json",
 		Args:    cobra.MinimumNArgs(1),
 	}
 	cmd.RunE = cli.Action(func(cmd *cobra.Command, args []string) error {
@@ -54,6 +55,7 @@ built again. Streams made with other weights will then not decode.`,
 	set.StringVarP(&output, "output", "o", "", "the `file` to write")
 	set.IntVar(&options.Rounds, "rounds", 16, "encode the clips and train on the result `N` times")
 	set.IntVar(&options.Samples, "samples", 2_000_000, "train on about `N` coefficients in each round")
+	set.BoolVar(&options.Repair, "repair", false, "train the networks for damaged side information, from the built-in clean ones")
 	set.Uint64Var(&options.Seed, "seed", 1, "`seed` of every random choice")
 	return cmd
 }

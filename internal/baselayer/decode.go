@@ -3,6 +3,7 @@ package baselayer
 import (
 	"fmt"
 
+	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/h264"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -33,8 +34,9 @@ func NewDecoder(params [][]byte, source yuv.Format, previous func() *yuv.Frame) 
 }
 
 // Decode returns the next frame, given those of its slices that arrived.
-func (d *Decoder) Decode(nals [][]byte) *yuv.Frame {
-	return Convert(fromPicture(d.h264.Decode(nals)), d.source)
+func (d *Decoder) Decode(nals [][]byte) enhance.SideInfo {
+	p := d.h264.Decode(nals)
+	return enhance.SideInfo{Frame: Convert(fromPicture(p), d.source), Damage: damageOf(p)}
 }
 
 // Decode returns the frames of g in the source's format.
@@ -45,7 +47,7 @@ func Decode(g *GOF, source yuv.Format) ([]*yuv.Frame, error) {
 	}
 	frames := make([]*yuv.Frame, len(g.Frames))
 	for i, nals := range g.Frames {
-		frames[i] = d.Decode(nals)
+		frames[i] = d.Decode(nals).Frame
 	}
 	return frames, nil
 }

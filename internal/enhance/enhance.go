@@ -15,7 +15,8 @@ const MaxLayers = 8
 
 // A Layer is a list of units, each a byte string that starts a new packet. It
 // has one unit for the whole GOF, or one for each frame in forward order.
-// Any unit may be empty.
+// Any unit may be empty. With a rateless coder, each unit is instead one packet,
+// and any of them will do in place of another.
 type Layer [][]byte
 
 // A Coder codes the enhancement layers of a GOF. It is safe for concurrent use.
@@ -29,6 +30,25 @@ type Coder interface {
 	// Cut returns the length of the longest useful prefix of unit that has at
 	// most limit bytes. Cutting a unit voids the later ones, in its layer and above.
 	Cut(unit []byte, limit int) int
+}
+
+// Damage says how far a macroblock of side information can be trusted.
+type Damage uint8
+
+// The kinds of damage.
+const (
+	Clean   Damage = iota
+	Tainted        // it was predicted from one that was lost
+	Lost           // it was concealed
+)
+
+// Macroblock is the side, in luma samples, of the squares that have a Damage.
+const Macroblock = 16
+
+// SideInfo is one frame of side information.
+type SideInfo struct {
+	Frame  *yuv.Frame
+	Damage []Damage // in raster order; nil if it is not known
 }
 
 // A Job is one GOF to encode.
@@ -45,7 +65,25 @@ type Job struct {
 	// WireSize returns the bytes on the wire of a unit of n bytes.
 	WireSize func(n int) int
 
+	// BaseLoss is the share of the base layer's slices whose loss is to be
+	// repaired. If it is not zero, Damaged returns the base layer after such a loss.
+	BaseLoss float64
+	Damaged  func(loss float64, seed uint64) ([]SideInfo, error)
+
+	Rateless // for a rateless coder only
+
 	Pool *par.Pool
+}
+
+// Rateless describes the channel to a coder that protects its own layers.
+type Rateless struct {
+	Payload int // the most bytes in a unit
+	// Tolerance returns the share of a layer's packets that it must be able to
+	// lose, if it has so many.
+	Tolerance func(layer, packets int) float64
+	// ControlSize returns the bytes on the wire of n bytes of Encoded.Control,
+	// with their protection.
+	ControlSize func(n int) int
 }
 
 // Encoded is the result of a Job.
@@ -53,6 +91,8 @@ type Encoded struct {
 	Layers []Layer      // Job.Layers of them
 	Frames []*yuv.Frame // what the decoder makes of all layers; nil if not known
 	Stats  Stats
+	// Control is what a rateless coder needs to read its layers. It must arrive whole.
+	Control []byte
 }
 
 // Received is what a decoder has of one GOF. Its functions may block until the
@@ -63,10 +103,12 @@ type Received struct {
 	Layers int // how many to decode, at least 1
 	// SideInfo returns frame i of the side information, in Format. It is called
 	// once for each frame, in order.
-	SideInfo func(i int) (*yuv.Frame, error)
+	SideInfo func(i int) (SideInfo, error)
 	// Unit returns as much of the start of unit i of a layer as has arrived.
 	// Layers count from 0, the first enhancement layer.
 	Unit func(layer, i int) []byte
+	// Control returns Encoded.Control, or nil if it did not arrive whole.
+	Control func() []byte
 
 	Pool *par.Pool
 }

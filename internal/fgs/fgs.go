@@ -46,7 +46,7 @@ func (c Coder) Encode(ctx context.Context, job enhance.Job) (*enhance.Encoded, e
 	}
 	_, err = c.Decode(ctx, enhance.Received{
 		Format: job.Source[0].Format, Frames: len(job.Source), Layers: job.Layers,
-		SideInfo: func(i int) (*yuv.Frame, error) { return job.Base[i], nil },
+		SideInfo: func(i int) (enhance.SideInfo, error) { return enhance.SideInfo{Frame: job.Base[i]}, nil },
 		Unit:     func(layer, i int) []byte { return out.Layers[layer][i] },
 	}, func(f *yuv.Frame) error {
 		out.Frames = append(out.Frames, f)
@@ -60,7 +60,7 @@ func (c Coder) Decode(ctx context.Context, in enhance.Received, emit func(*yuv.F
 	span := c.span(in.Frames)
 	var w *walker
 	for t := range in.Frames {
-		base, err := in.SideInfo(t)
+		side, err := in.SideInfo(t)
 		if err != nil {
 			return enhance.Stats{}, err
 		}
@@ -71,6 +71,7 @@ func (c Coder) Decode(ctx context.Context, in enhance.Received, emit func(*yuv.F
 		if err := ctx.Err(); err != nil {
 			return enhance.Stats{}, err
 		}
+		base := side.Frame
 		if w != nil {
 			base = addResidual(base, w.frames[t%span], w.step)
 		}

@@ -39,7 +39,7 @@ func decode(t *testing.T, c Coder, job enhance.Job, unit func(layer, i int) []by
 	t.Helper()
 	_, err := c.Decode(t.Context(), enhance.Received{
 		Format: job.Source[0].Format, Frames: len(job.Source), Layers: job.Layers, Unit: unit,
-		SideInfo: func(i int) (*yuv.Frame, error) { return job.Base[i], nil },
+		SideInfo: func(i int) (enhance.SideInfo, error) { return enhance.SideInfo{Frame: job.Base[i]}, nil },
 	}, func(f *yuv.Frame) error {
 		frames = append(frames, f)
 		return nil

@@ -14,6 +14,7 @@ import (
 // The sizes of the network.
 const (
 	Features   = 36 // inputs that differ between coefficients: logarithms, as from vec.Log
+	Doubts     = 4  // further features, of damage, that only the networks for repair have
 	Contexts   = 24 // inputs that are the same over a band
 	Hidden1    = 32
 	Hidden2    = 16
@@ -47,24 +48,26 @@ type Weights [3]Layer
 
 // A Network is ready to run.
 type Network struct {
-	weights Weights
-	layers  [3]*vec.Dense
+	weights  Weights
+	features int
+	layers   [3]*vec.Dense
 }
 
 // New returns the network with the given weights.
 func New(w Weights) *Network {
+	features := len(w[0].Weights[0]) - Contexts
 	first := make([][]int8, Hidden1)
 	for i := range first {
-		first[i] = w[0].Weights[i][:Features]
+		first[i] = w[0].Weights[i][:features]
 	}
-	return &Network{w, [3]*vec.Dense{
+	return &Network{w, features, [3]*vec.Dense{
 		vec.NewDense(first, InputShift), vec.NewDense(w[1].Weights, HiddenShift), vec.NewDense(w[2].Weights, HiddenShift),
 	}}
 }
 
 // A Tile is the inputs and outputs for a run of coefficients in one band.
 type Tile struct {
-	Features   [Features]vec.Row
+	Features   [Features + Doubts]vec.Row
 	Candidates [Candidates]vec.Row
 	Outputs    [Outputs]vec.Row
 
@@ -80,7 +83,7 @@ type Tile struct {
 func (n *Network) SetContext(t *Tile) {
 	for i, weights := range n.weights[0].Weights {
 		t.bias[i] = n.weights[0].Bias[i]
-		for j, w := range weights[Features:] {
+		for j, w := range weights[n.features:] {
 			t.bias[i] += int16(w) * (t.Context[j] >> InputShift)
 		}
 	}

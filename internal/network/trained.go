@@ -6,27 +6,43 @@ import (
 	"sync"
 )
 
-// A Pair is the weights of the codec's two networks, as `wzlab train` writes them.
-type Pair struct {
-	Model  Weights // gives the densities that planes are decoded with
-	Polish Weights // gives the last estimate, which is only shown
-}
+// A Role is what a network is for.
+type Role int
 
-// Networks is a Pair, ready to run.
-type Networks struct{ Model, Polish *Network }
+// The roles.
+const (
+	Model  Role = iota // gives the densities that planes are decoded with
+	Polish             // gives the last estimate, which is only shown
+	Roles
+)
+
+// A Pair is the weights for each role, as `wzlab train` writes them.
+type Pair [Roles]Weights
 
 // Networks returns the networks with p's weights.
-func (p Pair) Networks() Networks { return Networks{New(p.Model), New(p.Polish)} }
+func (p Pair) Networks() [Roles]*Network { return [Roles]*Network{New(p[Model]), New(p[Polish])} }
 
-//go:embed weights.json
-var weightsJSON []byte
+// A Set is all of the codec's networks. Those for repair take over wherever the
+// side information is damaged.
+type Set struct{ Clean, Repair [Roles]*Network }
+
+var (
+	//go:embed clean.json
+	cleanJSON []byte
+	//go:embed repair.json
+	repairJSON []byte
+)
+
+func parse(data []byte) (p Pair) {
+	if err := json.Unmarshal(data, &p); err != nil {
+		panic("network: embedded weights: " + err.Error())
+	}
+	return p
+}
+
+// CleanWeights returns the weights of Trained().Clean.
+func CleanWeights() Pair { return parse(cleanJSON) }
 
 // Trained returns the networks that streams are coded with. Changing their
 // weights changes the stream format.
-var Trained = sync.OnceValue(func() Networks {
-	var p Pair
-	if err := json.Unmarshal(weightsJSON, &p); err != nil {
-		panic("network: embedded weights: " + err.Error())
-	}
-	return p.Networks()
-})
+var Trained = sync.OnceValue(func() Set { return Set{CleanWeights().Networks(), parse(repairJSON).Networks()} })

@@ -63,6 +63,7 @@ func (e *Estimate) Snapshot() *Estimate {
 // A Link is another frame to predict from.
 type Link struct {
 	Frame    *Estimate // nil if there is none
+	Doubt    *Doubt
 	Motion   *motion.Field
 	Distance int  // in frames; negative for an earlier one
 	Ahead    bool // it has one more layer than the frame being predicted

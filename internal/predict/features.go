@@ -113,8 +113,11 @@ func (w *workspace) prepareBand(s *bandScratch, in *Input, band int) {
 	}
 	size := in.Levels.size(band)
 	vec.Fill(s.spatialBound[:], size)
-	vec.Fill(s.temporalBound[:], vec.Saturate(16*int32(size)))
-	vec.Fill(s.ceiling[:], max(ceiling, in.Levels[band]+3*vec.LogUnit))
+	clean, repair := &s.limits[0], &s.limits[1]
+	vec.Fill(clean.temporalBound[:], vec.Saturate(16*int32(size)))
+	vec.Fill(clean.ceiling[:], max(ceiling, in.Levels[band]+3*vec.LogUnit))
+	vec.Fill(repair.temporalBound[:], vec.GainUnit)
+	vec.Fill(repair.ceiling[:], ceiling+2*vec.LogUnit)
 	const on = 4 * vec.LogUnit
 	flag := func(b bool) int16 {
 		if b {
@@ -133,8 +136,8 @@ func (w *workspace) prepareBand(s *bandScratch, in *Input, band int) {
 }
 
 // fillTile gathers the inputs for the tile's coefficients, from block at on.
-func (w *workspace) fillTile(s *bandScratch, in *Input, band, at int) {
-	t := &s.tile
+func (w *workspace) fillTile(s *bandScratch, in *Input, band, at, repair int) {
+	t, limits := &s.tile, &s.limits[repair]
 	rows := t.Features[:]
 	next := func() []int16 {
 		row := rows[0][:t.Len]
@@ -146,7 +149,7 @@ func (w *workspace) fillTile(s *bandScratch, in *Input, band, at int) {
 		vec.Sub(t.Candidates[i][:t.Len], a[at:], b[at:])
 		vec.LogDistance(next(), a[at:], b[at:], floor)
 		// Candidates grow with the picture's contrast, and the error does not.
-		bound := &s.temporalBound
+		bound := &limits.temporalBound
 		if d.a == own || d.a == blurred {
 			bound = &s.spatialBound
 		}
@@ -172,7 +175,10 @@ func (w *workspace) fillTile(s *bandScratch, in *Input, band, at int) {
 	both := next()
 	vec.Add(both, t.Candidates[0][:], t.Candidates[1][:])
 	vec.LogDistance(both, both, w.zeros, floor)
-	for i := range t.Features {
-		vec.Min(t.Features[i][:t.Len], t.Features[i][:], s.ceiling[:])
+	for i := range network.Features {
+		vec.Min(t.Features[i][:t.Len], t.Features[i][:], limits.ceiling[:])
+	}
+	for _, plane := range w.doubts[:repair*network.Doubts] {
+		copy(next(), plane[at:])
 	}
 }

@@ -1,6 +1,8 @@
 package predict
 
 import (
+	"slices"
+
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/motion"
 	"github.com/wz-codec/wz/internal/network"
@@ -12,13 +14,15 @@ import (
 // Input is what one component of one frame is predicted from.
 type Input struct {
 	Frame       *Estimate
+	Doubt       *Doubt
 	Links       [2]Link
 	Levels      *Levels
 	Chroma      bool
 	Subsampling motion.Subsampling
 	// Observe, if set, is shown each tile after the network has run on it, with
-	// its place and the estimate that it started from. It is how training sees the inputs.
-	Observe func(t *network.Tile, band, block int, start []int16)
+	// its place, the estimate that it started from, and for a network of repair,
+	// which columns count. It is how training sees the inputs.
+	Observe func(t *network.Tile, band, block int, start []int16, suspects []bool)
 }
 
 // link returns link i. The first stands in for a missing second, and the frame
@@ -29,7 +33,7 @@ func (in *Input) link(i int) Link {
 			return in.Links[i]
 		}
 	}
-	return Link{Frame: in.Frame}
+	return Link{Frame: in.Frame, Doubt: in.Doubt}
 }
 
 // A Predictor predicts planes of one size. It is safe for concurrent use.
@@ -45,6 +49,8 @@ type workspace struct {
 	summaries [len(blockwise) + regional][]int16
 	origins   [2][]int32
 	zeros     []int16
+	doubts    [network.Doubts][]int16
+	suspects  []bool // empty if there is no damage
 }
 
 type bandScratch struct {
@@ -52,7 +58,9 @@ type bandScratch struct {
 	nearby [len(nearby)][]int16
 	tmp    []int16
 
-	spatialBound, temporalBound, ceiling vec.Row
+	spatialBound vec.Row
+	limits       [2]struct{ temporalBound, ceiling vec.Row } // for clean side information, and for repair
+	repaired     [3]vec.Row                                  // mean, scale and shape
 }
 
 // NewPredictor returns a predictor for planes of a size in whole blocks.
@@ -86,8 +94,8 @@ const (
 	toScale = toShape * sideinfo.ScaleUnit
 )
 
-// Predict fills out with what net makes of in.
-func (p *Predictor) Predict(out *Prediction, net *network.Network, in *Input, pool *par.Pool) {
+// Predict fills out with what the networks in a role make of in.
+func (p *Predictor) Predict(out *Prediction, nets network.Set, role network.Role, in *Input, pool *par.Pool) {
 	w := p.workspaces.Get()
 	defer p.workspaces.Put(w)
 	w.sources[surprise] = in.Frame.Surprise
@@ -107,25 +115,55 @@ func (p *Predictor) Predict(out *Prediction, net *network.Network, in *Input, po
 			f(i, s)
 		}
 	}
+	w.suspect(in)
 	pool.For(len(blockwise), withScratch(w.summarise))
 	pool.For(dct.NumBands, withScratch(func(band int, s *bandScratch) {
-		t, start, mean := &s.tile, w.band(own, band), out.Mean.Band(band)
-		copy(mean, start)
 		if in.Levels[band] == Idle {
+			copy(out.Mean.Band(band), w.band(own, band))
 			clear(out.Scale.Band(band))
 			return
 		}
 		w.prepareBand(s, in, band)
-		net.SetContext(t)
-		for at := 0; at < len(mean); at += vec.TileWidth {
-			t.Len = min(vec.TileWidth, len(mean)-at)
-			w.fillTile(s, in, band, at)
-			net.Run(t, mean[at:])
-			vec.AddScaled(out.Scale.Band(band)[at:][:t.Len], w.zeros, t.Outputs[network.ScaleOutput][:], toScale)
-			vec.AddScaled(out.Shape.Band(band)[at:][:t.Len], w.zeros, t.Outputs[network.ShapeOutput][:], toShape)
+		w.predictBand(out, s, [2]*network.Network{nets.Clean[role], nets.Repair[role]}, in, band)
+	}))
+}
+
+// predictBand runs the first network on the blocks that are above suspicion, and the second on the rest.
+func (w *workspace) predictBand(out *Prediction, s *bandScratch, nets [2]*network.Network, in *Input, band int) {
+	t, start := &s.tile, w.band(own, band)
+	var current *network.Network
+	for at := 0; at < len(start); at += vec.TileWidth {
+		t.Len = min(vec.TileWidth, len(start)-at)
+		run := func(repair int, suspects []bool, mean, scale, shape []int16) {
+			if current != nets[repair] {
+				current = nets[repair]
+				current.SetContext(t)
+			}
+			w.fillTile(s, in, band, at, repair)
+			copy(mean[:t.Len], start[at:])
+			current.Run(t, mean)
+			vec.AddScaled(scale[:t.Len], w.zeros, t.Outputs[network.ScaleOutput][:], toScale)
+			vec.AddScaled(shape[:t.Len], w.zeros, t.Outputs[network.ShapeOutput][:], toShape)
 			if in.Observe != nil {
-				in.Observe(t, band, at, start[at:])
+				in.Observe(t, band, at, start[at:], suspects)
 			}
 		}
-	}))
+		mean, scale, shape := out.Mean.Band(band)[at:], out.Scale.Band(band)[at:], out.Shape.Band(band)[at:]
+		var suspects []bool
+		if len(w.suspects) > 0 {
+			suspects = w.suspects[at:][:t.Len]
+		}
+		if suspects == nil || slices.Contains(suspects, false) {
+			run(0, nil, mean, scale, shape)
+		}
+		if slices.Contains(suspects, true) {
+			r := &s.repaired
+			run(1, suspects, r[0][:], r[1][:], r[2][:])
+			for i, suspect := range suspects {
+				if suspect {
+					mean[i], scale[i], shape[i] = r[0][i], r[1][i], r[2][i]
+				}
+			}
+		}
+	}
 }

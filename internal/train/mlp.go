@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	inputs = 64 // features and contexts, padded for vec.MatMul
-	batch  = 256
+	firstContext = network.Features + network.Doubts
+	inputs       = firstContext + network.Contexts
+	batch        = 256
 )
 
 // What the floating-point network's values stand for.
@@ -151,36 +152,62 @@ func (m *mlp) step(rate float64) {
 }
 
 // quantize returns the integer network.
-func (m *mlp) quantize() (w network.Weights) {
+func (m *mlp) quantize(features int) (w network.Weights) {
 	for i := range m.layers {
 		l := &m.layers[i]
-		width, zeros := l.in, make([]float64, l.out)
-		if i == 0 {
-			width = network.Features + network.Contexts
-		}
-		if i == len(m.layers)-1 {
-			zeros[network.ScaleOutput], zeros[network.ShapeOutput] = scaleZero, evenShape
-		} else {
-			zeros = slices.Repeat([]float64{0.5 / network.InputUnit}, l.out) // makes the next shift round
-		}
-		for o, zero := range zeros {
-			bias := int64(math.Round((float64(l.params[l.in*l.out+o]) + zero) * network.OutputUnit))
-			row := make([]int8, width)
+		for o := range l.out {
+			row := make([]int8, l.in)
 			for j := range row {
 				row[j] = int8(l.rounded[o*l.in+j] * network.WeightUnit)
-				if i == 0 {
-					bias -= int64(row[j]) * int64(inputZero(j)>>network.InputShift)
-				}
 			}
-			w[i].Weights, w[i].Bias = append(w[i].Weights, row), append(w[i].Bias, int16(bias))
+			if i == 0 {
+				clear(row[features:firstContext])
+			}
+			bias := int16(int64(math.Round(float64(l.params[l.in*l.out+o])*network.OutputUnit))) + offset(i, o, row)
+			if i == 0 {
+				row = slices.Delete(row, features, firstContext)
+			}
+			w[i].Weights, w[i].Bias = append(w[i].Weights, row), append(w[i].Bias, bias)
 		}
 	}
 	return w
 }
 
+// load undoes quantize, for a network that has no doubts. They start with no weight.
+func (m *mlp) load(w network.Weights) {
+	for i := range m.layers {
+		l := &m.layers[i]
+		for o, row := range w[i].Weights {
+			if i == 0 {
+				row = slices.Insert(slices.Clone(row), network.Features, make([]int8, network.Doubts)...)
+			}
+			for j, v := range row {
+				l.set(o*l.in+j, float32(v)/network.WeightUnit)
+			}
+			l.set(l.in*l.out+o, float32(w[i].Bias[o]-offset(i, o, row))/network.OutputUnit)
+		}
+	}
+}
+
+// offset returns what the integer bias of a unit has over its floating-point one.
+func offset(layer, unit int, weights []int8) (sum int16) {
+	switch {
+	case layer < 2:
+		sum = network.WeightUnit / 2 // makes the next shift round
+	case unit == network.ScaleOutput:
+		sum = scaleZero * network.OutputUnit
+	case unit == network.ShapeOutput:
+		sum = evenShape * network.OutputUnit
+	}
+	for j := 0; layer == 0 && j < len(weights); j++ {
+		sum -= int16(weights[j]) * (inputZero(j) >> network.InputShift)
+	}
+	return sum
+}
+
 // inputZero returns the integer that is 0 at input j.
 func inputZero(j int) int16 {
-	if j < network.Features || j == network.Features+network.LevelContext {
+	if j < firstContext || j == firstContext+network.LevelContext {
 		return featureZero
 	}
 	return 0

@@ -16,14 +16,17 @@ import (
 	"github.com/wz-codec/wz/internal/baselayer"
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/network"
+	"github.com/wz-codec/wz/internal/picture"
 	"github.com/wz-codec/wz/internal/wyner"
 	"github.com/wz-codec/wz/yuv"
 )
 
 // Options say how to train.
 type Options struct {
-	Rounds   int
-	Samples  int                 // about how many the model network gets in a round
+	Rounds  int
+	Samples int // about how many the model network gets in a round
+	// Repair trains the networks for damaged side information, starting from the codec's clean ones.
+	Repair   bool
 	Encoders []baselayer.Encoder // each base layer is made by one of these
 	Seed     uint64
 	Log      io.Writer
@@ -34,45 +37,59 @@ const epochs = 2
 // Run returns the weights that it fits to the GOFs.
 func Run(ctx context.Context, gofs [][]*yuv.Frame, opt Options) (network.Pair, error) {
 	rng := rand.New(rand.NewPCG(opt.Seed, 0))
-	model, polish := newMLP(rng), newMLP(rng)
-	weights := network.Pair{Model: model.quantize(), Polish: polish.quantize()}
 	coefficients := 0
 	for _, gof := range gofs {
 		coefficients += len(gof) * gof[0].Format.Samples()
 	}
-	c := &collector{rng: rng, share: min(0.3, float64(opt.Samples)/float64(2*coefficients))}
+	c := &collector{rng: rng, repair: opt.Repair, share: min(0.3, float64(opt.Samples)/float64(2*coefficients))}
+	var mlps [network.Roles]*mlp
+	var weights network.Pair
+	for role := range mlps {
+		if mlps[role] = newMLP(rng); opt.Repair {
+			mlps[role].load(network.CleanWeights()[role])
+		}
+		weights[role] = mlps[role].quantize(c.features())
+	}
 	for round := range opt.Rounds {
-		c.model, c.polish = c.model[:0], c.polish[:0]
+		set := network.Set{Clean: weights.Networks()}
+		if opt.Repair {
+			set = network.Set{Clean: network.CleanWeights().Networks(), Repair: set.Clean}
+		}
 		for _, gof := range gofs {
-			if err := c.encode(ctx, gof, opt.Encoders, weights.Networks()); err != nil {
+			if err := c.encode(ctx, gof, opt.Encoders, set); err != nil {
 				return weights, err
 			}
 		}
-		if len(c.model) < batch || len(c.polish) < batch {
-			return weights, fmt.Errorf("the clips gave only %d samples to train on: give more video", len(c.model))
-		}
+		c.share = min(0.3, c.share*float64(opt.Samples)/float64(1+len(c.samples[network.Model])))
 		// The learning rate falls along half a cosine over the whole run.
 		rate := func(progress float64) float64 {
 			return 2e-3*(1+math.Cos(math.Pi*(float64(round)+progress)/float64(opt.Rounds))) + 1e-5
 		}
-		a, b := model.fit(c.model, surprisal, rate, rng), polish.fit(c.polish, squaredError, rate, rng)
-		weights = network.Pair{Model: model.quantize(), Polish: polish.quantize()}
-		if _, err := fmt.Fprintf(opt.Log, "round %d of %d: model loss %.4f on %d samples, polish loss %.4f on %d\n",
-			round+1, opt.Rounds, a, len(c.model), b, len(c.polish)); err != nil {
-			return weights, err
+		fmt.Fprintf(opt.Log, "round %d of %d:", round+1, opt.Rounds)
+		for role, l := range [network.Roles]loss{network.Model: surprisal, network.Polish: squaredError} {
+			samples := c.samples[role]
+			if len(samples) < batch {
+				return weights, fmt.Errorf("the clips gave only %d samples to train on: give more video", len(samples))
+			}
+			fmt.Fprintf(opt.Log, " loss %.4f on %d samples;", mlps[role].fit(samples, l, rate, rng), len(samples))
+			weights[role], c.samples[role] = mlps[role].quantize(c.features()), samples[:0]
 		}
-		c.share = min(0.3, c.share*float64(opt.Samples)/float64(len(c.model)))
+		fmt.Fprintln(opt.Log)
 	}
 	return weights, nil
 }
 
 // encode codes a GOF, forwards or backwards, with a random base layer, preset and step.
-func (c *collector) encode(ctx context.Context, gof []*yuv.Frame, encoders []baselayer.Encoder, networks network.Networks) error {
+func (c *collector) encode(ctx context.Context, gof []*yuv.Frame, encoders []baselayer.Encoder, networks network.Set) error {
 	if gof = slices.Clone(gof); c.rng.IntN(2) == 0 {
 		slices.Reverse(gof)
 	}
 	video := yuv.Header{Format: gof[0].Format, Rate: yuv.Rate{Num: 30, Den: 1}}
-	coded, err := encoders[c.rng.IntN(len(encoders))].Encode(ctx, gof, baselayer.Settings{QP: 22 + c.rng.IntN(11) + c.rng.IntN(11), SliceBytes: 1188, Video: video})
+	slice := 1188
+	if c.repair {
+		slice = 100 << c.rng.IntN(3)
+	}
+	coded, err := encoders[c.rng.IntN(len(encoders))].Encode(ctx, gof, baselayer.Settings{QP: 22 + c.rng.IntN(11) + c.rng.IntN(11), SliceBytes: slice, Video: video})
 	if err != nil {
 		return err
 	}
@@ -85,12 +102,19 @@ func (c *collector) encode(ctx context.Context, gof []*yuv.Frame, encoders []bas
 		quality.Add(gof[i], base[i])
 	}
 	baseError := max(255*math.Pow(10, -quality.Plane(0)/20), 0.5)
+	c.baseError = baseError * picture.Unit
 	job := enhance.Job{
 		Source: gof, Base: base, Layers: 4, WireSize: func(n int) int { return n },
 		Step: baseError * math.Exp2(1.2+1.5*c.rng.Float64()),
 	}
 	if c.rng.IntN(10) == 0 {
 		job.Step /= 4
+	}
+	if c.repair {
+		job.BaseLoss = 0.01 + 0.04*c.rng.Float64()
+		job.Damaged = func(loss float64, _ uint64) ([]enhance.SideInfo, error) {
+			return baselayer.Damaged(coded, video.Format, loss, c.rng.Uint64())
+		}
 	}
 	preset := wyner.Default
 	if c.rng.IntN(3) == 0 {

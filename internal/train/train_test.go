@@ -38,19 +38,19 @@ func TestIntegerNetworkFollowsItsTwin(t *testing.T) {
 		last.set(j, float32(rng.NormFloat64()/4))
 	}
 	tile, x := &network.Tile{Len: batch}, make([]float32, inputs*batch)
-	for j := range network.Features + network.Contexts {
+	for j := range inputs {
 		for i := range batch {
 			v := inputZero(j)
 			if j < network.Features {
 				v += int16(4 * (rng.IntN(80) - 40))
 				tile.Features[j][i] = v
-			} else {
-				tile.Context[j-network.Features] = v
+			} else if j >= firstContext {
+				tile.Context[j-firstContext] = v
 			}
 			x[j*batch+i] = float32(v-inputZero(j)) / featureUnit
 		}
 	}
-	want, net := m.forward(x), network.New(m.quantize())
+	want, net := m.forward(x), network.New(m.quantize(network.Features))
 	net.SetContext(tile)
 	net.Run(tile, make([]int16, batch))
 	for o := range network.Candidates {
@@ -71,19 +71,19 @@ func TestTrainingLearnsToPredict(t *testing.T) {
 		t.Fatal(err)
 	}
 	c := &collector{rng: rand.New(rand.NewPCG(2, 0)), share: 0.2}
-	if err := c.encode(ctx, scene.Frames(format, 8, 3), encoders, weights.Networks()); err != nil {
+	if err := c.encode(ctx, scene.Frames(format, 8, 3), encoders, network.Set{Clean: weights.Networks()}); err != nil {
 		t.Fatal(err)
 	}
-	net, tile := weights.Networks().Polish, &network.Tile{Len: 1}
+	net, tile := weights.Networks()[network.Polish], &network.Tile{Len: 1}
 	var before, after float64
-	for _, s := range c.polish {
+	for _, s := range c.samples[network.Polish] {
 		for j := range tile.Features {
 			tile.Features[j][0] = s.inputs[j]
 		}
 		for j, v := range s.candidates {
 			tile.Candidates[j][0] = v
 		}
-		copy(tile.Context[:], s.inputs[network.Features:])
+		copy(tile.Context[:], s.inputs[firstContext:])
 		estimate := []int16{0}
 		net.SetContext(tile)
 		net.Run(tile, estimate)

@@ -31,6 +31,7 @@ func (e *encoder) allocate(t task, thrift int64) {
 		k := int64(slope) << min(t.component, 1)
 		price := fixed.Exp2(min(24*fixed.One, 2*(e.surveyed-int64(frame.step)*fixed.One/stepUnit)+thrift)+12*fixed.One) * k / 1000
 		coded = e.trade(plan, prospect, groups, max(price*gainUnit>>12, 1))
+		e.insure(t, &coded)
 	} else if t.component == 0 {
 		for _, band := range paperBands {
 			coded[band] = true
@@ -44,7 +45,7 @@ func (e *encoder) allocate(t task, thrift int64) {
 		if !coded[band] {
 			continue
 		}
-		reach, deepest := int16(0), -1
+		reach, deepest := e.havoc[t.component][band], -1
 		for region, drop := range plan.drops[groups[band]] {
 			if drop != skip {
 				prospect.length += int64(outlooks[region].rate[drop])

@@ -28,7 +28,7 @@ func (c *Coder) Decode(ctx context.Context, in enhance.Received, emit func(*yuv.
 		d.plan = parsePlan(first.data, d.layout, d.order)
 	}
 	if d.plan == nil {
-		return d.stats, d.eachSideInfo(func(_ int, base *yuv.Frame) error { return emit(base) })
+		return d.stats, d.eachSideInfo(func(_ int, side enhance.SideInfo) error { return emit(side.Frame) })
 	}
 	open := func(layer, unit int) {
 		if d.unit = rest; layer > 0 || unit > 0 {
@@ -36,8 +36,8 @@ func (c *Coder) Decode(ctx context.Context, in enhance.Received, emit func(*yuv.
 		}
 	}
 	layers := min(in.Layers, d.plan.layers)
-	err := d.eachSideInfo(func(f int, base *yuv.Frame) error {
-		d.load(f, base)
+	err := d.eachSideInfo(func(f int, side enhance.SideInfo) error {
+		d.load(f, side)
 		d.restart(f)
 		if !d.forward {
 			return ctx.Err()
@@ -69,11 +69,11 @@ func (c *Coder) Decode(ctx context.Context, in enhance.Received, emit func(*yuv.
 	return d.stats, d.finishAll(ctx, emit)
 }
 
-func (d *decoder) eachSideInfo(f func(int, *yuv.Frame) error) error {
+func (d *decoder) eachSideInfo(f func(int, enhance.SideInfo) error) error {
 	for i := range d.frames {
-		base, err := d.in.SideInfo(i)
+		side, err := d.in.SideInfo(i)
 		if err == nil {
-			err = f(i, base)
+			err = f(i, side)
 		}
 		if err != nil {
 			return err
@@ -116,13 +116,22 @@ func decodeWord(word *record, llrs []slepianwolf.LLR, bits []uint8) enhance.Stat
 	coder := coders.Get()
 	defer coders.Put(coder)
 	accept := func(bits []uint8) bool { return checksum(bits) == word.check }
-	if coder.Decode(word.code, llrs, word.data, bits, slepianwolf.Options{Accept: accept}) != nil {
+	if hopeless(llrs, word.code.M) || coder.Decode(word.code, llrs, word.data, bits, slepianwolf.Options{Accept: accept}) != nil {
 		for i := range bits {
 			bits[i] = lost
 		}
 		return enhance.Stats{Planes: 1, Failed: 1}
 	}
 	return enhance.Stats{Planes: 1, SyndromeBits: 8 * len(word.data), IdealBits: idealBits(bits, llrs)}
+}
+
+// hopeless reports whether more bits are wholly unknown than a syndrome has.
+func hopeless(llrs []slepianwolf.LLR, m int) bool {
+	unknown := 0
+	for _, llr := range llrs {
+		unknown += index(llr == 0)
+	}
+	return unknown > m
 }
 
 func idealBits(bits []uint8, llrs []slepianwolf.LLR) int {

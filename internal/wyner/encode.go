@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/predict"
 	"github.com/wz-codec/wz/yuv"
@@ -18,8 +19,10 @@ type encoder struct {
 	weights   []weights
 	prospects [][]prospect      // by frame and component
 	levels    [3]predict.Levels // of the base layer's error, as measured
-	thrift    int64             // of the latest allocation
-	surveyed  int64             // the coarseness of the prospects
+	drills    []drill
+	havoc     [3][dct.NumBands]int16 // the greatest error in any drill
+	thrift    int64                  // of the latest allocation
+	surveyed  int64                  // the coarseness of the prospects
 }
 
 // Encode implements enhance.Coder.
@@ -28,12 +31,17 @@ func (c *Coder) Encode(ctx context.Context, job enhance.Job) (*enhance.Encoded, 
 	e := &encoder{gof: c.newGOF(job.Source[0].Format, n, job.Pool), job: job, prospects: make([][]prospect, n)}
 	e.plan = newPlan(e.layout, n, job.Layers)
 	e.pool.For(n, func(f int) {
-		e.load(f, job.Base[f])
+		e.load(f, enhance.SideInfo{Frame: job.Base[f]})
 		e.prospects[f] = make([]prospect, len(e.layout.components))
 	})
 	e.search(slices.Concat(e.order.levels...))
 	e.measure()
 	e.weigh()
+	if job.BaseLoss > 0 {
+		if err := e.prepareDrills(); err != nil {
+			return nil, err
+		}
+	}
 
 	encode := e.encodeToBudget
 	if job.Step > 0 {
@@ -46,6 +54,7 @@ func (c *Coder) Encode(ctx context.Context, job enhance.Job) (*enhance.Encoded, 
 	if s.size() > s.budget { // Not even the plan fits.
 		return &enhance.Encoded{Layers: e.emptyLayers(), Frames: job.Base}, nil
 	}
+	e.prospects, e.drills = nil, nil // to make room for the frames
 	out := &enhance.Encoded{Layers: s.layers, Stats: s.stats}
 	if !e.forward || e.probe != nil {
 		if out.Frames, err = e.review(ctx); err != nil {

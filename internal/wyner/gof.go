@@ -28,6 +28,7 @@ type frame struct {
 	level   int
 	leaf    bool // no frame of a later level refers to it
 	pyramid motion.Pyramid
+	doubt   *predict.Doubt
 	// motion is towards each reference. It starts as baseMotion, and is refined in the last layers.
 	baseMotion, motion [2]*motion.Field
 	planes             []plane
@@ -79,13 +80,22 @@ func (c *Coder) newGOF(format yuv.Format, frames int, pool *par.Pool) *gof {
 // ahead reports whether frame r gets each layer before frame f does.
 func (g *gof) ahead(r, f int) bool { return r != none && g.frames[r].level < g.frames[f].level }
 
-// load takes in a frame of side information.
-func (g *gof) load(f int, base *yuv.Frame) {
-	frame := &g.frames[f]
+func loadPlane(src yuv.Plane, depth int) *picture.Plane {
+	p := picture.New(src.Width, src.Height)
+	p.Load(src, depth)
+	return p
+}
+
+// load takes in a frame of side information. One with a damage map must follow the frame before it.
+func (g *gof) load(f int, side enhance.SideInfo) {
+	frame, base := &g.frames[f], side.Frame
+	if side.Damage != nil {
+		cols := (base.Format.Width + enhance.Macroblock - 1) / enhance.Macroblock
+		frame.doubt = predict.NextDoubt(f, side.Damage, cols, g.frames[max(f-1, 0)].doubt)
+	}
 	frame.planes = make([]plane, len(base.Planes))
 	for c, src := range base.Planes {
-		pix := picture.New(src.Width, src.Height)
-		pix.Load(src, base.Format.Depth)
+		pix := loadPlane(src, base.Format.Depth)
 		frame.planes[c] = plane{estimate: predict.NewEstimate(pix), cosets: make([]nsq.Coset, pix.Width*pix.Height)}
 	}
 	if !g.stationary {
@@ -154,7 +164,7 @@ func (g *gof) plane(t task) *plane { return &g.frames[t.frame].planes[t.componen
 const latest = -1
 
 // predict gives a plane its prediction, which release must give back.
-func (g *gof) predict(t task, net *network.Network, layer int) {
+func (g *gof) predict(t task, role network.Role, layer int) {
 	p, levels := g.plane(t), &g.plan.levels[t.component]
 	p.prediction = g.spare[t.component].Get()
 	if g.stationary || *levels == (predict.Levels{}) {
@@ -162,19 +172,19 @@ func (g *gof) predict(t task, net *network.Network, layer int) {
 		return
 	}
 	in := predict.Input{
-		Frame: p.estimate, Levels: levels, Chroma: t.component > 0,
-		Subsampling: g.layout.components[t.component].subsampling, Observe: g.observer(t, net),
+		Frame: p.estimate, Doubt: g.frames[t.frame].doubt, Levels: levels, Chroma: t.component > 0,
+		Subsampling: g.layout.components[t.component].subsampling, Observe: g.observer(t, role),
 	}
 	for k, r := range g.order.refs[t.frame] {
 		if r != none {
 			in.Links[k] = predict.Link{
 				Frame: g.reference(task{r, t.component}, layer), Motion: g.frames[t.frame].motion[k],
-				Distance: r - t.frame, Ahead: g.ahead(r, t.frame),
+				Doubt: g.frames[r].doubt, Distance: r - t.frame, Ahead: g.ahead(r, t.frame),
 			}
 		}
 	}
-	g.predictors[t.component].Predict(p.prediction, net, &in, g.pool)
-	g.anchor(t, net == g.networks().Polish)
+	g.predictors[t.component].Predict(p.prediction, g.networks(), role, &in, g.pool)
+	g.anchor(t, role == network.Polish)
 }
 
 func (g *gof) release(t task) {

@@ -72,10 +72,7 @@ func (w *weights) add(col, row int, v motion.Vector, weight int64) {
 // beside the base layer, the more the decoder will lean on them.
 func (e *encoder) inherit(f, cols, rows int) []inheritance {
 	original := func(f int) *picture.Plane {
-		src := e.job.Source[f]
-		p := picture.New(src.Format.Width, src.Format.Height)
-		p.Load(src.Planes[0], src.Format.Depth)
-		return p
+		return loadPlane(e.job.Source[f].Planes[0], e.layout.format.Depth)
 	}
 	x, base := original(f), e.frames[f].planes[0].estimate.Base
 	moved, usable := [2]*picture.Plane{base, base}, [2]bool{}

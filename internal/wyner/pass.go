@@ -4,14 +4,18 @@ import (
 	"context"
 	"slices"
 
+	"github.com/wz-codec/wz/internal/network"
 	"github.com/wz-codec/wz/internal/picture"
 	"github.com/wz-codec/wz/internal/predict"
 	"github.com/wz-codec/wz/nsq"
 	"github.com/wz-codec/wz/yuv"
 )
 
-// batchSize is how many coefficients make it worth starting another batch.
-const batchSize = 300_000
+// A batch ends once it has so many coded coefficients, or so many samples in all.
+const (
+	batchSize    = 300_000
+	batchSamples = 2_000_000
+)
 
 // batches splits a level into the runs of frames that share codewords in a layer.
 // Long codewords are more efficient, but their frames are all in memory at once.
@@ -25,7 +29,7 @@ func (g *gof) batches(level []int, layer int) [][]int {
 		for c := range g.layout.components {
 			size += g.count(task{f, c}, layer)
 		}
-		if size >= batchSize || i == len(level)-1 {
+		if size >= batchSize || (i+1-start)*g.layout.format.Samples() >= batchSamples || i == len(level)-1 {
 			list, start, size = append(list, level[start:i+1]), i+1, 0
 		}
 	}
@@ -49,7 +53,7 @@ func (g *gof) pass(batch []int, layer int, exchange func(*round)) {
 			}
 		})
 	}
-	g.pool.For(len(tasks), func(i int) { g.predict(tasks[i], g.networks().Model, layer) })
+	g.pool.For(len(tasks), func(i int) { g.predict(tasks[i], network.Model, layer) })
 	for depth := nsq.MaxPlanes - 1; depth >= 0; depth-- {
 		if r := g.newRound(tasks, layer, depth); r != nil {
 			exchange(r)
@@ -89,7 +93,7 @@ func (g *gof) finish(f int) *yuv.Frame {
 		if g.plan.frames[f].components[c].plain || g.plan.levels[c] == (predict.Levels{}) {
 			pix = g.plane(t).estimate.Base
 		} else if !g.stationary {
-			g.predict(t, g.networks().Polish, latest)
+			g.predict(t, network.Polish, latest)
 			pix = picture.New(pix.Width, pix.Height)
 			pix.Restore(g.plane(t).prediction.Mean)
 			g.release(t)
@@ -110,6 +114,32 @@ func (g *gof) layerPass(ctx context.Context, layer int, exchange func(*round)) e
 		}
 	}
 	return nil
+}
+
+// walk takes the whole GOF through all its layers, in the order of sending.
+func (g *gof) walk(ctx context.Context, exchange func(*round)) error {
+	if g.forward {
+		for f := 0; f < len(g.frames) && ctx.Err() == nil; f++ {
+			g.framePass(f, exchange)
+		}
+		return ctx.Err()
+	}
+	for layer := range g.plan.layers {
+		if err := g.layerPass(ctx, layer, exchange); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// framePass takes the next frame in forward order through all its layers.
+func (g *gof) framePass(f int, exchange func(*round)) {
+	for c := 0; f >= 3 && c < len(g.layout.components); c++ {
+		g.plane(task{f - 3, c}).past = nil
+	}
+	for layer := range g.plan.layers {
+		g.pass([]int{f}, layer, exchange)
+	}
 }
 
 // finishAll emits every frame as it is to be shown.

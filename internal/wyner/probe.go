@@ -11,7 +11,9 @@ type Probe func(*Lesson)
 
 // A Lesson is a tile that a network has run on, and the truth about its coefficients.
 type Lesson struct {
-	Polish   bool // which network it was
+	Role network.Role
+	// Suspects is nil unless it was a network of repair. Then it marks the columns that count.
+	Suspects []bool
 	Tile     *network.Tile
 	Start    []int16 // the estimates that the candidates correct
 	Original []int16
@@ -22,19 +24,19 @@ type Lesson struct {
 
 // NewTrainee returns a coder that runs the given networks under a probe. It
 // only estimates its codewords, so its layers do not decode.
-func NewTrainee(p Preset, networks network.Networks, probe Probe) *Coder {
-	return &Coder{settings: presets[p], networks: func() network.Networks { return networks }, probe: probe}
+func NewTrainee(p Preset, networks network.Set, probe Probe) *Coder {
+	return &Coder{settings: presets[p], networks: func() network.Set { return networks }, probe: probe}
 }
 
-func (g *gof) observer(t task, net *network.Network) func(*network.Tile, int, int, []int16) {
+func (g *gof) observer(t task, role network.Role) func(*network.Tile, int, int, []int16, []bool) {
 	if g.probe == nil {
 		return nil
 	}
-	return func(tile *network.Tile, band, block int, start []int16) {
+	return func(tile *network.Tile, band, block int, start []int16, suspects []bool) {
 		s := g.strip(t, band)
 		original := s.plane.source.Band(band)[block:]
 		g.probe(&Lesson{
-			Polish: net == g.networks().Polish, Tile: tile, Start: start, Original: original,
+			Role: role, Suspects: suspects, Tile: tile, Start: start, Original: original,
 			Step: s.step,
 			Cell: func(i int) (nsq.Cell, bool) {
 				coset := s.cosets[block+i]

@@ -16,6 +16,7 @@ const (
 	elasticity = 17
 	// surveyTolerance is how far from the budget a survey may land. Changing the slope alone makes up the rest.
 	surveyTolerance = fixed.One / 5
+	maxAttempts     = 4
 	maxSurveys      = 6
 	maxThrift       = 8 * fixed.One
 	// firstMarkup is a first guess of bytes on the wire over the surveyed length, in percent.
@@ -36,6 +37,9 @@ func (e *encoder) encodeAtStep(ctx context.Context) (*sender, error) {
 func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
 	budget := int64(max(e.job.Budget, 1))
 	target := budget * 8 * rateUnit * 100 / firstMarkup
+	if e.drills != nil {
+		target = target * 2 / 3
+	}
 	tolerance := int64(surveyTolerance)
 	if e.stationary {
 		tolerance = fixed.One / 16
@@ -45,14 +49,14 @@ func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
 	if err := e.findCoarseness(ctx, target, tolerance); err != nil {
 		return nil, err
 	}
-	if e.forward {
+	if e.forward && e.drills == nil {
 		return e.steer(ctx)
 	}
 	all := slices.Concat(e.order.levels...)
 	// A rehearsal only estimates the lengths of its codewords.
-	for attempt := 0; ; attempt++ {
+	var lastSurveyed, lastWanted int64
+	for attempt, rehearsal := 0, true; ; attempt++ {
 		surveyed := e.reallocate(all, target, target/300)
-		rehearsal := attempt == 0
 		s := e.newSender(!rehearsal, e.job.Budget)
 		if rehearsal {
 			s.budget = unlimited
@@ -61,10 +65,17 @@ func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
 			return nil, err
 		}
 		wanted := int64(s.size() + s.unsent)
-		if !rehearsal && (attempt == 4 || wanted >= budget*975/1000 && wanted <= budget*106/100) {
+		if !rehearsal && (attempt >= maxAttempts || wanted >= budget*975/1000 && wanted <= budget*106/100) {
 			return s, nil
 		}
-		target = max(surveyed, 1) * (budget << 16 / max(wanted, 1)) >> 16
+		// The size follows the surveyed length in proportion, until two attempts show otherwise.
+		perByte := max(surveyed, 1) / max(wanted, 1)
+		if distance(wanted, lastWanted) > budget/20 && attempt > 0 {
+			perByte = max(perByte/2, min(3*perByte, (surveyed-lastSurveyed)/(wanted-lastWanted)))
+		}
+		target = max(surveyed/4, surveyed+(budget-wanted)*max(perByte, 1))
+		lastSurveyed, lastWanted = surveyed, wanted
+		rehearsal = rehearsal && attempt < maxAttempts-1 && distance(wanted, budget) > budget/int64(6+10*index(e.drills != nil))
 		if e.stationary || distance(fixed.Log2(max(target, 1)), fixed.Log2(max(e.allocateAll(all, 0), 1))) > 2*surveyTolerance {
 			if err := e.findCoarseness(ctx, target*int64(100+3*index(e.stationary))/100, tolerance); err != nil {
 				return nil, err

@@ -59,7 +59,7 @@ func (g *gof) count(t task, layer int) (n int) {
 // A round is one bit from each of many coefficients of a batch, band by band.
 // A layer has one round, but the first also has one for each coarser plane.
 type round struct {
-	layer int
+	id    roundID
 	runs  [][]run // for each strip
 	bands []int   // where in llrs each band that has bits ends
 	llrs  []slepianwolf.LLR
@@ -82,7 +82,7 @@ func (g *gof) newRound(tasks []task, layer, depth int) *round {
 	if layer > 0 && depth > 0 {
 		return nil
 	}
-	r, n := &round{layer: layer}, 0
+	r, n := new(round), 0
 	for band := range dct.NumBands {
 		for _, t := range tasks {
 			s := g.strip(t, band)
@@ -104,6 +104,7 @@ func (g *gof) newRound(tasks []task, layer, depth int) *round {
 	if n == 0 {
 		return nil
 	}
+	r.id = roundID{tasks[0].frame, layer, depth}
 	r.llrs, r.bits = make([]slepianwolf.LLR, n), make([]uint8, n)
 	g.eachRun(r, r.model)
 	return r

@@ -34,30 +34,22 @@ func (e *encoder) newSender(exact bool, budget int) *sender {
 
 // send codes the plan. In forward order, replan may change the frames from f on.
 func (s *sender) send(ctx context.Context, replan func(f int)) error {
-	all := slices.Concat(s.order.levels...)
+	if err := s.runDrills(ctx); err != nil {
+		return err
+	}
 	if !s.forward {
-		return s.attempt(all, func() (err error) {
-			for layer := 0; layer < len(s.layers) && err == nil; layer++ {
-				err = s.layerPass(ctx, layer, s.exchange)
-			}
-			return err
-		})
+		return s.attempt(slices.Concat(s.order.levels...), func() error { return s.walk(ctx, s.exchange) })
 	}
 	for f := range s.frames {
 		if s.unit = f; replan != nil && s.unsent == 0 {
 			replan(f)
 		}
 		err := s.attempt([]int{f}, func() error {
-			for layer := range s.layers {
-				s.pass([]int{f}, layer, s.exchange)
-			}
+			s.framePass(f, s.exchange)
 			return ctx.Err()
 		})
 		if err != nil {
 			return err
-		}
-		for c := 0; f >= 2 && c < len(s.layout.components); c++ {
-			s.plane(task{f - 2, c}).past = nil
 		}
 	}
 	return nil
@@ -125,9 +117,19 @@ const (
 	grain = 12_000
 )
 
+// stride is the unit in which rounds are measured and split.
+const stride = 1024
+
+func (r *round) strideLengths() (lengths []int) {
+	for at := 0; at < len(r.bits); at += stride {
+		end := min(at+stride, len(r.bits))
+		lengths = append(lengths, idealBits(r.bits[at:end], r.llrs[at:end]))
+	}
+	return lengths
+}
+
 // split divides a round into chunks of about equal ideal length.
 func (s *sender) split(r *round) []chunk {
-	const stride = 1024
 	var chunks []chunk
 	if s.stationary {
 		for i, end := range r.bands {
@@ -139,12 +141,9 @@ func (s *sender) split(r *round) []chunk {
 		}
 		return chunks
 	}
-	var lengths []int
-	total := 0
-	for at := 0; at < len(r.bits); at += stride {
-		end := min(at+stride, len(r.bits))
-		lengths = append(lengths, idealBits(r.bits[at:end], r.llrs[at:end]))
-		total += lengths[len(lengths)-1]
+	lengths, total := r.strideLengths(), 0
+	for _, length := range lengths {
+		total += length
 	}
 	share := total/(total/grain+1) + 1
 	longest := len(r.bits)/(len(r.bits)/maxChunk+1) + 1
@@ -164,30 +163,46 @@ func likelyLength(ideal int) int {
 	return ideal*107/100 + 2*int(fixed.Exp2(fixed.Log2(int64(ideal)+1)/2))
 }
 
+var repairMargin = knob("MARGIN", 150)
+
+// least returns the length that a chunk is to have at least.
+func (s *sender) least(r *round, c *chunk) int {
+	if s.drills == nil {
+		return c.ideal + leastMargin
+	}
+	return likelyLength(max(c.ideal, s.hardest(r, c)))*(1000+knobExtra)/1000 + repairMargin
+}
+
+var knobExtra = knob("EXTRA", 10)
+
 func (s *sender) code(r *round, c *chunk) {
 	bits, llrs := r.bits[c.start:c.end], r.llrs[c.start:c.end]
-	c.word = record{kind: index(c.end < len(r.bits))}
+	least := min(s.least(r, c), len(bits))
+	c.word = record{kind: index(c.end < len(r.bits)), code: slepianwolf.Code{N: len(bits), M: least, Family: s.family}}
 	if !s.exact {
-		c.word.code = slepianwolf.Code{N: len(bits), M: min(likelyLength(c.ideal), len(bits))}
+		c.word.code.M = max(least, min(likelyLength(c.ideal), len(bits)))
 		c.word.data = make([]byte, c.word.code.SyndromeBytes())
 		return
 	}
 	coder := coders.Get()
 	defer coders.Put(coder)
+	c.word.check = checksum(bits)
+	for ; s.drills != nil || c.ideal < shortCodeword; c.word.code.Seed++ {
+		c.word.data, c.err = coder.Syndrome(nil, c.word.code, bits)
+		if c.err != nil || decodeWord(&c.word, llrs, make([]uint8, len(bits))).Failed == 0 {
+			return
+		}
+		c.word.code.M = min(c.word.code.M+c.word.code.M/32+16, len(bits))
+	}
 	search := coder.Shortest
 	if s.forward {
 		search = coder.Quick
 	}
-	c.word.check = checksum(bits)
 	c.word.code, c.word.data, c.err = search(s.family, bits, llrs)
-	roomy := c.word
-	if roomy.code.M = min(c.ideal+leastMargin, len(bits)); c.err == nil && roomy.code.M > c.word.code.M {
-		roomy.data, c.err = coder.Syndrome(nil, roomy.code, bits)
-		if decodeWord(&roomy, llrs, make([]uint8, len(bits))).Failed == 0 {
-			c.word = roomy
-		}
-	}
 }
+
+// shortCodeword is the ideal length under which a search could come within leastMargin of it.
+const shortCodeword = 300
 
 // leastMargin is how many bits over its ideal length a codeword gets at least.
 // A short one that decodes by luck would fail with other, even better, side information.
@@ -221,11 +236,11 @@ func (s *sender) exchange(r *round) {
 			continue
 		}
 		first := s.unsent == 0
-		s.unsent += likelyLength(c.ideal)/8 + 1
+		s.unsent += max(likelyLength(c.ideal), s.least(r, &c))/8 + 1
 		// The stream ends with as much of this chunk as fits.
 		for tries := 0; first && tries < 4; tries++ {
 			room := s.budget - s.size() - 24
-			c.end = c.start + prefixWithin(r.bits[c.start:c.end], r.llrs[c.start:c.end], room*8*(9-tries)/11)
+			c.end = c.start + prefixWithin(r.bits[c.start:c.end], r.llrs[c.start:c.end], room*8*(9-tries)/11*(c.ideal+1)/max(c.ideal+1, s.hardest(r, &c)))
 			if c.end == c.start {
 				break
 			}
@@ -258,7 +273,7 @@ func (s *sender) write(r *round, c *chunk) bool {
 		s.err = c.err
 		return false
 	}
-	unit := &s.layers[r.layer][s.unit]
+	unit := &s.layers[r.id.layer][s.unit]
 	before := *unit
 	if *unit = c.word.appendTo(*unit); s.size() > s.budget {
 		*unit = before

@@ -2,11 +2,12 @@ package wyner
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/fixed"
-	"github.com/wz-codec/wz/internal/picture"
+	"github.com/wz-codec/wz/internal/network"
 	"github.com/wz-codec/wz/internal/predict"
 	"github.com/wz-codec/wz/internal/vec"
 	"github.com/wz-codec/wz/nsq"
@@ -15,9 +16,9 @@ import (
 
 // An outlook is what one band of one region would cost and gain at each drop.
 type outlook struct {
-	rate  [skip]int32 // in rateUnit
-	gain  [skip]int32 // the fall in weighted squared error, in units of step²/gainUnit
-	reach int16       // how far its coefficients lie from the base layer or their prediction
+	gain  [skip]int32  // the fall in weighted squared error, in units of step²/gainUnit
+	rate  [skip]uint16 // in rateUnit
+	reach int16        // how far its coefficients lie from the base layer or their prediction
 }
 
 const (
@@ -56,7 +57,7 @@ func (e *encoder) survey(ctx context.Context, coarseness int64) error {
 
 func (e *encoder) surveyPlane(t task) {
 	p := e.plane(t)
-	e.predict(t, e.networks().Model, latest)
+	e.predict(t, network.Model, latest)
 	base := e.spare[t.component].Get()
 	defer e.spare[t.component].Put(base)
 	p.estimate.Base.Transform(base.Mean)
@@ -119,7 +120,7 @@ func (e *encoder) surveyBand(t task, band int, base []int16) {
 		}
 		o := outlook{reach: vec.Saturate(reach)}
 		for drop := range skip {
-			o.rate[drop] = int32(rate[drop] * rateUnit / sideinfo.BitUnit)
+			o.rate[drop] = uint16(min(rate[drop]*rateUnit/sideinfo.BitUnit, math.MaxUint16))
 			o.gain[drop] = int32(max(-1<<30, min(1<<30, gain[drop]*(gainUnit/weightUnit)/int64(step*step))))
 		}
 		(*outlooks)[region] = o
@@ -158,8 +159,7 @@ func (e *encoder) measure() {
 	e.pool.For(len(sums), func(i int) {
 		t := task{i % len(e.frames), i / len(e.frames)}
 		p, src := e.plane(t), e.job.Source[t.frame]
-		pix := picture.New(p.estimate.Base.Width, p.estimate.Base.Height)
-		pix.Load(src.Planes[t.component], src.Format.Depth)
+		pix := loadPlane(src.Planes[t.component], src.Format.Depth)
 		p.source = dct.NewBands(pix.Width, pix.Height)
 		pix.Transform(p.source)
 		base := e.spare[t.component].Get()

@@ -44,7 +44,7 @@ var presets = [...]settings{
 // A Coder is an enhance.Coder.
 type Coder struct {
 	settings
-	networks func() network.Networks
+	networks func() network.Set
 	probe    Probe
 }
 

@@ -52,7 +52,7 @@ func decode(t testing.TB, preset Preset, side []*yuv.Frame, layers []enhance.Lay
 	t.Helper()
 	stats, err := New(preset).Decode(context.Background(), enhance.Received{
 		Format: side[0].Format, Frames: len(side), Layers: len(layers),
-		SideInfo: func(i int) (*yuv.Frame, error) { return side[i], nil },
+		SideInfo: func(i int) (enhance.SideInfo, error) { return enhance.SideInfo{Frame: side[i]}, nil },
 		Unit:     func(layer, i int) []byte { return layers[layer][i] },
 	}, func(f *yuv.Frame) error {
 		frames = append(frames, f)

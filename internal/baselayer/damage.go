@@ -1,0 +1,44 @@
+package baselayer
+
+import (
+	"slices"
+
+	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/h264"
+	"github.com/wz-codec/wz/internal/rng"
+	"github.com/wz-codec/wz/yuv"
+)
+
+var damages = [...]enhance.Damage{h264.Clean: enhance.Clean, h264.Tainted: enhance.Tainted, h264.Lost: enhance.Lost}
+
+func damageOf(p *h264.Picture) []enhance.Damage {
+	var damage []enhance.Damage
+	for y := 0; y < p.Height; y += enhance.Macroblock {
+		for x := 0; x < p.Width; x += enhance.Macroblock {
+			damage = append(damage, damages[p.MacroblockAt(x, y).Damage])
+		}
+	}
+	return damage
+}
+
+// Damaged decodes g with a share of its slices lost. The losses are spread
+// evenly, one in each run of 1/loss slices, so that few tries say much.
+func Damaged(g *GOF, source yuv.Format, loss float64, seed uint64) ([]enhance.SideInfo, error) {
+	d, err := NewDecoder(g.Params, source, func() *yuv.Frame { return nil })
+	if err != nil {
+		return nil, err
+	}
+	random, run := rng.Source(seed), int(min(1/loss+0.5, 1<<20))
+	sent, victim := 0, 0
+	frames := make([]enhance.SideInfo, len(g.Frames))
+	for i, nals := range g.Frames {
+		frames[i] = d.Decode(slices.DeleteFunc(slices.Clone(nals), func([]byte) bool {
+			if sent%run == 0 {
+				victim = sent + random.IntN(run)
+			}
+			sent++
+			return sent-1 == victim
+		}))
+	}
+	return frames, nil
+}

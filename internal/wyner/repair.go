@@ -1,0 +1,113 @@
+package wyner
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/wz-codec/wz/dct"
+	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/predict"
+	"github.com/wz-codec/wz/internal/vec"
+	"github.com/wz-codec/wz/yuv"
+)
+
+// To repair a damaged base layer, the encoder tries its plan on a few of its own
+// making, and makes every codeword long enough for the worst of them.
+var (
+	drills = knob("DRILLS", 3)
+	// harshness is the drills' loss rate, in percent of the one asked for. Most
+	// transmissions must be milder than they are, since one failure spoils the rest.
+	harshness = knob("HARSH", 200)
+)
+
+// A drill is a damaged base layer.
+type drill struct {
+	frames []enhance.SideInfo
+	costs  map[roundID][]int // the ideal length of each stride of each round
+}
+
+// A roundID names a round by its first frame.
+type roundID struct{ frame, layer, depth int }
+
+// prepareDrills makes the drills, and notes how far their coefficients stray.
+func (e *encoder) prepareDrills() error {
+	e.drills = make([]drill, drills-(drills-1)*index(e.probe != nil))
+	for i := range e.drills {
+		d, err := &e.drills[i], error(nil)
+		if d.frames, err = e.job.Damaged(e.job.BaseLoss*float64(harshness)/100, uint64(i)); err != nil {
+			return err
+		}
+		for f, side := range d.frames {
+			for c, src := range side.Frame.Planes {
+				base := e.spare[c].Get()
+				loadPlane(src, side.Frame.Format.Depth).Transform(base.Mean)
+				vec.Distance(base.Mean.Coef, base.Mean.Coef, e.plane(task{f, c}).source.Coef)
+				for band := range dct.NumBands {
+					e.havoc[c][band] = max(e.havoc[c][band], slices.Max(base.Mean.Band(band)))
+				}
+				e.spare[c].Put(base)
+			}
+		}
+	}
+	return nil
+}
+
+// runDrills takes each drill through the plan, with all of its bits.
+func (e *encoder) runDrills(ctx context.Context) error {
+	errs := make([]error, len(e.drills))
+	e.pool.For(len(e.drills), func(i int) {
+		d, g := &e.drills[i], e.newGOF(e.layout.format, len(e.frames), e.pool)
+		g.plan, d.costs = e.plan, map[roundID][]int{}
+		for f, side := range d.frames {
+			g.load(f, side)
+			g.restart(f)
+			for c := range side.Frame.Planes {
+				g.plane(task{f, c}).source = e.plane(task{f, c}).source
+			}
+		}
+		g.search(slices.Concat(g.order.levels...))
+		errs[i] = g.walk(ctx, func(r *round) {
+			g.eachRun(r, r.quantize)
+			d.costs[r.id] = r.strideLengths()
+			g.eachRun(r, r.accept)
+		})
+		if g.probe != nil && errs[i] == nil {
+			errs[i] = g.finishAll(ctx, func(*yuv.Frame) error { return nil })
+		}
+	})
+	return errors.Join(errs...)
+}
+
+// hardest returns the greatest ideal length that a chunk had in any drill.
+func (e *encoder) hardest(r *round, c *chunk) (most int) {
+	for _, d := range e.drills {
+		costs, sum := d.costs[r.id], 0
+		for i := c.start / stride; i < min(len(costs), (c.end+stride-1)/stride); i++ {
+			sum += costs[i]
+		}
+		most = max(most, sum)
+	}
+	return most
+}
+
+var floorDrop = [2]uint8{uint8(knob("FLOOR", 2)), uint8(knob("LEAFFLOOR", 2))}
+
+// insure has every region of a plane coded at least coarsely, in the bands where
+// damage could outgrow that coarse step. Nobody knows where it will strike.
+func (e *encoder) insure(t task, coded *[dct.NumBands]bool) {
+	frame, groups := &e.plan.frames[t.frame], e.layout.components[t.component].groups
+	floor := floorDrop[index(e.frames[t.frame].leaf)]
+	for band, havoc := range e.havoc[t.component] {
+		if floor == skip || int(havoc) < knobReach*frame.stepSize()<<floor/2 || e.plan.levels[t.component][band] == predict.Idle {
+			continue
+		}
+		coded[band] = true
+		drops := frame.components[t.component].drops[groups[band]]
+		for i := range drops {
+			drops[i] = min(drops[i], floor)
+		}
+	}
+}
+
+var knobReach = knob("REACH", 4)
