@@ -80,3 +80,21 @@ func (w *workspace) suspect(in *Input) {
 		}
 	}
 }
+
+// FindDoubt stands in for a damage map. It adds to known the macroblocks whose
+// brightness the planes have moved much further than a sound base layer errs.
+func FindDoubt(luma *Estimate, levels *Levels, known *Doubt) *Doubt {
+	const side = enhance.Macroblock / 4
+	cols, rows := (luma.Surprise.Cols+side-1)/side, (luma.Surprise.Rows+side-1)/side
+	limit := 8 * int32(levels.size(0))
+	for block, v := range luma.Surprise.Band(0) {
+		if excess := max(int32(v), -int32(v)) / limit; excess > 0 {
+			if known == nil {
+				known = &Doubt{cols, make([]int16, cols*rows), make([]int16, cols*rows)}
+			}
+			mb := block/luma.Surprise.Cols/side*cols + block%luma.Surprise.Cols/side
+			known.total[mb] = max(known.total[mb], int16(min(2*laterLoss*excess, firstLoss)))
+		}
+	}
+	return known
+}

@@ -19,6 +19,7 @@ type encoder struct {
 	weights   []weights
 	prospects [][]prospect      // by frame and component
 	levels    [3]predict.Levels // of the base layer's error, as measured
+	latest    sink              // of the last attempt
 	drills    []drill
 	havoc     [3][dct.NumBands]int16 // the greatest error in any drill
 	thrift    int64                  // of the latest allocation
@@ -51,26 +52,19 @@ func (c *Coder) Encode(ctx context.Context, job enhance.Job) (*enhance.Encoded, 
 	if err != nil {
 		return nil, err
 	}
+	out := &enhance.Encoded{Frames: job.Base}
 	if s.size() > s.budget { // Not even the plan fits.
-		return &enhance.Encoded{Layers: e.emptyLayers(), Frames: job.Base}, nil
+		e.newSender(false, 0).sink.finish(nil, out)
+		return out, nil
 	}
 	e.prospects, e.drills = nil, nil // to make room for the frames
-	out := &enhance.Encoded{Layers: s.layers, Stats: s.stats}
-	if !e.forward || e.probe != nil {
+	if out.Frames, out.Stats = nil, s.stats; !e.forward || e.probe != nil {
 		if out.Frames, err = e.review(ctx); err != nil {
 			return nil, err
 		}
 	}
-	out.Layers[0][0] = slices.Concat(marshalPlan(e.plan, e.layout, e.order), out.Layers[0][0])
+	s.sink.finish(marshalPlan(e.plan, e.layout, e.order), out)
 	return out, nil
-}
-
-func (e *encoder) emptyLayers() []enhance.Layer {
-	layers := make([]enhance.Layer, e.plan.layers)
-	for i := range layers {
-		layers[i] = make(enhance.Layer, 1+(len(e.frames)-1)*index(e.forward))
-	}
-	return layers
 }
 
 // review returns the frames that the decoder will show. Where one is further

@@ -22,6 +22,7 @@ type gof struct {
 	predictors []*predict.Predictor // for each component
 	spare      []par.Stock[predict.Prediction]
 	pool       *par.Pool
+	wary       bool // look for damage, as there is no map of it and a codeword has failed
 }
 
 type frame struct {

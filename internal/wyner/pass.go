@@ -53,20 +53,35 @@ func (g *gof) pass(batch []int, layer int, exchange func(*round)) {
 			}
 		})
 	}
-	g.pool.For(len(tasks), func(i int) { g.predict(tasks[i], network.Model, layer) })
-	for depth := nsq.MaxPlanes - 1; depth >= 0; depth-- {
-		if r := g.newRound(tasks, layer, depth); r != nil {
-			exchange(r)
+	predictAll := func() { g.pool.For(len(tasks), func(i int) { g.predict(tasks[i], network.Model, layer) }) }
+	updateAll := func() {
+		g.pool.For(len(tasks), func(i int) { g.update(tasks[i]) })
+		for _, f := range batch {
+			if frame := &g.frames[f]; g.wary {
+				frame.doubt = predict.FindDoubt(frame.planes[0].estimate, &g.plan.levels[0], frame.doubt)
+			}
 		}
 	}
-	g.pool.For(len(tasks), func(i int) { g.update(tasks[i]) })
+	predictAll()
+	for depth := nsq.MaxPlanes - 1; depth >= 0; depth-- {
+		if r := g.newRound(tasks, layer, depth); r != nil {
+			// Under damage, each plane says much about how bad it is, and where.
+			if exchange(r); depth > 0 && r.news > knob("NEWS", 100) && slices.ContainsFunc(batch, g.damaged) {
+				updateAll()
+				predictAll()
+			}
+		}
+	}
+	updateAll()
 	if g.forward && layer < g.plan.layers-1 {
 		for c := range g.layout.components {
 			p := g.plane(task{batch[0], c})
-			p.past = append(p.past, p.estimate.Snapshot())
+			p.past = append(p.past[:layer], p.estimate.Snapshot())
 		}
 	}
 }
+
+func (g *gof) damaged(f int) bool { return g.wary || g.frames[f].doubt != nil }
 
 // needed reports whether a plane takes part in a layer: if it has bits there,
 // or if other frames refer to it and it has news to hand on.
@@ -103,19 +118,6 @@ func (g *gof) finish(f int) *yuv.Frame {
 	return out
 }
 
-// layerPass takes the whole GOF through one layer.
-func (g *gof) layerPass(ctx context.Context, layer int, exchange func(*round)) error {
-	for _, level := range g.order.levels {
-		for _, batch := range g.batches(level, layer) {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			g.pass(batch, layer, exchange)
-		}
-	}
-	return nil
-}
-
 // walk takes the whole GOF through all its layers, in the order of sending.
 func (g *gof) walk(ctx context.Context, exchange func(*round)) error {
 	if g.forward {
@@ -125,8 +127,13 @@ func (g *gof) walk(ctx context.Context, exchange func(*round)) error {
 		return ctx.Err()
 	}
 	for layer := range g.plan.layers {
-		if err := g.layerPass(ctx, layer, exchange); err != nil {
-			return err
+		for _, level := range g.order.levels {
+			for _, batch := range g.batches(level, layer) {
+				if err := ctx.Err(); err != nil {
+					return err
+				}
+				g.pass(batch, layer, exchange)
+			}
 		}
 	}
 	return nil

@@ -29,6 +29,12 @@ func (e *encoder) encodeAtStep(ctx context.Context) (*sender, error) {
 	if err := e.survey(ctx, min(fixed.Log2(step)-16*fixed.One, maxStep*fixed.One/stepUnit+2*fixed.One)); err != nil {
 		return nil, err
 	}
+	if _, protects := e.carrier.(rateless); protects {
+		// A layer's protection depends on its size.
+		if err := e.newSender(false, unlimited).send(ctx, nil); err != nil {
+			return nil, err
+		}
+	}
 	s := e.newSender(true, unlimited)
 	return s, s.send(ctx, nil)
 }
@@ -37,7 +43,7 @@ func (e *encoder) encodeAtStep(ctx context.Context) (*sender, error) {
 func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
 	budget := int64(max(e.job.Budget, 1))
 	target := budget * 8 * rateUnit * 100 / firstMarkup
-	if e.drills != nil {
+	if _, protects := e.carrier.(rateless); protects || e.drills != nil {
 		target = target * 2 / 3
 	}
 	tolerance := int64(surveyTolerance)
@@ -172,11 +178,11 @@ func (e *encoder) steer(ctx context.Context) (*sender, error) {
 	surveyed := spent * 8 * rateUnit * 100 / firstMarkup
 	return s, s.send(ctx, func(f int) {
 		left := max(int64(e.job.Budget*99/100-s.size()), 0)
-		target := left * (surveyed / (spent + int64(s.size()-len(s.planRecord))))
+		target := left * (surveyed / (spent + int64(max(s.size()-s.planSize, 0))))
 		// There is time to make up an error later, in proportion to what is left.
 		if slack := target/20 + int64(e.job.Budget)*8*rateUnit/200; f == 0 || distance(e.idealLength(all[f:]), target) > slack {
 			e.reallocate(all[f:], target, slack/3)
-			s.planRecord = marshalPlan(e.plan, e.layout, e.order)
+			s.measurePlan()
 		}
 		surveyed += e.idealLength(all[f : f+1])
 	})

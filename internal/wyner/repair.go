@@ -69,7 +69,7 @@ func (e *encoder) runDrills(ctx context.Context) error {
 		g.search(slices.Concat(g.order.levels...))
 		errs[i] = g.walk(ctx, func(r *round) {
 			g.eachRun(r, r.quantize)
-			d.costs[r.id] = r.strideLengths()
+			d.costs[r.id], r.news = r.strideLengths()
 			g.eachRun(r, r.accept)
 		})
 		if g.probe != nil && errs[i] == nil {
@@ -79,16 +79,20 @@ func (e *encoder) runDrills(ctx context.Context) error {
 	return errors.Join(errs...)
 }
 
-// hardest returns the greatest ideal length that a chunk had in any drill.
-func (e *encoder) hardest(r *round, c *chunk) (most int) {
+// worst returns the ideal length that a chunk is to be sized for: somewhat over
+// the greatest that it had in any drill, or 0 if there are no drills.
+func (e *encoder) worst(r *round, c chunk, ideal int) int {
+	if e.drills == nil {
+		return 0
+	}
 	for _, d := range e.drills {
 		costs, sum := d.costs[r.id], 0
 		for i := c.start / stride; i < min(len(costs), (c.end+stride-1)/stride); i++ {
 			sum += costs[i]
 		}
-		most = max(most, sum)
+		ideal = max(ideal, sum)
 	}
-	return most
+	return ideal*(100+knob("EXTRA", 3))/100 + knob("MARGIN", 150)
 }
 
 var floorDrop = [2]uint8{uint8(knob("FLOOR", 2)), uint8(knob("LEAFFLOOR", 2))}

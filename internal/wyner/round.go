@@ -59,6 +59,7 @@ func (g *gof) count(t task, layer int) (n int) {
 // A round is one bit from each of many coefficients of a batch, band by band.
 // A layer has one round, but the first also has one for each coarser plane.
 type round struct {
+	news  int // the ideal length of the bits that the exchange got, if it counts them
 	id    roundID
 	runs  [][]run // for each strip
 	bands []int   // where in llrs each band that has bits ends

@@ -166,7 +166,6 @@ func plainFlags(p *plan) (flags []*bool) {
 	return flags
 }
 
-// marshalPlan returns the plan as a record.
 func marshalPlan(p *plan, l *layout, o order) []byte {
 	flags := plainFlags(p)
 	data := make([]byte, (len(flags)+7)/8)
@@ -175,11 +174,10 @@ func marshalPlan(p *plan, l *layout, o order) []byte {
 	}
 	var w writing
 	(&planSyntax{wire: &w, layout: l}).plan(p, o)
-	r := record{kind: planRecord, data: append(data, w.Finish()...)}
-	return r.appendTo(nil)
+	return append(data, w.Finish()...)
 }
 
-// parsePlan returns the plan in a record's data, or nil if it is not whole.
+// parsePlan returns the plan in data, or nil if it is not whole.
 func parsePlan(data []byte, l *layout, o order) *plan {
 	p := newPlan(l, len(o.refs), 1)
 	flags := plainFlags(p)

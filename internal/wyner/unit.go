@@ -5,15 +5,16 @@ import (
 	"hash/crc32"
 
 	"github.com/wz-codec/wz/codes"
-	"github.com/wz-codec/wz/slepianwolf"
 )
 
 // A unit is a run of records. Each starts with a varint, whose low two bits are its kind:
 //
 //	kind  rest of varint  then
-//	0     M               seed (1 byte), check (3), syndrome: what is left of a round
-//	1     M               N (varint), seed, check, syndrome: the round's next N bits
+//	0     M               seed (1 byte), check (3), body: what is left of a round
+//	1     M               N (varint), seed, check, body: the round's next N bits
 //	2     length          the plan, which starts the GOF's first unit
+//
+// The body is the syndrome, or for a rateless code the number of symbols (varint).
 const (
 	wholeRecord = iota
 	partRecord
@@ -23,65 +24,110 @@ const (
 
 // A record is a codeword, or the plan.
 type record struct {
-	kind  int
-	code  slepianwolf.Code // N is 0 in a wholeRecord, and the preset gives the family
-	check uint32
-	data  []byte
+	kind    int
+	n, m    int // source bits, and syndrome bits or precode parities
+	seed    uint8
+	check   uint32
+	symbols int    // how many a rateless code sent
+	data    []byte // the plan, the packed syndrome, or the symbols one to a byte
 }
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// checksum guards against other bits that have the same syndrome.
+// checksum guards against other bits that fit the same parity.
 func checksum(bits []uint8) uint32 { return crc32.Checksum(bits, castagnoli) >> 8 }
 
-func (r *record) appendTo(unit []byte) []byte {
-	if r.kind == planRecord {
-		return append(binary.AppendUvarint(unit, uint64(len(r.data)*kinds+planRecord)), r.data...)
-	}
-	unit = binary.AppendUvarint(unit, uint64(r.code.M*kinds+r.kind))
-	if r.kind == partRecord {
-		unit = binary.AppendUvarint(unit, uint64(r.code.N))
-	}
-	return append(binary.BigEndian.AppendUint32(unit, uint32(r.code.Seed)<<24|r.check), r.data...)
+func (r *record) accepts(bits []uint8) bool { return checksum(bits) == r.check }
+
+func appendPlan(unit, plan []byte) []byte {
+	return append(binary.AppendUvarint(unit, uint64(len(plan)*kinds+planRecord)), plan...)
 }
 
-// nextRecord splits off a unit's first record, if that is whole and valid.
-func nextRecord(unit []byte) (r record, rest []byte, ok bool) {
-	head, n := binary.Uvarint(unit)
-	if n <= 0 || head/kinds > codes.MaxLength || head%kinds > planRecord {
-		return r, nil, false
-	}
-	r.kind, unit = int(head%kinds), unit[n:]
-	size := int(head / kinds)
+func planSize(n int) int { return len(binary.AppendUvarint(nil, uint64(n*kinds))) + n }
+
+func (r *record) appendTo(unit []byte, rateless bool) []byte {
+	unit = binary.AppendUvarint(unit, uint64(r.m*kinds+r.kind))
 	if r.kind == partRecord {
-		length, n := binary.Uvarint(unit)
-		if n <= 0 || length == 0 || length > codes.MaxLength {
-			return r, nil, false
-		}
-		r.code.N, unit = int(length), unit[n:]
+		unit = binary.AppendUvarint(unit, uint64(r.n))
 	}
-	if r.kind != planRecord {
-		if len(unit) < 4 {
-			return r, nil, false
-		}
-		r.code.M, r.code.Seed, r.check = size, unit[0], binary.BigEndian.Uint32(unit)&(1<<24-1)
-		size, unit = r.code.SyndromeBytes(), unit[4:]
+	if unit = binary.BigEndian.AppendUint32(unit, uint32(r.seed)<<24|r.check); rateless {
+		return binary.AppendUvarint(unit, uint64(r.symbols))
 	}
-	if len(unit) < size {
-		return r, nil, false
-	}
-	r.data = unit[:size]
-	return r, unit[size:], true
+	return append(unit, r.data...)
 }
 
-// Cut implements enhance.Coder. A unit is useful up to the end of any record.
-func (*Coder) Cut(unit []byte, limit int) int {
+// A cursor reads a unit. Once anything is missing or out of range, it has failed for good.
+type cursor struct {
+	rest   []byte
+	failed bool
+}
+
+func (c *cursor) varint(limit int) int {
+	v, n := binary.Uvarint(c.rest)
+	if c.failed = c.failed || n <= 0 || v > uint64(limit); c.failed {
+		return 0
+	}
+	c.rest = c.rest[n:]
+	return int(v)
+}
+
+func (c *cursor) bytes(n int) []byte {
+	if c.failed = c.failed || n > len(c.rest); c.failed {
+		return nil
+	}
+	data := c.rest[:n]
+	c.rest = c.rest[n:]
+	return data
+}
+
+func (c *cursor) record(rateless bool) (r record) {
+	head := c.varint(codes.MaxLength * kinds)
+	if r.kind, r.m = head%kinds, head/kinds; r.kind >= planRecord {
+		c.failed = c.failed || r.kind > planRecord
+		r.data = c.bytes(r.m)
+		return r
+	}
+	if r.kind == partRecord {
+		r.n = c.varint(codes.MaxLength)
+	}
+	if b := c.bytes(4); b != nil {
+		r.seed, r.check = b[0], binary.BigEndian.Uint32(b)&(1<<24-1)
+	}
+	if rateless {
+		r.symbols = c.varint(codes.MaxLength)
+	} else {
+		r.data = c.bytes((r.m + 7) / 8)
+	}
+	return r
+}
+
+// plan reads the plan, or returns nil.
+func (c *cursor) plan() []byte {
+	if r := c.record(false); r.kind == planRecord {
+		return r.data
+	}
+	return nil
+}
+
+// codeword reads a codeword of at most room bits.
+func (c *cursor) codeword(room int, rateless bool) (record, bool) {
+	r := c.record(rateless)
+	if r.kind == wholeRecord {
+		r.n = room
+	}
+	c.failed = c.failed || r.n < 1 || r.n > room
+	return r, !c.failed
+}
+
+// Cut implements enhance.Coder. A unit is useful up to the end of any record,
+// but a packet of rateless symbols only whole.
+func (c *Coder) Cut(unit []byte, limit int) (n int) {
+	if _, whole := c.carrier.(rateless); whole {
+		return len(unit) * index(len(unit) <= limit)
+	}
 	unit = unit[:max(0, min(limit, len(unit)))]
-	for rest := unit; ; {
-		_, next, ok := nextRecord(rest)
-		if !ok {
-			return len(unit) - len(rest)
-		}
-		rest = next
+	for in := (cursor{rest: unit}); !in.failed; in.record(false) {
+		n = len(unit) - len(in.rest)
 	}
+	return n
 }

@@ -29,16 +29,16 @@ const (
 
 type settings struct {
 	order   func(frames int) order
-	family  profiles.Family
-	forward bool // frames are sent and decoded one by one, and lengths come from a margin
+	carrier carrier
+	forward bool // frames are sent and decoded one by one
 	// stationary is the paper's model: no prediction, three luma bands, a codeword for each.
 	stationary bool
 }
 
 var presets = [...]settings{
-	Default:  {order: hierarchical, family: profiles.Video},
-	Realtime: {order: forward, family: profiles.Video, forward: true},
-	Paper:    {order: independent, family: profiles.Paper, stationary: true},
+	Default:  {order: hierarchical, carrier: syndromes{family: profiles.Video}},
+	Realtime: {order: forward, carrier: syndromes{family: profiles.Video, quick: true}, forward: true},
+	Paper:    {order: independent, carrier: syndromes{family: profiles.Paper}, stationary: true},
 }
 
 // A Coder is an enhance.Coder.

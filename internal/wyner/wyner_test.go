@@ -149,7 +149,7 @@ func TestFailedPlaneCostsOnlyRefinement(t *testing.T) {
 	job := newJob(t, scene.Frames(small, 5, 3), 3, 2500)
 	coded := encode(t, Default, job)
 	two, _ := decode(t, Default, job.Base, coded.Layers[:2])
-	word, _, _ := nextRecord(coded.Layers[2][0])
+	word := (&cursor{rest: coded.Layers[2][0]}).record(false)
 	word.data[len(word.data)/2] ^= 0xff
 	frames, stats := decode(t, Default, job.Base, coded.Layers)
 	if got, floor := psnr(job.Source, frames), psnr(job.Source, two); stats.Failed == 0 || got < floor-0.1 {

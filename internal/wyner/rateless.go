@@ -1,0 +1,3 @@
+package wyner
+
+type rateless struct{ syndromes }
