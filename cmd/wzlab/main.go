@@ -1,4 +1,4 @@
-// Command wzlab demonstrates the codec, and inspects and cuts its streams.
+// Command wzlab demonstrates the codec, and inspects, cuts and damages its streams.
 package main
 
 import (
@@ -12,12 +12,13 @@ func main() { cli.Main(newCommand()) }
 func newCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "wzlab",
-		Short: "Try, inspect and cut layered Wyner-Ziv streams",
+		Short: "Try, inspect, cut and damage layered Wyner-Ziv streams",
 	}
 	cmd.AddCommand(
 		newDemoCommand(),
 		newInspectCommand(),
 		newExtractCommand(),
+		newChannelCommand(),
 		newDesignCommand(),
 		newTrainCommand(),
 	)

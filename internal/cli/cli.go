@@ -132,3 +132,13 @@ func Positive(cmd *cobra.Command, flags ...string) error {
 	}
 	return nil
 }
+
+// Needs refuses flags that are set without the one that gives them a meaning.
+func Needs(cmd *cobra.Command, needed string, flags ...string) error {
+	for _, name := range flags {
+		if set := cmd.Flags(); set.Changed(name) && !set.Changed(needed) {
+			return Usage(fmt.Errorf("--%s needs --%s", name, needed))
+		}
+	}
+	return nil
+}

@@ -55,6 +55,9 @@ const (
 	kindHeader    = 0
 	kindBase      = 1
 	lastLayerKind = kindBase + enhance.MaxLayers
+	kindControl   = 10
+	kindParity    = 11
+	kindShare     = 12
 
 	lastFlag      = 0x10
 	continuedFlag = 0x8000

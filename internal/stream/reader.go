@@ -1,7 +1,6 @@
 package stream
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"io"
@@ -45,7 +44,7 @@ type arrival struct {
 
 // NewReader returns a Reader of r.
 func NewReader(r io.Reader) *Reader {
-	return &Reader{scanner: scanner{r: bufio.NewReaderSize(r, 4*MaxPacketSize)}}
+	return &Reader{scanner: newScanner(r)}
 }
 
 // Damage returns what has been found wrong so far.

@@ -1,0 +1,109 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/wz-codec/wz/internal/channel"
+	"github.com/wz-codec/wz/internal/cli"
+	"github.com/wz-codec/wz/internal/input"
+)
+
+type channelFlags struct {
+	config        channel.Config
+	link          channel.Link
+	delay         time.Duration
+	output, trace string
+}
+
+func newChannelCommand() *cobra.Command {
+	var f channelFlags
+	cmd := &cobra.Command{
+		Use:   "channel IN.wz -o OUT.wz --loss P",
+		Short: "Send a stream through a simulated network",
+		Example: `  wzlab channel clip.wz -o lossy.wz --loss 10% --burst 5 --seed 3
+  wzlab channel clip.wz -o lossy.wz --loss 5% --only base
+  wzlab channel clip.wz -o lossy.wz --pdu-loss 6%`,
+		Args: cli.OneInput,
+		RunE: cli.Action(f.run),
+	}
+	set, c := cmd.Flags(), &f.config
+	set.SortFlags = false
+	set.StringVarP(&f.output, "output", "o", "", "the .wz `file` to write")
+	set.Var(cli.Probability(&c.Loss), "loss", "lose this `share` of packets, as in 5% or 0.05")
+	set.Float64Var(&c.Burst, "burst", 0, "lose them in bursts of this mean `length` (default independently)")
+	set.StringVar(&c.Only, "only", "", "harm only this `part`: base (its slices) or enhancement")
+	set.Uint64Var(&c.Seed, "seed", 1, "the same `N` gives the same output")
+	set.StringVar(&f.trace, "trace", "", "lose packets as this `file` says: 1 for lost and 0 for not, over and over")
+	set.Var(cli.Probability(&c.Macroblocks), "macroblock-loss", "lose whole base slices until this `share` of macroblocks is gone")
+	set.Var(cli.Probability(&c.Duplicate), "duplicate", "send this `share` of packets twice")
+	set.Var(cli.Probability(&c.Reorder), "reorder", "delay this `share` of packets")
+	set.IntVar(&c.Depth, "reorder-depth", 16, "delay them by up to `N` places")
+	set.Var(cli.Probability(&c.BitErrors), "bit-errors", "flip this `share` of bits")
+	set.Var(cli.Probability(&f.link.Loss), "pdu-loss", "use a CDMA2000-style radio link that loses this `share` of its PDUs")
+	set.IntVar(&f.link.PDU, "pdu-size", 80, "`bytes` in a PDU")
+	set.IntVar(&f.link.Source, "pdu-block", 16, "`N` source PDUs in a Reed-Solomon block")
+	set.IntVar(&f.link.Parity, "pdu-parity", 4, "`N` parity PDUs in a block")
+	set.Float64Var(&f.link.Rate, "link-rate", 0, "the link's rate in `kb/s` (default just enough)")
+	set.DurationVar(&f.delay, "link-delay", 500*time.Millisecond, "lose packets that take longer than this `time`")
+	cmd.MarkFlagsOneRequired("loss", "trace", "macroblock-loss", "duplicate", "reorder", "bit-errors", "pdu-loss")
+	return cmd
+}
+
+func (f *channelFlags) run(cmd *cobra.Command, args []string) error {
+	err := errors.Join(
+		cli.Needs(cmd, "pdu-loss", "pdu-size", "pdu-block", "pdu-parity", "link-rate", "link-delay"),
+		cli.Needs(cmd, "reorder", "reorder-depth"),
+		cli.Positive(cmd, "burst", "link-rate"),
+		cli.OneStandardInput(args[0], f.trace),
+	)
+	if err != nil {
+		return err
+	}
+	if cmd.Flags().Changed("pdu-loss") {
+		f.link.Delay, f.config.Link = f.delay.Seconds(), &f.link
+	}
+	if cmd.Flags().Changed("trace") {
+		err := readFile(f.trace, func(r io.Reader) (err error) {
+			f.config.Trace, err = channel.ReadTrace(r)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	network, err := f.config.Channel()
+	if err != nil {
+		return cli.Usage(err)
+	}
+	var tally channel.Tally
+	err = cli.WriteFile(cmd, f.output, []string{args[0], f.trace}, func(w io.Writer) error {
+		return readFile(args[0], func(r io.Reader) (err error) {
+			tally, err = network.Copy(w, r)
+			return err
+		})
+	})
+	if err != nil {
+		return err
+	}
+	cli.Warn(cmd, tally.Input.Warnings())
+	fmt.Fprintf(cmd.ErrOrStderr(), "%d packets sent, %d arrived\n", tally.Sent, tally.Arrived)
+	return nil
+}
+
+// readFile calls read with the named file, and names it in any error.
+func readFile(name string, read func(io.Reader) error) error {
+	file, err := input.OpenFile(name)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	if err := read(file); err != nil {
+		return fmt.Errorf("%s: %w", file.Name, err)
+	}
+	return nil
+}

@@ -1,0 +1,61 @@
+package stream
+
+import (
+	"bufio"
+	"errors"
+	"io"
+)
+
+// A Role is the part of a GOF that a packet serves.
+type Role int
+
+// The roles.
+const (
+	RoleOther       Role = iota // a header, control data, base parity, or no intact packet
+	RoleBase                    // a slice of the base layer, or a part of one
+	RoleEnhancement             // the enhancement layers, or their protection
+)
+
+// A Label is what a packet says of itself.
+type Label struct {
+	Role      Role
+	Tag       uint16 // names the GOF
+	Frame     int    // of a base packet, within the GOF
+	Continued bool   // a base packet goes on with the slice of the one before
+	Payload   []byte
+}
+
+// LabelOf reads a packet. It reports false unless b is exactly one intact packet.
+func LabelOf(b []byte) (Label, bool) {
+	p, ok := parsePacket(b)
+	if !ok || !intact(b) {
+		return Label{}, false
+	}
+	l := Label{Tag: p.tag, Payload: p.payload}
+	switch {
+	case p.kind == kindBase:
+		l.Role, l.Frame, l.Continued = RoleBase, p.unit, p.continued
+	case p.kind > kindBase && p.kind <= lastLayerKind || p.kind == kindShare:
+		l.Role = RoleEnhancement
+	}
+	return l, true
+}
+
+// EachPacket calls f with each intact packet of r, which f may keep, until f
+// returns false. It fails if r has none.
+func EachPacket(r io.Reader, f func(packet []byte) bool) (Damage, error) {
+	s := newScanner(r)
+	for {
+		p, err := s.next()
+		switch {
+		case errors.Is(err, io.EOF) && s.packets == 0:
+			return Damage{}, s.whyNoGOF()
+		case errors.Is(err, io.EOF) || err == nil && !f(p.appendTo(nil)):
+			return Damage{Garbage: s.garbage}, nil
+		case err != nil:
+			return Damage{}, err
+		}
+	}
+}
+
+func newScanner(r io.Reader) scanner { return scanner{r: bufio.NewReaderSize(r, 4*MaxPacketSize)} }
