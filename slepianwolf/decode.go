@@ -45,7 +45,7 @@ func (c *Coder) Decode(code Code, llrs []LLR, syndrome []byte, out []uint8, opt 
 			c.engine.Iterate()
 			matched = c.engine.Satisfied()
 		}
-		c.order.storeBits(out, &c.engine)
+		c.order.StoreBits(out, &c.engine)
 	} else {
 		c.decodeWithoutGraph(llrs, syndrome, out)
 	}
@@ -57,7 +57,7 @@ func (c *Coder) Decode(code Code, llrs []LLR, syndrome []byte, out []uint8, opt 
 
 // start loads the engine. The checks past the syndrome's end are erased.
 func (c *Coder) start(llrs []LLR, syndrome []byte) {
-	c.order.loadLLRs(&c.engine, llrs)
+	c.order.LoadLLRs(&c.engine, llrs)
 	checks := c.engine.Checks()
 	for i := range c.code.M {
 		checks[i] = bp.Certain * (1 - 2*int16(bitAt(syndrome, i)))
@@ -86,7 +86,7 @@ func (c *Coder) Soft(llrs []LLR) error {
 		return err
 	}
 	if c.code.hasGraph() {
-		c.order.storeLLRs(llrs, &c.engine)
+		c.order.StoreLLRs(llrs, &c.engine)
 	} else {
 		copy(llrs, c.soft)
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/wz-codec/wz/codes"
+	"github.com/wz-codec/wz/internal/interleave"
 )
 
 // A reference is the textbook decoder: layered sum-product by the tanh rule, in
@@ -24,10 +25,10 @@ func newReference(code Code) (*reference, error) {
 	if err != nil {
 		return nil, err
 	}
-	var order interleaver
-	order.reset(g, code.Seed)
+	var order interleave.Order
+	order.Reset(g, code.Seed)
 	var sources []int32
-	for j, offsets := range order.walk() {
+	for j, offsets := range order.Walk() {
 		for _, offset := range offsets {
 			sources = append(sources, int32(j)+offset)
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/codes/profiles"
+	"github.com/wz-codec/wz/internal/intmath"
 )
 
 const (
@@ -59,21 +60,12 @@ func (c *Coder) newSearch(family profiles.Family, bits []uint8, llrs []LLR) (sea
 // lengthens the syndrome by about ideal/i, and takes time n·i, so the best limit
 // goes as the root of the rate.
 func iterationLimit(n, ideal int) int {
-	return min(max(root(10000*int64(ideal)/int64(n)), fewestIterations), mostIterations)
+	return min(max(intmath.Root(10000*int64(ideal)/int64(n)), fewestIterations), mostIterations)
 }
 
 // spread returns roughly the standard deviation, over graphs, of the shortest
 // length that decodes.
-func (s *search) spread() int { return max(3*root(int64(s.ideal))/4+s.ideal/400, 8) }
-
-// root returns the square root of x, rounded down.
-func root(x int64) int {
-	r := x
-	for next := (r + 1) / 2; next < r; next = (r + x/r) / 2 {
-		r = next
-	}
-	return int(r)
-}
+func (s *search) spread() int { return max(3*intmath.Root(int64(s.ideal))/4+s.ideal/400, 8) }
 
 // try tries a length that is under the best, on a graph not tried before.
 func (s *search) try(m int) (trial, error) {

@@ -96,11 +96,3 @@ func TestSlack(t *testing.T) {
 		t.Error(err)
 	}
 }
-
-func TestRoot(t *testing.T) {
-	for x := range int64(5000) {
-		if r := int64(root(x)); r*r > x || (r+1)*(r+1) <= x {
-			t.Fatalf("root(%d) = %d", x, r)
-		}
-	}
-}

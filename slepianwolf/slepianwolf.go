@@ -18,6 +18,7 @@ import (
 	"github.com/wz-codec/wz/codes"
 	"github.com/wz-codec/wz/codes/profiles"
 	"github.com/wz-codec/wz/internal/bp"
+	"github.com/wz-codec/wz/internal/interleave"
 )
 
 // An LLR is ln(P(0)/P(1)) in units of 1/LLRScale: positive means bit 0.
@@ -57,7 +58,7 @@ type Coder struct {
 
 	code     Code // what the rest is laid out for
 	builder  codes.Builder
-	order    interleaver
+	order    interleave.Order
 	engine   bp.Decoder
 	hasSoft  bool    // the engine holds the posteriors of a Decode
 	soft     []LLR   // the soft output of a code with no graph
@@ -84,7 +85,7 @@ func (c *Coder) use(code Code) error {
 			return fmt.Errorf("slepianwolf: %w", err)
 		}
 		c.engine.Reset(graph)
-		c.order.reset(graph, code.Seed)
+		c.order.Reset(graph, code.Seed)
 	}
 	c.code = code
 	return nil
@@ -111,7 +112,7 @@ func (c *Coder) appendSyndrome(dst []byte, bits []uint8) []byte {
 		}
 		return dst
 	}
-	c.order.loadBits(&c.engine, bits)
+	c.order.LoadBits(&c.engine, bits)
 	c.engine.Encode()
 	for i, parity := range c.engine.Checks()[:c.code.M] {
 		syndrome[i/8] |= signBit(parity) << (7 - i%8)

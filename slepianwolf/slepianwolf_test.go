@@ -13,6 +13,7 @@ import (
 	"github.com/wz-codec/wz/codes"
 	"github.com/wz-codec/wz/codes/profiles"
 	"github.com/wz-codec/wz/internal/cpu"
+	"github.com/wz-codec/wz/internal/interleave"
 )
 
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
@@ -44,10 +45,10 @@ func TestSyndromeIsTheMatrixProduct(t *testing.T) {
 
 func TestInterleaverIsAPermutation(t *testing.T) {
 	for _, g := range []codes.Graph{{Z: 64, Columns: 1}, {Z: 128, Columns: 37}, {Z: 64, Columns: 500}} {
-		var order interleaver
-		order.reset(&g, 3)
+		var order interleave.Order
+		order.Reset(&g, 3)
 		seen := make([]uint8, g.Z*g.Columns)
-		for j, offsets := range order.walk() {
+		for j, offsets := range order.Walk() {
 			for _, offset := range offsets {
 				seen[j+int(offset)]++
 			}

@@ -40,7 +40,7 @@ func (c *Coder) try(code Code, bits []uint8, llrs []LLR, limit int) (trial, erro
 		done++
 	}
 	c.bits = slices.Grow(c.bits[:0], code.N)[:code.N]
-	c.order.storeBits(c.bits, &c.engine)
+	c.order.StoreBits(c.bits, &c.engine)
 	if !bytes.Equal(c.bits, bits) {
 		return trial{misled, done}, nil
 	}

@@ -16,9 +16,10 @@ type Family uint8
 
 // The families.
 const (
-	Video Family = iota // the very uneven LLRs of video planes
-	BSC                 // the binary symmetric channel: LLRs of one magnitude
-	Paper               // Table I of Xu, "Layered Wyner-Ziv video coding" (2007)
+	Video    Family = iota // the very uneven LLRs of video planes
+	BSC                    // the binary symmetric channel: LLRs of one magnitude
+	Paper                  // Table I of Xu, "Layered Wyner-Ziv video coding" (2007)
+	PaperIRA               // the source bits of the IRA precodes in its chapter IV
 )
 
 var (
@@ -28,15 +29,18 @@ var (
 	bscText string
 	//go:embed paper.txt
 	paperText string
+	//go:embed paper_ira.txt
+	paperIRAText string
 )
 
 var families = [...]struct {
 	name  string
 	table func() ([]Profile, error)
 }{
-	Video: {"video", parseOnce(videoText)},
-	BSC:   {"bsc", parseOnce(bscText)},
-	Paper: {"paper", parseOnce(paperText)},
+	Video:    {"video", parseOnce(videoText)},
+	BSC:      {"bsc", parseOnce(bscText)},
+	Paper:    {"paper", parseOnce(paperText)},
+	PaperIRA: {"paper-ira", parseOnce(paperIRAText)},
 }
 
 func parseOnce(text string) func() ([]Profile, error) {

@@ -1,4 +1,5 @@
-package slepianwolf
+// Package interleave moves a source's bits and LLRs into and out of the decoder.
+package interleave
 
 import (
 	"iter"
@@ -9,21 +10,22 @@ import (
 	"github.com/wz-codec/wz/internal/rng"
 )
 
-// An interleaver places the source bits on the graph's variables, so that every
+// An Order places the source bits on the graph's variables, so that every
 // column samples the whole source however its unreliable bits cluster.
 //
 // The source is cut into Z stripes, with a bit for each column. Each stripe
 // fills one place in all the columns. It starts from a column of its own and
 // wraps round, lest a period in the source line up with the columns. Places past
 // the end of the source hold known zeros.
-type interleaver struct {
+type Order struct {
 	columns int
 	stripes []int32 // for each place, its stripe
 	starts  []int32 // the places, in the order of the columns that they start from
 	offsets []int32 // for each place, its source bit less the column, during a walk
 }
 
-func (o *interleaver) reset(g *codes.Graph, seed uint8) {
+// Reset lays the order out for the columns of g.
+func (o *Order) Reset(g *codes.Graph, seed uint8) {
 	o.columns = g.Columns
 	random := rng.Source(^uint64(seed))
 	for _, s := range [...]*[]int32{&o.stripes, &o.starts, &o.offsets} {
@@ -33,9 +35,9 @@ func (o *interleaver) reset(g *codes.Graph, seed uint8) {
 	random.Perm(o.starts)
 }
 
-// walk yields each column j with offsets, such that its place k holds source
+// Walk yields each column j with offsets, such that its place k holds source
 // bit j+offsets[k].
-func (o *interleaver) walk() iter.Seq2[int, []int32] {
+func (o *Order) Walk() iter.Seq2[int, []int32] {
 	return func(yield func(int, []int32) bool) {
 		z, columns := len(o.starts), int32(o.columns)
 		for i, place := range o.starts {
@@ -54,14 +56,14 @@ func (o *interleaver) walk() iter.Seq2[int, []int32] {
 }
 
 // load sets the engine's priors to the source's values, shifted left.
-func load[T LLR | uint8](d *bp.Decoder, o *interleaver, source []T, shift uint) {
-	for j, offsets := range o.walk() {
+func load[T int8 | uint8](d *bp.Decoder, o *Order, source []T, shift uint) {
+	for j, offsets := range o.Walk() {
 		gather(d.Column(j), source, j, offsets, shift)
 	}
 }
 
 //go:noinline
-func gather[T LLR | uint8](column []int16, source []T, j int, offsets []int32, shift uint) {
+func gather[T int8 | uint8](column []int16, source []T, j int, offsets []int32, shift uint) {
 	for k, offset := range offsets[:len(column)] {
 		if i := uint(j + int(offset)); i < uint(len(source)) {
 			column[k] = int16(source[i]) << (shift & 15)
@@ -71,13 +73,15 @@ func gather[T LLR | uint8](column []int16, source []T, j int, offsets []int32, s
 	}
 }
 
-func (o *interleaver) loadLLRs(d *bp.Decoder, llrs []LLR) { load(d, o, llrs, 0) }
+// LoadLLRs sets the engine's priors.
+func (o *Order) LoadLLRs(d *bp.Decoder, llrs []int8) { load(d, o, llrs, 0) }
 
-// loadBits puts the bits in the signs of the engine's priors.
-func (o *interleaver) loadBits(d *bp.Decoder, bits []uint8) { load(d, o, bits, 15) }
+// LoadBits puts the bits in the signs of the engine's priors.
+func (o *Order) LoadBits(d *bp.Decoder, bits []uint8) { load(d, o, bits, 15) }
 
-func (o *interleaver) storeBits(bits []uint8, d *bp.Decoder) {
-	for j, offsets := range o.walk() {
+// StoreBits writes the signs of the engine's posteriors.
+func (o *Order) StoreBits(bits []uint8, d *bp.Decoder) {
+	for j, offsets := range o.Walk() {
 		scatterSigns(bits, d.Column(j), j, offsets)
 	}
 }
@@ -86,16 +90,17 @@ func (o *interleaver) storeBits(bits []uint8, d *bp.Decoder) {
 func scatterSigns(bits []uint8, column []int16, j int, offsets []int32) {
 	for k, offset := range offsets[:len(column)] {
 		if i := uint(j + int(offset)); i < uint(len(bits)) {
-			bits[i] = signBit(column[k])
+			bits[i] = uint8(uint16(column[k]) >> 15)
 		}
 	}
 }
 
-func (o *interleaver) storeLLRs(llrs []LLR, d *bp.Decoder) {
-	for j, offsets := range o.walk() {
+// StoreLLRs writes the engine's posteriors, limited to the range of a message.
+func (o *Order) StoreLLRs(llrs []int8, d *bp.Decoder) {
+	for j, offsets := range o.Walk() {
 		for k, p := range d.Column(j) {
 			if i := j + int(offsets[k]); i < len(llrs) {
-				llrs[i] = LLR(min(max(p, -MaxLLR), MaxLLR))
+				llrs[i] = int8(min(max(p, -bp.MaxMessage), bp.MaxMessage))
 			}
 		}
 	}

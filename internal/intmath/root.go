@@ -1,0 +1,16 @@
+// Package intmath is the exact arithmetic behind the lengths of codes.
+package intmath
+
+import "math/bits"
+
+// Root returns the square root of x, which must not be negative, rounded down.
+func Root(x int64) int {
+	if x == 0 {
+		return 0
+	}
+	r := int64(1) << ((bits.Len64(uint64(x)) + 1) / 2)
+	for next := (r + x/r) / 2; next < r; next = (r + x/r) / 2 {
+		r = next
+	}
+	return int(r)
+}
