@@ -19,8 +19,14 @@ var small = yuv.Format{Width: 112, Height: 80, Chroma: yuv.C420, Depth: 8}
 
 func baseOf(t testing.TB, source []*yuv.Frame, qp int) []*yuv.Frame {
 	t.Helper()
+	_, base := codeBase(t, source, qp, 1188)
+	return base
+}
+
+func codeBase(t testing.TB, source []*yuv.Frame, qp, sliceBytes int) (*baselayer.GOF, []*yuv.Frame) {
+	t.Helper()
 	video := yuv.Header{Format: source[0].Format, Rate: yuv.Rate{Num: 30, Den: 1}}
-	coded, err := baselayer.Builtin{}.Encode(context.Background(), source, baselayer.Settings{QP: qp, SliceBytes: 1188, Video: video})
+	coded, err := baselayer.Builtin{}.Encode(context.Background(), source, baselayer.Settings{QP: qp, SliceBytes: sliceBytes, Video: video})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -28,7 +34,7 @@ func baseOf(t testing.TB, source []*yuv.Frame, qp int) []*yuv.Frame {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return base
+	return coded, base
 }
 
 func wireSize(n int) int { return n + (n+1187)/1188*12 }
@@ -48,20 +54,37 @@ func encode(t testing.TB, preset Preset, job enhance.Job) (out *enhance.Encoded)
 	return out
 }
 
-func decode(t testing.TB, preset Preset, side []*yuv.Frame, layers []enhance.Layer) (frames []*yuv.Frame, stats enhance.Stats) {
-	t.Helper()
-	stats, err := New(preset).Decode(context.Background(), enhance.Received{
-		Format: side[0].Format, Frames: len(side), Layers: len(layers),
-		SideInfo: func(i int) (enhance.SideInfo, error) { return enhance.SideInfo{Frame: side[i]}, nil },
+// plain returns side information that has no damage map.
+func plain(frames []*yuv.Frame) (side []enhance.SideInfo) {
+	for _, f := range frames {
+		side = append(side, enhance.SideInfo{Frame: f})
+	}
+	return side
+}
+
+func received(side []enhance.SideInfo, layers []enhance.Layer) enhance.Received {
+	return enhance.Received{
+		Format: side[0].Frame.Format, Frames: len(side), Layers: len(layers),
+		SideInfo: func(i int) (enhance.SideInfo, error) { return side[i], nil },
 		Unit:     func(layer, i int) []byte { return layers[layer][i] },
-	}, func(f *yuv.Frame) error {
+	}
+}
+
+func play(t testing.TB, c *Coder, in enhance.Received) (frames []*yuv.Frame, stats enhance.Stats) {
+	t.Helper()
+	stats, err := c.Decode(context.Background(), in, func(f *yuv.Frame) error {
 		frames = append(frames, f)
 		return nil
 	})
-	if err != nil || len(frames) != len(side) {
-		t.Fatalf("%d of %d frames, error %v", len(frames), len(side), err)
+	if err != nil || len(frames) != in.Frames {
+		t.Fatalf("%d of %d frames, error %v", len(frames), in.Frames, err)
 	}
 	return frames, stats
+}
+
+func decode(t testing.TB, preset Preset, side []*yuv.Frame, layers []enhance.Layer) ([]*yuv.Frame, enhance.Stats) {
+	t.Helper()
+	return play(t, New(preset), received(plain(side), layers))
 }
 
 func psnr(source, coded []*yuv.Frame) float64 {
@@ -202,6 +225,67 @@ func TestThreadsChangeNothing(t *testing.T) {
 	})
 }
 
+func TestRatelessLayersBearTheirLoss(t *testing.T) {
+	for _, preset := range []Preset{Default, Paper} {
+		const tolerance = 0.25
+		job := newJob(t, scene.Frames(small, 5, 7), 2, 4000)
+		job.WireSize, job.Payload = func(n int) int { return n + 12 }, 88
+		job.Tolerance, job.ControlSize = func(int, int) float64 { return tolerance }, func(n int) int { return 2 * n }
+		coded, err := NewRateless(preset).Encode(t.Context(), job)
+		if err != nil {
+			t.Fatal(err)
+		}
+		total := job.ControlSize(len(coded.Control))
+		for _, packet := range slices.Concat(coded.Layers...) {
+			total += job.WireSize(len(packet))
+		}
+		if total > job.Budget || total < job.Budget*95/100 {
+			t.Errorf("preset %d: %d bytes for a budget of %d", preset, total, job.Budget)
+		}
+		for _, every := range []int{1000, 5, 2} { // lose one packet in so many
+			in := received(plain(job.Base), coded.Layers)
+			in.Control = func() []byte { return coded.Control }
+			in.Unit = func(layer, i int) []byte {
+				return coded.Layers[layer][i][:len(coded.Layers[layer][i])*index(i%every != every-1)]
+			}
+			frames, stats := play(t, NewRateless(preset), in)
+			if bearable := 1/float64(every) <= tolerance; bearable != reflect.DeepEqual(frames, coded.Frames) || bearable != (stats.Failed == 0) {
+				t.Errorf("preset %d, one packet in %d lost: %+v", preset, every, stats)
+			}
+		}
+	}
+}
+
+func TestBaseLossIsRepaired(t *testing.T) {
+	source := scene.Frames(yuv.Format{Width: 176, Height: 144, Chroma: yuv.C420, Depth: 8}, 6, 8)
+	gof, base := codeBase(t, source, 32, 100)
+	job := enhance.Job{Source: source, Base: base, Layers: 3, Budget: 3 * gof.Size(), WireSize: wireSize, BaseLoss: 0.1}
+	job.Damaged = func(loss float64, seed uint64) ([]enhance.SideInfo, error) {
+		return baselayer.Damaged(gof, source[0].Format, loss, seed)
+	}
+	damaged, err := job.Damaged(0.08, 100)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var concealed []*yuv.Frame
+	for _, side := range damaged {
+		concealed = append(concealed, side.Frame)
+	}
+	if psnr(source, concealed) > psnr(source, base)-3 {
+		t.Fatalf("the loss cost only %.2f dB", psnr(source, base)-psnr(source, concealed))
+	}
+	for _, preset := range []Preset{Default, Realtime} {
+		coded := encode(t, preset, job)
+		for name, side := range map[string][]enhance.SideInfo{"a map": damaged, "no map": plain(concealed)} {
+			frames, stats := play(t, New(preset), received(side, coded.Layers))
+			if got := psnr(source, frames); got < psnr(source, base) || name == "a map" && stats.Failed > 0 {
+				t.Errorf("preset %d, with %s: %.2f dB from %.2f, under the clean base's %.2f; %+v",
+					preset, name, got, psnr(source, concealed), psnr(source, base), stats)
+			}
+		}
+	}
+}
+
 func TestOrdersCodeEachFrameOnce(t *testing.T) {
 	for frames := 1; frames <= 70; frames++ {
 		for preset := range presets {
@@ -223,9 +307,18 @@ func FuzzDecode(f *testing.F) {
 		layers := encode(f, Preset(preset), job).Layers
 		f.Add(uint8(preset), layers[0][0], layers[1][0])
 	}
+	job.Payload, job.Tolerance, job.ControlSize = 1000, func(int, int) float64 { return 0 }, wireSize
+	coded, err := NewRateless(Default).Encode(f.Context(), job)
+	if err != nil {
+		f.Fatal(err)
+	}
+	f.Add(uint8(Default), coded.Control, slices.Concat(coded.Layers[0]...))
 	f.Fuzz(func(t *testing.T, preset uint8, first, second []byte) {
 		p := Preset(int(preset) % len(presets))
 		decode(t, p, job.Base, []enhance.Layer{{first, second, nil}, {second, first, second}})
+		in := received(plain(job.Base), make([]enhance.Layer, 2))
+		in.Control, in.Unit = func() []byte { return first }, func(_, i int) []byte { return second[min(i, len(second)):] }
+		play(t, NewRateless(p&Paper), in)
 		if n := New(p).Cut(first, len(second)); n > min(len(first), len(second)) {
 			t.Errorf("cut %d bytes to %d for a limit of %d", len(first), n, len(second))
 		}
