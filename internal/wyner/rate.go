@@ -13,7 +13,7 @@ import (
 // Rate control works on logarithms, in fixed.One.
 const (
 	// elasticity is by how many tenths of an octave the rate falls for each octave of step.
-	elasticity = 17
+	elasticity = 26
 	// surveyTolerance is how far from the budget a survey may land. Changing the slope alone makes up the rest.
 	surveyTolerance = fixed.One / 5
 	maxAttempts     = 4
@@ -50,7 +50,7 @@ func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
 	if e.stationary {
 		tolerance = fixed.One / 16
 	} else if e.forward {
-		tolerance = 3 * fixed.One / 4
+		tolerance = 7 * fixed.One / 8
 	}
 	if err := e.findCoarseness(ctx, target, tolerance); err != nil {
 		return nil, err
@@ -135,7 +135,7 @@ func (e *encoder) firstCoarseness(target int64) int64 {
 	}
 	samples := int64(len(e.frames) * e.layout.format.Width * e.layout.format.Height)
 	density := fixed.Log2(max(target, 1)) - fixed.Log2(samples*rateUnit)
-	return level + fixed.One*8/10 - density*4/10
+	return level + fixed.One*9/10 - density*4/10
 }
 
 // allocateAll allocates these frames at one thrift, and returns their ideal length.

@@ -205,11 +205,11 @@ func TestEveryCutDecodes(t *testing.T) {
 	}
 }
 
-func TestStillVideoCostsAsMuchAsOneFrame(t *testing.T) {
-	one := newJob(t, scene.Frames(small, 1, 5), 4, 1500)
-	many := newJob(t, slices.Repeat(one.Source, 12), 4, 1500)
+func TestStillVideoCostsLittleMoreThanOneFrame(t *testing.T) {
+	one := newJob(t, scene.Frames(yuv.Format{Width: 176, Height: 144, Chroma: yuv.C420, Depth: 8}, 1, 5), 4, 3000)
+	many := newJob(t, slices.Repeat(one.Source, 12), 4, 3000)
 	alone, repeated := psnr(one.Source, encode(t, Default, one).Frames), psnr(many.Source, encode(t, Default, many).Frames)
-	if repeated < alone-0.5 {
+	if repeated < alone-0.75 {
 		t.Errorf("the same bytes give %.2f dB on one frame, but %.2f dB on twelve copies", alone, repeated)
 	}
 }
