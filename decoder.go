@@ -100,7 +100,7 @@ func (d *decoding) feed(ctx context.Context, p *pipeline.Pipeline, h *stream.Hea
 			if err := d.side.Skip(skip); err != nil {
 				return err
 			}
-			if in.side, err = d.side.Next(h.Frames, h.Video.Format); err != nil {
+			if in.side, err = d.nextSide(h); err != nil {
 				return err
 			}
 		} else if h.ExternalBase {
@@ -115,6 +115,25 @@ func (d *decoding) feed(ctx context.Context, p *pipeline.Pipeline, h *stream.Hea
 			return err
 		}
 	}
+}
+
+// A mapped source knows the damage of the frame that it last gave, or returns nil.
+type mapped interface{ Damage() []enhance.Damage }
+
+// nextSide reads a GOF's worth of the video that stands in for the base layer.
+func (d *decoding) nextSide(h *stream.Header) ([]enhance.SideInfo, error) {
+	side := make([]enhance.SideInfo, h.Frames)
+	for i := range side {
+		frames, err := d.side.Next(1, h.Video.Format)
+		if err != nil {
+			return nil, err
+		}
+		side[i].Frame = frames[0]
+		if m, ok := d.options.SideInfo.(mapped); ok {
+			side[i].Damage = m.Damage()
+		}
+	}
+	return side, nil
 }
 
 // receive fills an inbox and starts its task: at once if frames can be decoded
@@ -158,7 +177,8 @@ func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(pipeline.
 	var stats enhance.Stats
 	if layers > 0 {
 		stats, err = coder.Decode(ctx, enhance.Received{
-			Format: h.Video.Format, Frames: h.Frames, Layers: layers, SideInfo: sideInfo, Unit: in.unit, Pool: d.pool,
+			Format: h.Video.Format, Frames: h.Frames, Layers: layers, SideInfo: sideInfo, Pool: d.pool,
+			Unit: in.unit, Control: in.control,
 		}, emit)
 	} else {
 		err = passThrough(h.Frames, sideInfo, emit)
@@ -168,6 +188,7 @@ func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(pipeline.
 			return ctx.Err()
 		}
 		d.report.addGOF(in.gof, layers, stats)
+		d.report.Damage.ConcealedMacroblocks += in.concealed
 		return nil
 	})
 	return err
@@ -176,7 +197,7 @@ func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(pipeline.
 // sideInfoOf returns the function that gives a GOF's side information, in order.
 func sideInfoOf(in *inbox) (func(i int) (enhance.SideInfo, error), error) {
 	if in.side != nil {
-		return func(i int) (enhance.SideInfo, error) { return enhance.SideInfo{Frame: in.side[i]}, nil }, nil
+		return func(i int) (enhance.SideInfo, error) { return in.count(in.side[i]), nil }, nil
 	}
 	h := &in.gof.Header
 	if in.newFormat {
@@ -190,7 +211,7 @@ func sideInfoOf(in *inbox) (func(i int) (enhance.SideInfo, error), error) {
 		if i == h.Frames-1 {
 			in.lastBase <- f.Frame
 		}
-		return f, nil
+		return in.count(f), nil
 	}, err
 }
 
@@ -215,5 +236,6 @@ func (d *decoding) write(f *yuv.Frame) error {
 
 // repeatLast freezes the picture over GOFs that were lost whole.
 func (d *decoding) repeatLast(frames int) error {
+	d.report.Damage.FrozenFrames += frames
 	return passThrough(frames, func(int) (enhance.SideInfo, error) { return enhance.SideInfo{Frame: d.last}, nil }, d.write)
 }

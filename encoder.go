@@ -13,6 +13,7 @@ import (
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/par"
 	"github.com/wz-codec/wz/internal/pipeline"
+	"github.com/wz-codec/wz/internal/protect"
 	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -36,6 +37,7 @@ type encoding struct {
 	*Encoder
 	base   baselayer.Encoder
 	coder  enhance.Coder
+	policy protect.Policy
 	out    *stream.Writer
 	report *Report
 }
@@ -50,6 +52,7 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 		Opens: true, ExternalBase: o.Base != nil, Layers: o.Layers,
 		Code: slices.Index(coders.Codes, string(o.Code)), Preset: slices.Index(coders.Presets, string(o.Preset)),
 	}
+	h.Scheme = stream.Scheme(slices.Index(stream.SchemeNames, string(o.Protect)))
 	coders.Describe(&h)
 	if err := h.Validate(); err != nil {
 		return nil, err
@@ -59,6 +62,7 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 		return nil, err
 	}
 	run := &encoding{Encoder: e, coder: coder, out: stream.NewWriter(w), report: newReport(&h)}
+	run.policy = protect.Policy{Low: o.Loss, High: o.LossUpTo, Scheme: h.Scheme}
 	if o.Base == nil {
 		if err := run.chooseBaseEncoder(ctx); err != nil {
 			return nil, err
@@ -164,24 +168,10 @@ func (e *encoding) encodeGOF(ctx context.Context, g *stream.GOF, source, base []
 		}
 	}
 	enhanced := &enhance.Encoded{Frames: base}
-	if e.coder != nil {
-		budget := 2 * g.Sizes()[0]
-		if o.Rate > 0 {
-			budget = h.Budget(o.Rate)
-		}
-		enhanced, err = e.coder.Encode(ctx, enhance.Job{
-			Source: source, Base: base, Layers: h.Layers,
-			Step: o.Step, Budget: max(budget-h.LayerCost(), 0), WireSize: h.UnitSize, Pool: e.pool,
-			BaseLoss: o.BaseLoss, Damaged: func(loss float64, seed uint64) ([]enhance.SideInfo, error) {
-				return baselayer.Damaged(&baselayer.GOF{Params: h.Params, Frames: g.Base}, h.Video.Format, loss, seed)
-			},
-		})
-		if err != nil {
-			return err
-		}
-		for i, layer := range enhanced.Layers {
-			g.Layers[i] = layer
-		}
+	if e.coder == nil {
+		e.policy.Single(g, h.Budget(o.BaseRate))
+	} else if enhanced, err = e.enhance(ctx, g, source, base); err != nil {
+		return err
 	}
 	basePSNR, psnr, stats := measure(source, base), measure(source, enhanced.Frames), enhanced.Stats
 	then(func() error {
@@ -199,16 +189,50 @@ func (e *encoding) encodeGOF(ctx context.Context, g *stream.GOF, source, base []
 	return nil
 }
 
+// enhance puts the enhancement layers in g, and protects all of it.
+func (e *encoding) enhance(ctx context.Context, g *stream.GOF, source, base []*yuv.Frame) (*enhance.Encoded, error) {
+	o, h := e.options, &g.Header
+	budget := 2 * g.BareSize()
+	switch {
+	case o.Rate > 0:
+		budget = h.Budget(o.Rate)
+	case h.ExternalBase: // there is a step, so this only guides the protection
+		budget = h.Frames * h.Video.Format.Samples() / 64
+	}
+	job := enhance.Job{
+		Source: source, Base: base, Layers: h.Layers, Step: o.Step, Pool: e.pool,
+		BaseLoss: o.BaseLoss, Damaged: func(loss float64, seed uint64) ([]enhance.SideInfo, error) {
+			return baselayer.Damaged(&baselayer.GOF{Params: h.Params, Frames: g.Base}, h.Video.Format, loss, seed)
+		},
+	}
+	plan := e.policy.Plan(g, coders.Curve(h), budget)
+	plan.Brief(&job)
+	enhanced, err := e.coder.Encode(ctx, job)
+	if err != nil {
+		return nil, err
+	}
+	for i, layer := range enhanced.Layers {
+		g.Layers[i] = layer
+	}
+	g.Control = enhanced.Control
+	plan.Finish(o.Step == 0)
+	return enhanced, nil
+}
+
 // encodeBase puts the base layer in g, and returns it as the decoder will see it.
 func (e *encoding) encodeBase(ctx context.Context, g *stream.GOF, source []*yuv.Frame) ([]*yuv.Frame, error) {
 	h := &g.Header
 	settings := baselayer.Settings{
-		QP: e.options.BaseQP, SliceBytes: h.PacketSize - stream.Overhead,
+		QP: e.options.BaseQP, SliceBytes: h.SliceRoom(),
 		Video: h.Video, Index: (h.First - e.options.Start) / e.options.GOF,
 	}
 	if e.options.BaseRate > 0 {
+		total := h.Budget(e.options.BaseRate)
+		if e.coder == nil {
+			total = e.policy.SingleBytes(*h, total)
+		}
 		// A frame's packets are full, but for its last, which is half full on average.
-		room := h.Budget(e.options.BaseRate) - (h.Size() - h.LayerCost()) - h.Frames*stream.Overhead/2
+		room := total - (h.Size() - h.LayerCost()) - h.Frames*stream.Overhead/2
 		settings.Bytes = max(room-room/h.PacketSize*stream.Overhead, 1)
 	}
 	coded, err := e.base.Encode(ctx, source, settings)

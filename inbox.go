@@ -3,6 +3,7 @@ package wz
 import (
 	"context"
 
+	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -15,9 +16,11 @@ type inbox struct {
 	arrived map[stream.Slot]chan struct{} // each is closed when its unit is in gof
 	full    chan struct{}                 // closed when all are
 
-	side       []*yuv.Frame // frames given in place of the base layer
-	newFormat  bool         // the GOF before, if any, had another format
-	lostBefore int          // frames lost between the GOF before and this one
+	side       []enhance.SideInfo // frames given in place of the base layer
+	newFormat  bool               // the GOF before, if any, had another format
+	lostBefore int                // frames lost between the GOF before and this one
+
+	concealed int // macroblocks of the side information
 
 	// The last base frames of the GOF before and of this one, for concealment.
 	baseBefore, lastBase chan *yuv.Frame
@@ -69,10 +72,31 @@ func (in *inbox) slices(frame int) [][]byte {
 
 // unit counts layers from 0, as enhancement coders do.
 func (in *inbox) unit(layer, i int) []byte {
-	if !in.wait(in.arrived[stream.Slot{Layer: layer + 1, Index: i}]) {
+	slot := stream.Slot{Layer: layer + 1, Index: i}
+	if in.gof.Header.Rateless {
+		slot.Index = 0
+	}
+	if !in.wait(in.arrived[slot]) || i >= len(in.gof.Layers[layer]) {
 		return nil
 	}
 	return in.gof.Layers[layer][i]
+}
+
+func (in *inbox) control() []byte {
+	if !in.wait(in.arrived[stream.Slot{Layer: 1}]) {
+		return nil
+	}
+	return in.gof.Control
+}
+
+// count notes the concealed macroblocks of a frame, and returns it.
+func (in *inbox) count(f enhance.SideInfo) enhance.SideInfo {
+	for _, d := range f.Damage {
+		if d == enhance.Lost {
+			in.concealed++
+		}
+	}
+	return f
 }
 
 func (in *inbox) previousBase() *yuv.Frame {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/wz-codec/wz/internal/coders"
 	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/protect"
 	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -18,9 +19,10 @@ type Code string
 
 // The codes.
 const (
-	CodeLDPC Code = "ldpc" // Wyner-Ziv coding with LDPC syndromes
-	CodeFGS  Code = "fgs"  // bit planes of the residual: the baseline
-	CodeNone Code = "none" // the base layer alone
+	CodeLDPC   Code = "ldpc"   // Wyner-Ziv coding with LDPC syndromes
+	CodeRaptor Code = "raptor" // Wyner-Ziv coding with a rateless code that also repairs loss
+	CodeFGS    Code = "fgs"    // bit planes of the residual: the baseline
+	CodeNone   Code = "none"   // the base layer alone
 )
 
 // A Preset is a configuration of the enhancement coder.
@@ -31,6 +33,16 @@ const (
 	PresetDefault  Preset = "default"  // the best compression
 	PresetRealtime Preset = "realtime" // each frame decodes as soon as its packets are in
 	PresetPaper    Preset = "paper"    // Xu's own configuration
+)
+
+// A Protection is an erasure code over packets.
+type Protection string
+
+// The protections.
+const (
+	ProtectNone Protection = "none" // only copies of the GOF headers
+	ProtectRS   Protection = "rs"   // Reed-Solomon, with priority encoding of the layers
+	ProtectLT   Protection = "lt"   // an LT code for the layers, and Reed-Solomon for the rest
 )
 
 // A BaseEncoder is a choice of H.264 encoder.
@@ -49,10 +61,10 @@ type Options struct {
 	Preset Preset // default PresetDefault
 	Layers int    // enhancement layers, 1 to 8; default 4, or 2 with PresetRealtime
 
-	// Rate is the size of the enhancement in kb/s, overhead included. Step is
-	// instead its finest quantizer step, in 8-bit levels. With neither, each GOF
-	// gets twice the bytes of its base layer; but PresetPaper has a step of 32,
-	// and otherwise a Base has a step of 16.
+	// Rate is the size of the enhancement in kb/s, with its overhead and all
+	// protection, the base layer's too. Step is instead its finest quantizer step,
+	// in 8-bit levels. With neither, each GOF gets twice the bytes of its unprotected
+	// base layer; but PresetPaper has a step of 32, and otherwise a Base has a step of 16.
 	Rate, Step float64
 
 	// At most one of BaseQP, BaseRate and Base may be set.
@@ -64,6 +76,12 @@ type Options struct {
 	// BaseLoss is the share of the base layer's slices, up to a half, whose loss
 	// the Wyner-Ziv layers are made to repair.
 	BaseLoss float64
+
+	// Loss is the share of packets, up to a half, whose loss the whole stream is
+	// protected for. With LossUpTo, it is known only to lie between the two. With
+	// CodeNone, BaseRate then includes the protection.
+	Loss, LossUpTo float64
+	Protect        Protection // needs a loss; default ProtectRS
 
 	Start  int // frames to skip, in Base as well
 	Frames int // frames to code; default all
@@ -80,6 +98,10 @@ func (o Options) withDefaults() Options {
 	o.Code = cmp.Or(o.Code, CodeLDPC)
 	o.Preset = cmp.Or(o.Preset, PresetDefault)
 	o.BaseEncoder = cmp.Or(o.BaseEncoder, BaseAuto)
+	if o.LossUpTo = max(o.LossUpTo, o.Loss); o.LossUpTo > 0 {
+		o.Protect = cmp.Or(o.Protect, ProtectRS)
+	}
+	o.Protect = cmp.Or(o.Protect, ProtectNone)
 	o.BaseQP = cmp.Or(o.BaseQP, 32)
 	o.GOF = cmp.Or(o.GOF, 20)
 	o.PacketSize = cmp.Or(o.PacketSize, 1200)
@@ -116,6 +138,9 @@ func (o Options) validate() error {
 		within("base QP", o.BaseQP, 1, 51),
 		within("base rate", o.BaseRate, 0, maxRate),
 		within("base loss", o.BaseLoss, 0, 0.5),
+		within("loss", o.Loss, 0, protect.MaxLoss),
+		within("top of the range of loss", o.LossUpTo, o.Loss, protect.MaxLoss),
+		oneOf("protection", string(o.Protect), stream.SchemeNames),
 		within("first frame", o.Start, 0, 1<<30),
 		within("number of frames", o.Frames, 1, 1<<30),
 		within("GOF length", o.GOF, 1, stream.MaxFrames),
@@ -129,6 +154,10 @@ func (o Options) validate() error {
 		return errors.New("give only one of a base QP, a base rate and an existing base")
 	case o.BaseLoss != 0 && (o.Code == CodeFGS || o.Code == CodeNone || o.Base != nil):
 		return errors.New("only a Wyner-Ziv code can repair base loss, and only on a base layer that is in the stream")
+	case o.Code == CodeRaptor && o.Preset == PresetRealtime:
+		return errors.New("code raptor spreads each layer over the whole GOF, so it has no realtime preset; use code ldpc, or another preset")
+	case o.Protect != "" && o.Loss == 0 && o.LossUpTo == 0:
+		return errors.New("protection is sized for a packet loss; give one that is more than 0")
 	case o.Code == CodeNone && (o.Rate != 0 || o.Step != 0 || o.Layers != 0 || o.Base != nil):
 		return errors.New("code none is the base layer alone, so it takes no rate, step, layers or existing base")
 	}

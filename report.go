@@ -19,8 +19,10 @@ type Report struct {
 	Whole bool
 
 	// Bytes is the size on the wire of the base layer with the GOF headers, and
-	// then of each enhancement layer that was written or decoded.
-	Bytes []int64
+	// then of each enhancement layer that was written or decoded. Each includes
+	// its protection, and BaseProtection is that part of the first.
+	Bytes          []int64
+	BaseProtection int64
 
 	// BasePSNR and PSNR compare each frame of the base layer, and of all layers,
 	// with the source. Only an Encoder knows them, and not always PSNR.
@@ -31,7 +33,19 @@ type Report struct {
 	SyndromeBits int64 // the length of the others
 	IdealBits    int64 // their ideal length under the decoder's model
 
+	Damage   Damage   // only a Decoder finds any
 	Warnings []string // about damage, and anything else that did not stop the work
+}
+
+// Damage counts what a stream lost, and what was done about it.
+type Damage struct {
+	// LostPackets leaves out headers. Without protection it is a lower bound,
+	// because nothing says how many are missing at the end of a unit.
+	LostPackets          int
+	RepairedPackets      int // those of them that packet protection made good
+	LostHeaders          int // GOFs that were played with a neighbour's header
+	ConcealedMacroblocks int // of the base layer, or of the side information
+	FrozenFrames         int // repeats of the frame before, for GOFs that were lost whole
 }
 
 func newReport(h *stream.Header) *Report {
@@ -42,6 +56,7 @@ func newReport(h *stream.Header) *Report {
 // addGOF counts a GOF's base layer and the given number of layers above it.
 func (r *Report) addGOF(g *stream.GOF, layers int, stats enhance.Stats) {
 	r.Bytes = g.AddSizes(r.Bytes, layers)
+	r.BaseProtection += int64(g.Sizes()[0] - g.BareSize())
 	r.Whole = g.Header.Closes && !g.Header.Excerpt
 	r.Planes += stats.Planes
 	r.FailedPlanes += stats.Failed
@@ -50,10 +65,14 @@ func (r *Report) addGOF(g *stream.GOF, layers int, stats enhance.Stats) {
 }
 
 func (r *Report) addDamage(d stream.Damage) {
+	r.Damage.LostPackets, r.Damage.RepairedPackets, r.Damage.LostHeaders = d.Lost, d.Repaired, d.Guessed
 	r.Warnings = append(r.Warnings, d.Warnings()...)
+	if n := r.Damage.FrozenFrames; n > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%d frames were lost whole, so the picture freezes there", n))
+	}
 	if r.FailedPlanes > 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf(
-			"%d of %d planes did not decode, so their refinement is missing: the side information was too far from the source",
+			"%d of %d planes did not decode, so their refinement is missing: too much was lost, or the side information was too far from the source",
 			r.FailedPlanes, r.Planes))
 	}
 }

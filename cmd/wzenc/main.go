@@ -33,6 +33,7 @@ reads. - is standard input or output. Rates are in kb/s.`,
 		Example: `  wzenc clip.y4m -o clip.wz
   wzenc clip.mp4 -o clip.wz --base-rate 300 --rate 600
   wzenc clip.yuv -o clip.wz --size 1280x720 --fps 25 --preset realtime
+  wzenc clip.y4m -o clip.wz --code raptor --loss 10%
   wzenc clip.y4m -o extra.wz --base clip.mp4`,
 		Args: cli.OneInput,
 		RunE: cli.Action(f.run),
@@ -47,11 +48,13 @@ reads. - is standard input or output. Rates are in kb/s.`,
 	set.Float64Var(&o.BaseRate, "base-rate", 0, "rate of the base layer, in `kb/s`")
 	set.StringVar(&f.base, "base", "", "enhance this existing encode, and write no base layer; wzdec needs the `file` as --side-info")
 	set.StringVar((*string)(&o.BaseEncoder), "base-encoder", string(wz.BaseAuto), "`name`: builtin, x264, or auto for x264 where FFmpeg has it")
-	set.StringVar((*string)(&o.Code), "code", string(wz.CodeLDPC), "`name`: ldpc (Wyner-Ziv), fgs (the baseline) or none (the base layer alone)")
-	set.Float64Var(&o.Rate, "rate", 0, "enhancement rate in `kb/s`, overhead included (default twice the base layer's)")
+	set.StringVar((*string)(&o.Code), "code", string(wz.CodeLDPC), "`name`: ldpc (Wyner-Ziv), raptor (Wyner-Ziv that also repairs packet loss), fgs (the baseline) or none (the base layer alone)")
+	set.Float64Var(&o.Rate, "rate", 0, "enhancement rate in `kb/s`, with overhead and all protection (default twice the base layer's)")
 	set.Float64Var(&o.Step, "step", 0, "finest quantizer `step`, in place of a rate (default 16 with --base, 32 with --preset paper)")
 	set.IntVar(&o.Layers, "layers", 0, "`N` enhancement layers, 1 to 8 (default 4, or 2 with --preset realtime)")
 	set.StringVar((*string)(&o.Preset), "preset", string(wz.PresetDefault), "`name`: default, realtime (frames decode as they arrive) or paper (Xu's configuration)")
+	set.Var(cli.ProbabilityRange(&o.Loss, &o.LossUpTo), "loss", "protect the whole stream for this `share` of lost packets, as in 10%, or a range, as in 0-30%")
+	set.StringVar((*string)(&o.Protect), "protect", "", "with --loss, the packet code's `name`: rs (Reed-Solomon), lt or none (default rs)")
 	set.Var(cli.Probability(&o.BaseLoss), "base-loss", "make the enhancement repair this `share` of lost base slices, as in 5% or 0.05")
 	set.IntVar(&o.GOF, "gof", 0, "`N` frames in a GOF, 1 to 256 (default 20)")
 	set.IntVar(&o.PacketSize, "packet-size", 0, "greatest packet size in `bytes`, 64 to 16384 (default 1200)")
@@ -62,6 +65,9 @@ reads. - is standard input or output. Rates are in kb/s.`,
 
 func (f *flags) run(cmd *cobra.Command, args []string) error {
 	if err := cli.Positive(cmd, "frames", "base-qp", "base-rate", "rate", "step", "layers", "gof", "packet-size"); err != nil {
+		return err
+	}
+	if err := cli.Needs(cmd, "loss", "protect"); err != nil {
 		return err
 	}
 	if err := cli.OneStandardInput(args[0], f.base); err != nil {

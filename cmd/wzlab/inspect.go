@@ -20,6 +20,7 @@ type inspection struct {
 	Model        int       `json:"model"`
 	PacketSize   int       `json:"packet_size"`
 	ExternalBase bool      `json:"external_base"`
+	Protection   string    `json:"protection"`
 	Tags         []string  `json:"tags"`
 	GOFs         []gofSize `json:"gofs"`
 }
@@ -28,6 +29,11 @@ type gofSize struct {
 	First  int   `json:"first"`
 	Frames int   `json:"frames"`
 	Bytes  []int `json:"bytes"` // the base layer, then each enhancement layer
+
+	HeaderCopies int   `json:"header_copies"`
+	BaseParity   int   `json:"base_parity,omitempty"`   // packets
+	Shares       int   `json:"shares,omitempty"`        // packets that hold all layers
+	Sources      []int `json:"shares_needed,omitempty"` // by each layer
 }
 
 func newInspectCommand() *cobra.Command {
@@ -60,8 +66,10 @@ func (in *inspection) read(r *stream.Reader) error {
 			code, preset := coders.Names(h)
 			report = wz.Report{Video: h.Video, Code: wz.Code(code), Preset: wz.Preset(preset)}
 			*in = inspection{Version: stream.Version, Model: h.Model, PacketSize: h.PacketSize, ExternalBase: h.ExternalBase, Tags: h.Video.Tags}
+			in.Protection = stream.SchemeNames[h.Scheme]
 		}
-		in.GOFs = append(in.GOFs, gofSize{h.First, h.Frames, g.Sizes()})
+		in.GOFs = append(in.GOFs, gofSize{h.First, h.Frames, g.Sizes(), h.Repeats + 1, h.BaseParity, h.Shares, h.Sources})
+		report.BaseProtection += int64(g.Sizes()[0] - g.BareSize())
 		report.Frames += h.Frames
 		report.Bytes = g.AddSizes(report.Bytes, h.Layers)
 		return nil
@@ -75,7 +83,7 @@ func (in *inspection) print(cmd *cobra.Command) error {
 	if err := in.Print(cmd, out, false); err != nil {
 		return err
 	}
-	fmt.Fprintf(out, "format version %d, model version %d, packets of up to %d bytes\n", in.Version, in.Model, in.PacketSize)
+	fmt.Fprintf(out, "format version %d, model version %d, packets of up to %d bytes, protection %s\n", in.Version, in.Model, in.PacketSize, in.Protection)
 	if len(in.Tags) > 0 {
 		fmt.Fprintln(out, "tags:", strings.Join(in.Tags, " "))
 	}
@@ -87,6 +95,12 @@ func (in *inspection) print(cmd *cobra.Command) error {
 		fmt.Fprintf(out, "%8d %6d", g.First, g.Frames)
 		for _, size := range g.Bytes {
 			fmt.Fprintf(out, " %8d", size)
+		}
+		if g.HeaderCopies > 1 {
+			fmt.Fprintf(out, "   %d headers, %d base parity packets", g.HeaderCopies, g.BaseParity)
+		}
+		if g.Shares > 0 {
+			fmt.Fprintf(out, ", layers need %v of %d packets", g.Sources, g.Shares)
 		}
 		fmt.Fprintln(out)
 	}

@@ -29,3 +29,37 @@ func (v probability) Set(text string) error {
 	*v.p = p
 	return nil
 }
+
+type probabilityRange struct{ low, high probability }
+
+// ProbabilityRange returns a flag that takes a probability, or two joined by a
+// dash. In 0-30%, both are percentages.
+func ProbabilityRange(low, high *float64) pflag.Value {
+	return probabilityRange{probability{low}, probability{high}}
+}
+
+func (probabilityRange) Type() string { return "range" }
+
+func (v probabilityRange) String() string {
+	if *v.low.p == *v.high.p {
+		return v.low.String()
+	}
+	return v.low.String() + "-" + v.high.String()
+}
+
+func (v probabilityRange) Set(text string) error {
+	if v.low.Set(text) == nil {
+		return v.high.Set(text)
+	}
+	plain := strings.TrimSpace(strings.ReplaceAll(text, "\u2013", "-"))
+	for i := range len(plain) {
+		low, high := plain[:i], plain[i+1:]
+		if strings.HasSuffix(high, "%") && !strings.Contains(low, "%") {
+			low += "%"
+		}
+		if plain[i] == '-' && v.low.Set(low) == nil && v.high.Set(high) == nil && *v.low.p <= *v.high.p {
+			return nil
+		}
+	}
+	return fmt.Errorf("%q is not a probability or a rising range of them; write it as 0.1, 10%% or 0-30%%", text)
+}

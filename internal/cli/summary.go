@@ -30,6 +30,9 @@ type Summary struct {
 	Enhancement *Size  `json:"enhancement,omitempty"`
 	Layers      []Size `json:"layers,omitempty"`
 
+	BaseProtection *Size   `json:"base_protection,omitempty"`
+	Damage         *Damage `json:"damage,omitempty"`
+
 	BasePSNR  *Decibels  `json:"base_psnr,omitempty"`
 	PSNR      *Decibels  `json:"psnr,omitempty"`
 	FramePSNR []Decibels `json:"frame_psnr,omitempty"`
@@ -51,6 +54,15 @@ type Summary struct {
 type Size struct {
 	Bytes int64   `json:"bytes"`
 	Kbps  float64 `json:"kbps"`
+}
+
+// Damage is a wz.Damage.
+type Damage struct {
+	LostPackets          int `json:"lost_packets"`
+	RepairedPackets      int `json:"repaired_packets"`
+	LostHeaders          int `json:"lost_headers"`
+	ConcealedMacroblocks int `json:"concealed_macroblocks"`
+	FrozenFrames         int `json:"frozen_frames"`
 }
 
 // Decibels is the PSNR of each component that a video has.
@@ -117,6 +129,12 @@ func NewSummary(r *wz.Report, elapsed time.Duration) *Summary {
 			s.Overhead = finite(1 - float64(r.SyndromeBits)/8/float64(enhancement))
 		}
 	}
+	if r.BaseProtection > 0 {
+		s.BaseProtection = size(r.BaseProtection)
+	}
+	if r.Damage != (wz.Damage{}) {
+		s.Damage = new(Damage(r.Damage))
+	}
 	if len(r.BasePSNR) > 0 {
 		s.BasePSNR = decibels(r.BasePSNR...)
 	}
@@ -164,6 +182,13 @@ func (s *Summary) Print(cmd *cobra.Command, w io.Writer, asJSON bool) error {
 		row(fmt.Sprint("layer ", i+1), &s.Layers[i], nil)
 	}
 	row("total", s.Total, s.PSNR)
+	if p := s.BaseProtection; p != nil {
+		fmt.Fprintf(w, "  %d bytes (%.1f kb/s) of the base layer are its protection\n", p.Bytes, p.Kbps)
+	}
+	if d := s.Damage; d != nil {
+		fmt.Fprintf(w, "  lost %d packets and %d GOF headers; repaired %d packets; concealed %d macroblocks and %d whole frames\n",
+			d.LostPackets, d.LostHeaders, d.RepairedPackets, d.ConcealedMacroblocks, d.FrozenFrames)
+	}
 	if s.SSIM != nil {
 		fmt.Fprintf(w, "  SSIM %.4f\n", *s.SSIM)
 	}

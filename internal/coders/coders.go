@@ -7,13 +7,14 @@ import (
 
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/fgs"
+	"github.com/wz-codec/wz/internal/protect"
 	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/internal/wyner"
 )
 
 // Codes and Presets hold names by their number in a GOF header.
 var (
-	Codes   = []string{none: "none", fineGranularity: "fgs", ldpc: "ldpc"}
+	Codes   = []string{none: "none", fineGranularity: "fgs", ldpc: "ldpc", raptor: "raptor"}
 	Presets = []string{wyner.Default: "default", wyner.Realtime: "realtime", wyner.Paper: "paper"}
 )
 
@@ -21,15 +22,25 @@ const (
 	none = iota
 	fineGranularity
 	ldpc
+	raptor
 )
 
 // models holds the version of each code's model.
-var models = [...]int{none: 0, fineGranularity: fgs.Model, ldpc: wyner.Model}
+var models = [...]int{none: 0, fineGranularity: fgs.Model, ldpc: wyner.Model, raptor: wyner.Model}
 
 // Describe fills in the fields of h that follow from its Code and Preset.
 func Describe(h *stream.Header) {
 	h.Model = models[h.Code]
 	h.Framewise = wyner.Preset(h.Preset) == wyner.Realtime
+	h.Rateless = h.Code == raptor
+}
+
+// Curve returns the model of rate and quality of a GOF's code.
+func Curve(h *stream.Header) protect.Curve {
+	if h.Code == fineGranularity {
+		return protect.FGS
+	}
+	return protect.WynerZiv
 }
 
 // Names returns the names of a GOF's code and preset, or numbers for unknown ones.
@@ -55,12 +66,14 @@ func For(h *stream.Header) (enhance.Coder, error) {
 	case h.Model != want.Model:
 		return nil, fmt.Errorf("%w: it has version %d of the %s model, and this program has version %d; use the wz that wrote it",
 			stream.ErrUnsupported, h.Model, Codes[h.Code], want.Model)
-	case h.Framewise != want.Framewise || h.Code == none && h.Layers > 0:
+	case h.Framewise != want.Framewise || h.Rateless != want.Rateless || h.Code == none && h.Layers > 0:
 		return nil, fmt.Errorf("%w: the units of a GOF do not fit its code and preset", stream.ErrInvalid)
 	case h.Code == fineGranularity:
 		return fgs.Coder{Framewise: h.Framewise}, nil
 	case h.Code == ldpc:
 		return wyner.New(wyner.Preset(h.Preset)), nil
+	case h.Code == raptor:
+		return wyner.NewRateless(wyner.Preset(h.Preset)), nil
 	}
 	return nil, nil
 }

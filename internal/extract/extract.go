@@ -5,9 +5,11 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"sort"
 
 	"github.com/wz-codec/wz/internal/baselayer"
 	"github.com/wz-codec/wz/internal/coders"
+	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/stream"
 )
 
@@ -53,28 +55,53 @@ func Rate(w io.Writer, r *stream.Reader, kbps float64) error {
 }
 
 // fit cuts g's enhancement to a budget, in layer order. It returns what is left
-// of the budget, or 0 if anything was cut.
+// of the budget, or 0 if anything was cut. The base layer keeps its protection,
+// which counts against the budget, and what is kept of a layer keeps its code.
 func fit(g *stream.GOF, budget int) (int, error) {
-	h := &g.Header
-	coder, err := coders.For(h)
+	coder, err := coders.For(&g.Header)
 	if err != nil {
 		return 0, err
 	}
-	budget -= h.LayerCost()
+	limit := g.BareSize() + budget
+	if left := limit - g.Size(); left >= 0 {
+		return left, nil
+	}
+	bytes := 0
+	for _, unit := range slices.Concat(g.Layers...) {
+		bytes += len(unit)
+	}
+	keep := sort.Search(bytes, func(n int) bool { return head(g, n+1, nil).Size() > limit })
+	if *g = *head(g, keep, coder); g.Size() > limit {
+		keepLayers(g, 0)
+	}
+	return 0, nil
+}
+
+// head returns g with only the first n bytes of its enhancement. A rateless layer
+// is kept whole or not at all. A coder, if there is one, shortens the last unit
+// to what is of use.
+func head(g *stream.GOF, n int, coder enhance.Coder) *stream.GOF {
+	cut := *g
+	cut.Layers = slices.Clone(g.Layers)
 	for l, layer := range g.Layers {
 		for i, unit := range layer {
-			if size := h.UnitSize(len(unit)); size <= budget {
-				budget -= size
+			if len(unit) <= n {
+				n -= len(unit)
 				continue
 			}
-			layer[i] = unit[:coder.Cut(unit, h.UnitRoom(budget))]
-			clear(layer[i+1:])
-			if slices.ContainsFunc(layer, func(u []byte) bool { return len(u) > 0 }) {
-				l++
+			if !g.Header.Rateless {
+				if coder != nil {
+					n = coder.Cut(unit, n)
+				}
+				cut.Layers[l] = make([][]byte, len(layer))
+				copy(cut.Layers[l], layer[:i])
+				if cut.Layers[l][i] = unit[:n]; slices.ContainsFunc(cut.Layers[l], func(u []byte) bool { return len(u) > 0 }) {
+					l++
+				}
 			}
-			keepLayers(g, l)
-			return 0, nil
+			keepLayers(&cut, l)
+			return &cut
 		}
 	}
-	return budget, nil
+	return &cut
 }

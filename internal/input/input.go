@@ -11,6 +11,7 @@ import (
 	"io"
 
 	"github.com/wz-codec/wz/internal/baselayer"
+	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/ffmpeg"
 	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/yuv"
@@ -155,6 +156,14 @@ func (v *Video) Read() (*yuv.Frame, error) {
 		return nil, io.EOF
 	}
 	return nil, fmt.Errorf("%s: %w", v.file.Name, err)
+}
+
+// Damage returns the damage map of the frame last read, or nil if its decoder has none.
+func (v *Video) Damage() []enhance.Damage {
+	if mapped, ok := v.source.(interface{ Damage() []enhance.Damage }); ok {
+		return mapped.Damage()
+	}
+	return nil
 }
 
 // Each calls f with every frame that is left, and returns how many there were.

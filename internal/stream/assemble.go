@@ -8,20 +8,19 @@ import (
 // An assembly collects the packets of one unit or header, in any order.
 type assembly struct {
 	fragments map[int]packet
-	run       int // fragments 0 to run-1 are all here
-	bytes     int
+	run       int  // fragments 0 to run-1 are all here
 	ended     bool // the last fragment is here
 }
 
-func (a *assembly) add(p packet) {
+// add reports whether the packet is new.
+func (a *assembly) add(p packet) bool {
 	if _, duplicate := a.fragments[p.fragment]; duplicate {
-		return
+		return false
 	}
 	if a.fragments == nil {
 		a.fragments = map[int]packet{}
 	}
 	a.fragments[p.fragment] = p
-	a.bytes += p.size()
 	a.ended = a.ended || p.last
 	for !a.complete() {
 		if _, ok := a.fragments[a.run]; !ok {
@@ -29,9 +28,19 @@ func (a *assembly) add(p packet) {
 		}
 		a.run++
 	}
+	return true
 }
 
 func (a *assembly) complete() bool { return a.run > 0 && a.fragments[a.run-1].last }
+
+// missing returns how many fragments are known to be lost.
+func (a *assembly) missing() int {
+	count := 0
+	for i := range a.fragments {
+		count = max(count, i+1)
+	}
+	return count - len(a.fragments) + flag(!a.ended, 1)
+}
 
 // prefix returns the bytes up to the first missing fragment.
 func (a *assembly) prefix() []byte {

@@ -1,9 +1,9 @@
 package stream
 
 import (
+	"errors"
 	"fmt"
 	"math"
-	"sort"
 
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/yuv"
@@ -28,13 +28,17 @@ type Header struct {
 	Excerpt      bool // the encoder's input may have gone on after the last
 	ExternalBase bool // the base layer is not in the stream
 	Framewise    bool // layers have a unit for each frame, and are sent frame by frame
+	Rateless     bool // a layer is any number of units, each one packet; there is control data
 
 	Code, Preset, Model int // choose the enhancement coder; opaque to this package
 	Layers              int // enhancement layers
 
 	Params [][]byte // the base layer's SPS and PPS
 
+	Protection
+
 	present []byte // a bit for each enhancement unit: whether it has any packets
+	census  census
 }
 
 // Units returns the number of units in each enhancement layer.
@@ -61,6 +65,8 @@ func (h *Header) Validate() error {
 		return fmt.Errorf("a GOF of %d frames: at %v it must have 1 to %d", h.Frames, h.Video.Format, longest)
 	case h.PacketSize < MinPacketSize || h.PacketSize > MaxPacketSize:
 		return fmt.Errorf("a packet size of %d: it must be %d to %d bytes", h.PacketSize, MinPacketSize, MaxPacketSize)
+	case h.Rateless && h.Framewise:
+		return errors.New("rateless layers cannot be sent frame by frame")
 	case h.Layers < 0 || h.Layers > enhance.MaxLayers:
 		return fmt.Errorf("%d layers: there can be at most %d", h.Layers, enhance.MaxLayers)
 	}
@@ -126,13 +132,16 @@ func (h *Header) UnitSize(n int) int {
 	return size
 }
 
-// UnitRoom returns the length of the longest unit that takes at most size bytes
-// on the wire.
-func (h *Header) UnitRoom(size int) int {
-	return sort.Search(max(size, 0), func(n int) bool { return h.UnitSize(n+1) > size })
+// room returns the most bytes that the GOF can sensibly have.
+func (h *Header) room() int64 {
+	room := maxExpansion*int64(h.Frames)*int64(h.Video.Format.Samples()) + unitSlack*int64(h.Frames+h.Layers*h.Units())
+	if h.coded() {
+		room *= maxRedundancy
+	}
+	return room
 }
 
-// Size returns the bytes on the wire of the header itself.
+// Size returns the bytes on the wire of one copy of the header.
 func (h *Header) Size() int { return h.UnitSize(len(h.marshal())) }
 
 // LayerCost returns how much of Size is there only for the enhancement layers.

@@ -15,14 +15,17 @@ import (
 //
 //	[flags, width, height, chroma, depth, rate numerator, rate denominator,
 //	 first, frames, packet size, code, preset, model, layers,
-//	 tags, present, parameter sets...]
+//	 tags, present, protection if there is any, parameter sets...]
 //
 // The first two lines are integers, and the rest are binary strings.
 
 // flags lists the header's flags from the least significant bit up.
 func (h *Header) flags() []*bool {
-	return []*bool{&h.Opens, &h.Closes, &h.Excerpt, &h.ExternalBase, &h.Framewise}
+	return []*bool{&h.Opens, &h.Closes, &h.Excerpt, &h.ExternalBase, &h.Framewise, &h.Rateless}
 }
+
+// protectedFlag follows those flags. It says that there is a protection string.
+const protectedFlag = 1 << 6
 
 func (h *Header) integers(flags *int) []*int {
 	f, r := &h.Video.Format, &h.Video.Rate
@@ -40,7 +43,11 @@ func (h *Header) marshal() []byte {
 	present := make([]byte, h.presentSize())
 	copy(present, h.present)
 	integers := h.integers(&flags)
-	blobs := append([][]byte{[]byte(strings.Join(h.Video.Tags, " ")), present}, h.Params...)
+	blobs := [][]byte{[]byte(strings.Join(h.Video.Tags, " ")), present}
+	if protection := h.marshalProtection(); protection != nil {
+		flags, blobs = flags|protectedFlag, append(blobs, protection)
+	}
+	blobs = append(blobs, h.Params...)
 
 	var buf bytes.Buffer // writes to it cannot fail
 	e := msgpack.NewEncoder(&buf)
@@ -61,7 +68,7 @@ func parseHeader(data []byte) (*Header, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: a GOF header is malformed (%s)", ErrInvalid, err.Error())
 	}
-	if flags>>len(h.flags()) != 0 {
+	if flags >= 2*protectedFlag {
 		return nil, fmt.Errorf("%w: a GOF header has unknown flags %#x; upgrade wz", ErrUnsupported, flags)
 	}
 	for i, set := range h.flags() {
@@ -72,6 +79,17 @@ func parseHeader(data []byte) (*Header, error) {
 	}
 	if len(h.present) != h.presentSize() {
 		return nil, fmt.Errorf("%w: a GOF header lists its units in %d bytes, not %d", ErrInvalid, len(h.present), h.presentSize())
+	}
+	if flags&protectedFlag == 0 && !h.coded() {
+		return h, nil
+	}
+	if flags&protectedFlag == 0 || len(h.Params) == 0 {
+		return nil, fmt.Errorf("%w: a GOF header does not describe its protection", ErrInvalid)
+	}
+	protection := h.Params[0]
+	h.Params = h.Params[1:]
+	if err := h.parseProtection(protection); err != nil {
+		return nil, err
 	}
 	return h, nil
 }

@@ -15,39 +15,71 @@ const (
 	// allows for the overhead of tiny frames.
 	maxExpansion = 8
 	unitSlack    = 4096
+	// maxRedundancy is how many times more a protected GOF may have.
+	maxRedundancy = 16
 )
 
 // NextGOF returns the next header, or io.EOF. lost is the number of frames
-// between the GOF before and this one, whose own headers never came.
+// between the GOF before and this one, of which nothing can be played.
 func (r *Reader) NextGOF() (h *Header, lost int, err error) {
-	r.slots, r.due = nil, nil
+	r.slots, r.due, r.whole = nil, nil, nil
+	h, id, err := r.findHeader()
+	if err != nil {
+		return nil, 0, err
+	}
+	if h != nil {
+		r.abandonBefore(id)
+	}
+	if guess, at := r.guess(h, id); guess != nil {
+		r.damage.Guessed++
+		return guess, r.open(guess, at), nil
+	}
+	r.damage.Orphans += len(r.strays.take(func(s gofID) bool { return h == nil || !id.precedes(s, 0) }))
+	switch {
+	case h != nil:
+		return h, r.open(h, id), nil
+	case r.header == nil:
+		return nil, 0, r.scanner.whyNoGOF()
+	}
+	r.damage.Truncated = r.damage.Truncated || !r.header.Closes
+	return nil, 0, io.EOF
+}
+
+// precedes reports whether other is a near GOF, at least so many tags later.
+func (id gofID) precedes(other gofID, least uint16) bool {
+	return id.epoch == other.epoch && other.tag-id.tag >= least && other.tag-id.tag <= tagWindow
+}
+
+// findHeader reads until it has the header whose turn is next, or nil at the end.
+func (r *Reader) findHeader() (*Header, gofID, error) {
 	for {
-		exhausted := r.eof || len(r.queue) >= headerWindow
+		exhausted, earliest := r.eof || len(r.queue) >= headerWindow, 0
 		for i, p := range r.queue {
-			if p.kind != kindHeader || p.fragment != 0 {
+			if exhausted && p.id.precedes(r.queue[earliest].id, 1) {
+				earliest = i
+			}
+		}
+		var tried []gofID
+		for _, p := range r.queue {
+			if p.kind != kindHeader || p.fragment != 0 || slices.Contains(tried, p.id) {
 				continue
 			}
+			tried = append(tried, p.id)
 			h, err := r.headerOf(p.id)
-			if err != nil {
-				return nil, 0, err
-			}
-			if h != nil && (r.expected(h, p.id) || exhausted && p.id == r.queue[0].id) && !r.echo(h, p.id) {
-				return h, r.open(h, i), nil
+			if err != nil || h != nil && (r.expected(h, p.id) || exhausted && p.id == r.queue[earliest].id) && !r.echo(h, p.id) {
+				return h, p.id, err
 			}
 		}
 		switch {
 		case !exhausted:
 			if err := r.receive(); err != nil {
-				return nil, 0, err
+				return nil, gofID{}, err
 			}
-		case len(r.queue) > 0:
-			r.abandon(r.queue[0])
-			r.queue = r.queue[1:]
-		case r.header == nil:
-			return nil, 0, r.scanner.whyNoGOF()
+		case len(r.queue) == 0:
+			return nil, gofID{}, nil
 		default:
-			r.damage.Truncated = r.damage.Truncated || !r.header.Closes
-			return nil, 0, io.EOF
+			r.abandon(r.queue[earliest])
+			r.queue = slices.Delete(r.queue, earliest, earliest+1)
 		}
 	}
 }
@@ -82,7 +114,7 @@ func (r *Reader) played(tag uint16) bool {
 // startsOver reports whether p is the stream's first packet again, too late to
 // be a duplicate, or after the end of the stream.
 func (r *Reader) startsOver(p packet) bool {
-	if r.header == nil || p.tag != r.opening || p.kind != kindHeader || p.fragment != 0 {
+	if r.header == nil || p.tag != r.opening || p.kind != kindHeader || p.fragment != 0 || p.unit != 0 {
 		return false
 	}
 	if r.header.Closes && len(r.due) == 0 && r.epoch == r.id.epoch {
@@ -114,26 +146,34 @@ func (r *Reader) echo(h *Header, id gofID) bool {
 }
 
 func (r *Reader) abandon(p arrival) {
-	if !r.played(p.tag) {
+	if !r.played(p.tag) && !r.strays.add(p) {
 		r.damage.Orphans++
 	}
 }
 
-// open starts on the GOF whose header begins at r.queue[at], and returns the
-// number of frames lost before it.
-func (r *Reader) open(h *Header, at int) (lost int) {
-	id := r.queue[at].id
-	earlier := slices.DeleteFunc(slices.Clone(r.queue[:at]), func(p arrival) bool {
-		passed := p.id.epoch != id.epoch || p.tag-id.tag > tagWindow
+// abandonBefore clears the queue of packets that came before a GOF's header, and
+// are not of it or of the GOFs after it.
+func (r *Reader) abandonBefore(id gofID) {
+	reached := false
+	r.queue = slices.DeleteFunc(r.queue, func(p arrival) bool {
+		reached = reached || p.id == id && p.kind == kindHeader
+		passed := !reached && !id.precedes(p.id, 0)
 		if passed {
 			r.abandon(p)
 		}
 		return passed
 	})
+}
 
-	skipped := int(id.tag - r.id.tag - 1)
-	if before := r.header; before != nil && !before.Closes && !h.Opens && skipped < tagWindow {
-		if gap := h.First - before.First - before.Frames; gap > 0 && gap <= skipped*MaxFrames {
+// continues reports whether a GOF is a later one of the stream that is playing.
+func (r *Reader) continues(h *Header, id gofID) bool {
+	return r.header != nil && !r.header.Closes && !h.Opens && id.tag-r.id.tag-1 < tagWindow
+}
+
+// open starts on a GOF, and returns the number of frames lost before it.
+func (r *Reader) open(h *Header, id gofID) (lost int) {
+	if before := r.header; r.continues(h, id) {
+		if gap := h.First - before.First - before.Frames; gap > 0 && gap <= int(id.tag-r.id.tag-1)*MaxFrames {
 			lost = gap
 		}
 	} else {
@@ -142,13 +182,13 @@ func (r *Reader) open(h *Header, at int) (lost int) {
 		r.opening, r.openedAt = id.tag, r.scanner.packets
 	}
 
-	r.header, r.id, r.slots, r.due = h, id, h.Slots(), map[Slot]bool{}
+	r.header, r.id, r.slots, r.due, r.room = h, id, h.Slots(), map[Slot]bool{}, h.room()
 	for _, s := range r.slots {
-		if h.sent(s) {
+		if h.sent(s) || h.coded() {
 			r.due[s] = true
 		}
 	}
-	r.room = maxExpansion*int64(h.Frames)*int64(h.Video.Format.Samples()) + unitSlack*int64(len(r.slots))
-	r.queue = slices.DeleteFunc(append(earlier, r.queue[at:]...), r.stale)
+	own := r.strays.take(func(s gofID) bool { return s == id })
+	r.queue = slices.DeleteFunc(append(own, r.queue...), r.stale)
 	return lost
 }

@@ -21,7 +21,9 @@ import (
 //	+---------------------------------------------------------------+
 //
 // kind is 0 for the GOF header, 1 for the base layer, and 2 to 9 for enhancement
-// layers 1 to 8. Kinds 10 to 15 are for protection packets, and are skipped.
+// layers 1 to 8. 10 is control data, 11 base parity, and 12 a share of all layers.
+// Those three, and the packets of rateless layers, have a number in place of L, C,
+// M, unit and fragment. Kinds 13 to 15 are skipped.
 // fragment is a varint that counts the unit's packets, and L marks the last.
 // M means that a NAL unit goes on in the next packet, and C that it began in the
 // one before. Every version keeps sync, ver, the size and the CRC in these places.
@@ -67,6 +69,19 @@ const (
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 func (p packet) slot() Slot { return Slot{Layer: p.kind - kindBase, Index: p.unit} }
+
+// numberedPacket spreads a number under MaxPackets over the fields that a
+// fragment needs, so that the overhead never grows.
+func numberedPacket(kind, n int, payload []byte) packet {
+	return packet{
+		kind: kind, unit: n & 0xff, fragment: n >> 8 & 0x7f,
+		last: n>>15&1 != 0, continued: n>>16&1 != 0, more: n>>17&1 != 0, payload: payload,
+	}
+}
+
+func (p packet) number() int {
+	return p.unit | p.fragment&0x7f<<8 | flag(p.last, 1<<15) | flag(p.continued, 1<<16) | flag(p.more, 1<<17)
+}
 
 func overhead(fragment int) int {
 	n := Overhead

@@ -12,11 +12,12 @@ const reorderWindow = 64
 
 // A Reader puts packets back into GOFs and units. It tolerates garbage, loss,
 // duplicates and modest reordering. On an undamaged stream it never reads past
-// the unit that it returns.
+// the unit that it returns, or past its GOF if that is protected or rateless.
 type Reader struct {
 	scanner scanner
 	eof     bool
 	queue   []arrival // packets that came before their turn
+	strays  strays
 	damage  Damage
 
 	header *Header
@@ -24,6 +25,7 @@ type Reader struct {
 	slots  []Slot        // the units still to come
 	due    map[Slot]bool // those of them that have packets
 	room   int64         // how many more bytes the GOF may have
+	whole  *GOF          // a coded GOF, once it has been repaired
 
 	opening  uint16 // the tag of the first GOF played of this stream
 	openedAt int    // the count of packets when it began
@@ -62,7 +64,15 @@ func (r *Reader) NextUnit() (Unit, error) {
 		return Unit{}, io.EOF
 	}
 	u := Unit{Slot: r.slots[0]}
-	if r.due[u.Slot] {
+	switch {
+	case r.header.coded():
+		if r.whole == nil {
+			if err := r.gather(); err != nil {
+				return Unit{}, err
+			}
+		}
+		u = r.whole.unit(u.Slot)
+	case r.due[u.Slot]:
 		a, err := r.collect(u.Slot)
 		if err != nil {
 			return Unit{}, err
@@ -74,6 +84,7 @@ func (r *Reader) NextUnit() (Unit, error) {
 		}
 		if !a.complete() {
 			r.damage.Units++
+			r.damage.Lost += a.missing()
 			r.damage.Truncated = r.damage.Truncated || r.eof && len(r.queue) == 0 && !a.ended
 		}
 	}
@@ -84,23 +95,46 @@ func (r *Reader) NextUnit() (Unit, error) {
 
 func (r *Reader) collect(s Slot) (*assembly, error) {
 	a := &assembly{}
-	for {
-		r.queue = slices.DeleteFunc(r.queue, func(p arrival) bool {
-			wanted := p.id == r.id && p.slot() == s
-			if wanted {
-				a.add(p.packet)
-			}
-			return wanted
-		})
-		if int64(a.bytes) > r.room {
-			return nil, fmt.Errorf("%w: the GOF at frame %d is several times larger than its raw video", ErrInvalid, r.header.First)
+	return a, r.await(a.complete, func(p packet) bool {
+		if p.slot() != s {
+			return false
 		}
-		if a.complete() || r.eof || len(r.queue) >= reorderWindow {
-			r.room -= int64(a.bytes)
-			return a, nil
+		if a.add(p) {
+			r.room -= int64(p.size())
+		}
+		return true
+	})
+}
+
+// gather reads all of a coded GOF, and repairs it.
+func (r *Reader) gather() error {
+	v := newHarvest(r.header)
+	err := r.await(func() bool { return v.missing == 0 }, func(p packet) bool {
+		if v.add(p) {
+			r.room -= int64(p.size())
+		}
+		return true
+	})
+	if err != nil {
+		return err
+	}
+	r.damage.Truncated = r.damage.Truncated || r.eof && r.scanner.cut && v.missing > 0 && len(r.queue) == 0
+	r.whole, r.due = v.repair(&r.damage), nil
+	return nil
+}
+
+// await offers the GOF's packets to take, until done or until the rest count as lost.
+func (r *Reader) await(done func() bool, take func(packet) bool) error {
+	for {
+		r.queue = slices.DeleteFunc(r.queue, func(p arrival) bool { return p.id == r.id && take(p.packet) })
+		if r.room < 0 {
+			return fmt.Errorf("%w: the GOF at frame %d is several times larger than its raw video", ErrInvalid, r.header.First)
+		}
+		if done() || r.eof || len(r.queue) >= reorderWindow {
+			return nil
 		}
 		if err := r.receive(); err != nil {
-			return nil, err
+			return err
 		}
 	}
 }
@@ -145,7 +179,7 @@ func (r *Reader) receive() error {
 	duplicate := slices.ContainsFunc(r.queue, func(q arrival) bool {
 		return q.id == a.id && q.slot() == a.slot() && q.fragment == a.fragment
 	})
-	if !duplicate && !r.stale(a) && p.kind <= lastLayerKind {
+	if !duplicate && !r.stale(a) && p.kind <= kindShare {
 		r.queue = append(r.queue, a)
 	}
 	return nil
@@ -153,5 +187,8 @@ func (r *Reader) receive() error {
 
 // stale reports whether a packet's turn has passed.
 func (r *Reader) stale(p arrival) bool {
+	if p.id == r.id && len(r.due) > 0 && r.header.coded() {
+		return p.kind == kindHeader
+	}
 	return p.id.epoch == r.id.epoch && r.played(p.tag) && (p.id != r.id || !r.due[p.slot()])
 }

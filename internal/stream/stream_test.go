@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"math/rand/v2"
 	"reflect"
@@ -186,16 +187,39 @@ func TestLossCostsOnlyWhatWasLost(t *testing.T) {
 	})
 }
 
-func TestLostHeaderIsReported(t *testing.T) {
+// without drops the packets of one GOF for which drop is true.
+func without(t *testing.T, gofs []*GOF, victim int, drop func(packet) bool) packetList {
+	first, _ := parsePacket(write(t, gofs)[0])
+	return slices.DeleteFunc(write(t, gofs), func(b []byte) bool {
+		p, _ := parsePacket(b)
+		return p.tag == first.tag+uint16(victim) && drop(p)
+	})
+}
+
+func TestLostHeaderIsGuessed(t *testing.T) {
+	forSeeds(t, func(rng *rand.Rand) error {
+		want := randomStream(rng, 2+rng.IntN(3))
+		victim := rng.IntN(len(want))
+		got, damage, err := read(without(t, want, victim, func(p packet) bool { return p.kind == kindHeader })...)
+		if err != nil || len(got) != len(want) || damage.Guessed != 1 || damage.Orphans != 0 {
+			return errors.Join(err, fmt.Errorf("%d GOFs of %d, %+v", len(got), len(want), damage))
+		}
+		g, w := got[victim], want[victim]
+		if g.Header.First != w.Header.First || !reflect.DeepEqual(g.Base, w.Base) || !reflect.DeepEqual(g.Layers, w.Layers) {
+			return fmt.Errorf("GOF %d of %d changed", victim, len(want))
+		}
+		return nil
+	})
+}
+
+func TestLostGOFIsCounted(t *testing.T) {
 	gofs := randomStream(rand.New(rand.NewPCG(1, 0)), 3)
-	at := len(write(t, gofs[:1]))
-	r := NewReader(bytes.NewReader(slices.Concat(slices.Delete(write(t, gofs), at, at+1)...)))
+	r := NewReader(bytes.NewReader(slices.Concat(without(t, gofs, 1, func(packet) bool { return true })...)))
 	if _, _, err := r.NextGOF(); err != nil {
 		t.Fatal(err)
 	}
-	h, lost, err := r.NextGOF()
-	if err != nil || h.First != gofs[2].Header.First || lost != h.Frames || r.Damage().Orphans == 0 {
-		t.Errorf("got %+v, %d frames lost, %+v, error %v", h, lost, r.Damage(), err)
+	if h, lost, err := r.NextGOF(); err != nil || h.First != gofs[2].Header.First || lost != h.Frames {
+		t.Errorf("got %+v, %d frames lost, error %v", h, lost, err)
 	}
 }
 

@@ -1,0 +1,57 @@
+package protect
+
+import "github.com/wz-codec/wz/internal/stream"
+
+// singleParity returns the parity for an H.264 layer that has no enhancement. Each
+// parity packet is charged what its bytes would have added to the picture.
+func (p Policy) singleParity(packets, bytes, paritySize int) int {
+	losses := p.losses()
+	parity, _ := p.bestParity(packets, stream.MaxPackets, func(r int, safe []float64) float64 {
+		kept := 0.0
+		for i, loss := range losses {
+			kept += float64(safe[i] * (basePenalty(loss) + singleExcess))
+		}
+		return kept/float64(len(losses)) - float64(singleSlope*log2(float64(bytes)+float64(float64(r)*float64(paritySize))))
+	})
+	return parity
+}
+
+// SingleBytes returns how much of a GOF's total bytes its H.264 layer should
+// take, with one header, if it has no enhancement.
+func (p Policy) SingleBytes(h stream.Header, total int) int {
+	if p.High == 0 {
+		return total
+	}
+	const paramsAndCensus = 40 // bytes, with one more for each frame, that h does not have yet
+	p.guardHeader(&h)
+	total = max(total-h.Repeats*(h.Size()+paramsAndCensus), 1)
+	bytes := total
+	for range 4 {
+		// A frame's last packet is half full, and an IDR frame is about a third of the GOF.
+		packets := min(max(bytes/h.PacketSize+h.Frames/2, h.Frames), stream.MaxPackets)
+		size := min(h.PacketSize, bytes/min(h.Frames, 3)+stream.Overhead)
+		parity := float64(float64(p.singleParity(packets, bytes, size)) * float64(size))
+		bytes = max(int(float64(total)*float64(bytes)/(float64(bytes)+parity)), 1)
+	}
+	return bytes
+}
+
+// Single protects a GOF that has no enhancement. If total is not 0, the parity
+// brings the GOF to that many bytes.
+func (p Policy) Single(g *stream.GOF, total int) {
+	h := &g.Header
+	p.guardHeader(h)
+	if total > 0 {
+		p.fillWithParity(g, total)
+	} else {
+		packets, size := g.BaseShape()
+		h.BaseParity = p.singleParity(packets, g.Size(), size)
+	}
+}
+
+// fillWithParity adds base parity until the GOF is as near to total bytes as it can be.
+func (p Policy) fillWithParity(g *stream.GOF, total int) {
+	packets, size := g.BaseShape()
+	more := max(total-g.Size()+size/2, 0) / size
+	g.Header.BaseParity = min(g.Header.BaseParity+more, p.mostParity(packets))
+}
