@@ -22,7 +22,9 @@ const (
 // when up to a share loss of them, from 0 to 0.75, will be erased.
 //
 // With none erased, those symbols are sure to decode from these LLRs. With that
-// share erased, at random or periodically, they fail less than once in 200 times.
+// share erased, at random or periodically, Default fails less than once in 1000
+// times, and Paper about once in 200.
+//
 // The count is 0 if the LLRs have the right signs already, unless MinIdealBits asks
 // for more than their ideal length. M is N if nothing shorter decodes.
 func (c *Coder) Fit(design Design, bits []uint8, llrs []LLR, loss float64) (code Code, count int, err error) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/wz-codec/wz/slepianwolf"
@@ -104,5 +105,57 @@ func TestFitDecodes(t *testing.T) {
 	}
 	if failures > 2 {
 		t.Errorf("%d failures in 300", failures)
+	}
+}
+
+func TestEfficiency(t *testing.T) {
+	s := draw(seeded(2), 50000, 12)
+	for design, limit := range []float64{Default: 1.12, Paper: 1.5} {
+		for _, loss := range []float64{0.1, 0.45} {
+			var c Coder
+			code, symbols := s.fit(t, &c, Design(design), loss)
+			count := float64(len(symbols))
+			if f := count * (1 - loss) / float64(s.ideal()); f > limit {
+				t.Errorf("%+v at a loss of %v: f is %.3f, over %v", code, loss, f, limit)
+			}
+			estimate, err := c.Length(code.Design, code.N, s.ideal(), loss)
+			if err != nil || math.Abs(float64(estimate)/count-1) > 0.03 {
+				t.Errorf("%+v at a loss of %v: Length gave %d, %v for a count of %v", code, loss, estimate, err, count)
+			}
+		}
+	}
+}
+
+func TestExtremes(t *testing.T) {
+	s := draw(seeded(3), 1001, 0)
+	for _, design := range designs {
+		for llr, want := range map[LLR]int{1: 0, 0: 1001, -slepianwolf.MaxLLR: 1001} {
+			for i, bit := range s.bits {
+				s.llrs[i] = llr * (1 - 2*LLR(bit))
+			}
+			var c Coder
+			code, symbols := s.fit(t, &c, design, 0.5)
+			if code.M != want || len(symbols) > want*21/10 || !s.decodes(&c, code, lose(seeded(4), symbols, 0.5)) {
+				t.Errorf("LLRs of %d towards the truth: %d symbols of %+v, want M = %d and decoding", llr, len(symbols), code, want)
+			}
+		}
+	}
+}
+
+func TestMinIdealBits(t *testing.T) {
+	random := seeded(5)
+	worse := draw(random, 20000, 10)
+	better := source{worse.bits, slices.Clone(worse.llrs)}
+	for i, bit := range better.bits[:10000] {
+		better.llrs[i] = 100 * (1 - 2*LLR(bit))
+	}
+	for _, design := range designs {
+		for least, want := range map[int]bool{0: false, worse.ideal(): true, math.MaxInt: true} {
+			c := Coder{MinIdealBits: least}
+			code, symbols := better.fit(t, &c, design, 0.1)
+			if got := worse.decodes(&c, code, lose(seeded(6), symbols, 0.1)); got != want {
+				t.Errorf("%+v for at least %d bits: decoded %v, want %v", code, least, got, want)
+			}
+		}
 	}
 }

@@ -10,8 +10,10 @@ import (
 	"github.com/wz-codec/wz/internal/rng"
 )
 
-// maxDegree is the most edges that the engine allows a variable.
-const maxDegree = 128
+const (
+	maxDegree = 128 // the most edges that the engine allows a variable
+	absent    = -1  // the number of a row that is left out of the graph
+)
 
 // A jointGraph is the paper's Fig. 18 (b), lifted by Z. Its columns are the source
 // bits and then the parity bits, a column for each row of the precode. Its rows are
@@ -25,14 +27,14 @@ type jointGraph struct {
 	precode codes.Graph // on the source bits alone; it has no rows unless the code accumulates
 	order   interleave.Order
 	// The order of sending is shuffled, so that periodic erasures fall at random.
-	sent  []int32 // for each of the first symbols, its parity bit
-	lanes []int32 // for each symbol of an LT row, its check
+	sent   []int32 // for each of the first symbols, its parity bit
+	places []int32 // for each symbol of an LT block, its check
 
 	engine  bp.Decoder
 	rows    [][]codes.Edge
 	edges   []codes.Edge // the memory of the rows
 	degrees []int32      // of each column
-	ltRows  []int32      // the LT rows that are in the graph
+	ltRows  []int32      // for each LT row, its row in the graph, or absent
 }
 
 // The streams of random numbers that a code draws on.
@@ -68,10 +70,10 @@ func (g *jointGraph) reset(code Code) error {
 	g.code, g.precode = code, *precode
 	g.order.Reset(precode, code.Seed)
 	firstRepair, _ := code.stages()
-	g.sent, g.lanes = resize(g.sent, firstRepair), resize(g.lanes, precode.Z)
+	g.sent, g.places = resize(g.sent, firstRepair), resize(g.places, blockRows*precode.Z)
 	random := code.random(shuffleStream, 0)
 	random.Perm(g.sent)
-	random.Perm(g.lanes)
+	random.Perm(g.places)
 	return nil
 }
 
@@ -105,21 +107,16 @@ func (g *jointGraph) start(llrs []LLR, parity, ltSymbols []uint8) {
 			checks[i] = bp.Certain
 		}
 	}
-	for i, row := range g.ltRows {
-		for k, symbol := range g.rowOf(ltSymbols, int(row)) {
-			checks[(len(g.precode.Rows)+i)*z+int(g.lanes[k])] = llrOf[symbol]
+	for j, symbol := range ltSymbols {
+		if row, k := g.locate(j); g.ltRows[row] != absent {
+			checks[int(g.ltRows[row])*z+k] = llrOf[symbol]
 		}
 	}
 	g.engine.Start()
 }
 
-func (g *jointGraph) rowOf(ltSymbols []uint8, row int) []uint8 {
-	rest := ltSymbols[row*g.precode.Z:]
-	return rest[:min(len(rest), g.precode.Z)]
-}
-
-// connect lays the engine out for the precode and for the LT rows of which
-// something arrived, as many as it has room for.
+// connect lays the engine out for the precode and for the LT blocks of which
+// something arrived, as many of their rows as it has room for.
 func (g *jointGraph) connect(ltSymbols []uint8) {
 	g.rows, g.edges, g.ltRows = g.rows[:0], g.edges[:0], g.ltRows[:0]
 	g.degrees = resize(g.degrees, g.columns())
@@ -132,22 +129,23 @@ func (g *jointGraph) connect(ltSymbols []uint8) {
 		}
 		g.addRow(first)
 	}
-	for row := 0; row*g.precode.Z < len(ltSymbols); row++ {
-		if !anyArrived(g.rowOf(ltSymbols, row)) {
-			continue
-		}
-		first := len(g.edges)
-		g.edges = g.appendLTRow(g.edges, row)
-		if g.addRow(first) {
-			g.ltRows = append(g.ltRows, int32(row))
+	for block := range slices.Chunk(ltSymbols, len(g.places)) {
+		arrived := anyArrived(block)
+		for range blockRows {
+			row, first := int32(absent), len(g.edges)
+			if arrived {
+				g.edges = g.appendLTRow(g.edges, len(g.ltRows))
+				row = g.addRow(first)
+			}
+			g.ltRows = append(g.ltRows, row)
 		}
 	}
 	g.engine.Reset(&codes.Graph{Z: g.precode.Z, Columns: g.columns(), Rows: g.rows})
 }
 
-// addRow makes a row of the edges from first on, unless that would overload a
-// column, which no row of a precode does.
-func (g *jointGraph) addRow(first int) bool {
+// addRow makes a row of the edges from first on, and returns its number. It returns
+// absent if that would overload a column, which no row of a precode does.
+func (g *jointGraph) addRow(first int) int32 {
 	row, fits := g.edges[first:], true
 	for _, e := range row {
 		g.degrees[e.Column]++
@@ -155,13 +153,13 @@ func (g *jointGraph) addRow(first int) bool {
 	}
 	if fits {
 		g.rows = append(g.rows, row)
-		return true
+		return int32(len(g.rows) - 1)
 	}
 	for _, e := range row {
 		g.degrees[e.Column]--
 	}
 	g.edges = g.edges[:first]
-	return false
+	return absent
 }
 
 func anyArrived(symbols []uint8) bool {

@@ -59,12 +59,12 @@ func (c *Coder) firstLength(design Design, n, idealBits int) int {
 	switch {
 	case ideal == 0:
 	case design == Paper:
-		m = ideal*13/10 + 6*spread + 64
+		m = ideal*6/5 + 4*spread + 32
 	case c.MinIdealBits > idealBits:
 		// No trial can pick a lucky graph for LLRs that the encoder does not have.
-		m = ideal + ideal/40 + slack/16 + 3*spread + 8
+		m = ideal + ideal/32 + slack/10 + 3*spread + 8
 	default:
-		m = ideal + ideal/50 + slack/20 + spread
+		m = ideal + slack/10 + spread*7/8
 	}
 	return int(min(m, int64(n)))
 }
@@ -74,5 +74,9 @@ func (c Code) count(loss share) int {
 	if _, firstLT := c.stages(); firstLT > 0 || c.M == 0 {
 		return repairedLength(c.M, loss)
 	}
-	return loss.toSend(c.M + c.M/8 + 3*intmath.Root(int64(c.M)))
+	overhead := c.M / 9
+	if c.M > c.N/4 {
+		overhead = c.M * 3 / 8 // the paper's heaviest precode is slow to start decoding
+	}
+	return loss.toSend(c.M + overhead + 3*intmath.Root(int64(c.M)))
 }

@@ -10,6 +10,10 @@ import (
 // percent: the paper's p.
 const parityBias = 80
 
+// blockRows is how many LT rows are shuffled together. The symbols of a row have
+// one degree, so a burst must not erase whole rows.
+const blockRows = 16
+
 // ltDegrees is the LT distribution of Shokrollahi, "Raptor codes" (2006), for
 // 65,536 symbols. Shares are in millionths.
 var ltDegrees = [...]struct{ degree, share int }{
@@ -27,6 +31,12 @@ func ltDegree(row int) int {
 		left -= ltDegrees[i].share
 	}
 	return ltDegrees[i].degree
+}
+
+// locate returns the LT row of the j-th LT symbol, and its check in that row.
+func (g *jointGraph) locate(j int) (row, k int) {
+	place := int(g.places[j%len(g.places)])
+	return j/len(g.places)*blockRows + place/g.precode.Z, place % g.precode.Z
 }
 
 // appendLTRow appends the edges of a row of Z LT symbols.
@@ -51,13 +61,20 @@ func (g *jointGraph) appendLT(dst, bits, parity []uint8, first, end int) []uint8
 	g.engine.Reset(&codes.Graph{Z: z, Columns: g.columns()})
 	g.order.LoadBits(&g.engine, bits)
 	g.loadParity(parity)
+	var block [blockRows][]codes.Edge
 	for j := first; j < end; j++ {
-		if j == first || j%z == 0 {
-			g.edges = g.appendLTRow(g.edges[:0], j/z)
+		row, k := g.locate(j)
+		if j == first || j%len(g.places) == 0 {
+			g.edges = g.edges[:0]
+			for i := range block {
+				start := len(g.edges)
+				g.edges = g.appendLTRow(g.edges, row-row%blockRows+i)
+				block[i] = g.edges[start:]
+			}
 		}
 		var sum int16
-		for _, e := range g.edges {
-			sum ^= g.engine.Column(int(e.Column))[int(g.lanes[j%z]+e.Shift)%z]
+		for _, e := range block[row%blockRows] {
+			sum ^= g.engine.Column(int(e.Column))[(k+int(e.Shift))%z]
 		}
 		dst = append(dst, uint8(uint16(sum)>>15))
 	}

@@ -87,7 +87,8 @@ func (c Code) stages() (firstRepair, firstLT int) {
 // zero value is ready to use. It is not safe for concurrent use.
 type Coder struct {
 	// MinIdealBits makes Fit and Length allow for a decoder whose LLRs are worse
-	// than the encoder's: bad enough to give the bits this ideal length.
+	// than the encoder's: bad enough to give the bits this ideal length. Fit
+	// cannot try those LLRs, so decoding from them is likely, and not sure.
 	MinIdealBits int
 
 	precoder slepianwolf.Coder

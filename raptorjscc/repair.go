@@ -13,11 +13,12 @@ import (
 
 const (
 	// The unknowns and the equations to the left of a point differ in number by
-	// about the root of the unknowns. A window reaches this many times as far.
-	reachInRoots = 4
-	// maxReach is the most unknowns that a window is meant to have on each side.
-	// It keeps the time linear for long codes, which make up with spare symbols.
-	maxReach = 512
+	// about the root of the unknowns. So a window reaches twice that many unknowns
+	// to each side, and leastReach more. Earlier, wider windows even out the rest.
+	leastReach = 4
+	// maxRoot limits that root. It keeps the time linear for long codes, which make
+	// up with spare symbols.
+	maxRoot = 128
 	// leastSpare is the equations beyond the unknowns that leave a dense system
 	// short of full rank once in a thousand times.
 	leastSpare = 10
@@ -28,13 +29,10 @@ func repairedLength(m int, loss share) int {
 	if m == 0 || loss == 0 {
 		return m
 	}
-	const (
-		fullyReached = maxReach * maxReach / (reachInRoots * reachInRoots)
-		// Symbols dealt to up to this many packets do not fill them evenly, so the
-		// share erased strays a little from the share of packets lost.
-		packets = 1000
-	)
-	spare := leastSpare + intmath.Root(int64(loss.of(min(m, packets)))) + max(loss.of(m)-fullyReached, 0)/48
+	// Symbols dealt to up to this many packets do not fill them evenly, so the share
+	// erased strays a little from the share of packets lost.
+	const packets = 1000
+	spare := leastSpare + intmath.Root(int64(loss.of(min(m, packets)))) + max(loss.of(m)-maxRoot*maxRoot, 0)/64
 	return loss.toSend(m + spare)
 }
 
@@ -43,7 +41,8 @@ func repairedLength(m int, loss share) int {
 // about t/(M+t) is erased, which sets its width.
 func window(code Code, t int) (first, end int, random rng.Source) {
 	m, needed := int64(code.M), int64(t+1)
-	reach := min(reachInRoots*int64(intmath.Root(m*(m+needed)/needed)), maxReach*(m+needed)/needed)
+	unknowns := min(m*needed/(m+needed), maxRoot*maxRoot)
+	reach := int64(leastReach+2*intmath.Root(unknowns)) * (m + needed) / needed
 	random = code.random(repairStream, t)
 	centre := int64(random.IntN(code.M))
 	return int(max(centre-reach, 0) / 64), int((min(centre+reach, m) + 63) / 64), random
@@ -57,9 +56,10 @@ type pivot struct {
 
 // A repairer makes repair symbols and solves them, reusing its memory.
 type repairer struct {
-	ones, erased []uint64 // the parity bits that are so
-	before       []int32  // for each parity bit, the erased ones before it
-	pivots       []pivot  // for each unknown
+	ones, erased []uint64    // the parity bits that are so
+	extractors   []extractor // for each word of erased
+	before       []int32     // for each parity bit, the erased ones before it
+	pivots       []pivot     // for each unknown
 	rank         int
 	coefficients []uint64 // of all pivots
 	row          []uint64 // the equation in hand; zero between equations
@@ -75,8 +75,6 @@ func (r *repairer) pack(parity []uint8) {
 		r.erased[i/64] |= uint64(p/Erased) << (i % 64)
 	}
 }
-
-func sumOf(word uint64) uint8 { return uint8(bits.OnesCount64(word) & 1) }
 
 // appendSymbols appends the repair symbols from first up to end.
 func (r *repairer) appendSymbols(dst []uint8, code Code, parity []uint8, first, end int) []uint8 {
@@ -108,6 +106,10 @@ func (r *repairer) repair(code Code, parity, symbols []uint8) bool {
 		return unknowns == 0
 	}
 	r.pack(parity)
+	r.extractors = r.extractors[:0]
+	for _, mask := range r.erased {
+		r.extractors = append(r.extractors, newExtractor(mask))
+	}
 	r.pivots, r.row = resize(r.pivots, unknowns), resize(r.row, (unknowns+63)/64)
 	clear(r.pivots)
 	clear(r.row)
@@ -135,13 +137,10 @@ func (r *repairer) add(code Code, t int, symbol uint8) {
 	var known uint64
 	row := r.row
 	for w := first; w < end; w++ {
-		chosen, before := random.Uint64(), r.before[64*w:]
+		chosen := random.Uint64()
 		known ^= chosen & r.ones[w]
-		var packed uint64
-		for left, i := r.erased[w], 0; left != 0; left, i = left&(left-1), i+1 {
-			packed |= chosen >> (bits.TrailingZeros64(left) & 63) & 1 << (i & 63)
-		}
-		if at := uint(before[0]); packed != 0 {
+		packed := r.extractors[w].extract(chosen)
+		if at := uint(r.before[64*w]); packed != 0 {
 			row[at/64] |= packed << (at % 64)
 			if over := packed >> (64 - at%64); over != 0 {
 				row[at/64+1] |= over
@@ -168,13 +167,6 @@ func (r *repairer) reduce(first, end int, sum uint8) {
 			xor(row, r.coefficients[p.at:][:p.words])
 			end, sum = max(end, w+p.words), sum^p.sum
 		}
-	}
-}
-
-func xor(dst, src []uint64) {
-	dst = dst[:len(src)]
-	for i, word := range src {
-		dst[i] ^= word
 	}
 }
 

@@ -2,47 +2,27 @@ package slepianwolf
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"testing"
 	"time"
 
 	"github.com/wz-codec/wz/codes/profiles"
+	"github.com/wz-codec/wz/internal/planetest"
 )
 
 // These benchmarks measure the figures of docs/codes.md.
 
-// planes returns the planes whose files match WZ_PLANES, in the format that
-// wzlab design reads, or else synthetic ones.
+// planes returns the planes that WZ_PLANES names, or else synthetic ones.
 func planes(b *testing.B) (sources []source) {
-	pattern := os.Getenv("WZ_PLANES")
-	if pattern == "" {
+	for bits, llrs := range planetest.Planes(b) {
+		sources = append(sources, source{bits, llrs})
+	}
+	if sources == nil {
 		random := seeded(1)
 		for range 10 {
 			sources = append(sources, planeLike(random, 100000, 0.01), planeLike(random, 80000, 0.1), planeLike(random, 25000, 0.4))
 		}
-		return sources
-	}
-	names, err := filepath.Glob(pattern)
-	if len(names) == 0 {
-		b.Fatalf("no files match WZ_PLANES (error: %v)", err)
-	}
-	for _, name := range names {
-		data, err := os.ReadFile(name)
-		if err != nil {
-			b.Fatal(err)
-		}
-		s := source{make([]uint8, len(data)/2), make([]LLR, len(data)/2)}
-		for i := range s.llrs {
-			// The file has each LLR's sign towards the truth, so any bits will do.
-			llr := (int(int16(binary.LittleEndian.Uint16(data[2*i:])))*LLRScale + 32) >> 6
-			s.bits[i] = uint8(i % 2)
-			s.llrs[i] = LLR(min(max(llr, -MaxLLR), MaxLLR)) * (1 - 2*LLR(s.bits[i]))
-		}
-		sources = append(sources, s)
 	}
 	return sources
 }
