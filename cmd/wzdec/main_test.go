@@ -20,6 +20,7 @@ func TestMessages(t *testing.T) {
 		{Args: "clip.wz -o a.y4m --reference clip.y4m", Prints: "SSIM"},
 		{Args: "clip.wz -o a.yuv --reference clip.yuv --side-info clip.y4m --json", Prints: `"frame_psnr"`},
 		{Args: "short.wz -o b.y4m --reference clip.y4m", Prints: "warning: the stream is truncated"},
+		{Args: "short.wz -o b.y4m --json", Prints: `"damage":{"lost_packets":`},
 		{Args: "shorter.wz -o c.y4m", Status: 1, Prints: "truncated"},
 		{Args: "empty.wz -o c.y4m", Status: 1, Prints: "empty"},
 		{Args: "clip.y4m -o c.y4m", Status: 1, Prints: "not a .wz stream"},

@@ -8,7 +8,7 @@ import (
 )
 
 func TestMessages(t *testing.T) {
-	clitest.Folder(t, nil)
+	clitest.Folder(t, map[string]string{"trace.txt": "0\r\n0\r\n1\r\n", "words.txt": "lost"})
 	for _, c := range []clitest.Case{
 		{Args: "demo clip.y4m -o out", Prints: "layer 4"},
 		{Args: "inspect out/stream.wz", Prints: "code ldpc, preset default"},
@@ -21,11 +21,21 @@ func TestMessages(t *testing.T) {
 		{Args: "extract clip.wz -o a.wz", Status: 2, Prints: "base layers rate"},
 		{Args: "extract clip.wz -o a.wz --base --layers 1", Status: 2, Prints: "none of the others"},
 		{Args: "extract clip.wz -o clip.wz --layers 1", Status: 2, Prints: "also an input"},
+		{Args: "channel clip.wz -o same.wz --loss 0", Prints: "packets sent"},
+		{Args: "channel clip.wz -o lossy.wz --loss 10% --burst 3 --only base --reorder 5% --bit-errors 1e-5", Prints: "arrived"},
+		{Args: "channel clip.wz -o lossy.wz --trace trace.txt --macroblock-loss 5% --pdu-loss 6%", Prints: "arrived"},
+		{Args: "channel clip.wz -o a.wz --trace words.txt", Status: 1, Prints: "words.txt: line 1 has 'l'"},
+		{Args: "channel clip.y4m -o a.wz --loss 5%", Status: 1, Prints: "not a .wz stream"},
+		{Args: "channel clip.wz -o a.wz --loss 80% --burst 2", Status: 2, Prints: "must be from 4"},
+		{Args: "channel clip.wz -o a.wz --loss 5% --only top", Status: 2, Prints: "base or enhancement"},
+		{Args: "channel clip.wz -o a.wz --loss 5% --pdu-size 40", Status: 2, Prints: "needs --pdu-loss"},
 		{Args: "polish", Status: 2, Prints: "unknown command"},
 	} {
 		c.Run(t, newCommand())
 	}
-	if !bytes.Equal(clitest.Read(t, "all.wz"), clitest.Read(t, "clip.wz")) {
-		t.Error("a cut that keeps everything changed the stream")
+	for _, name := range []string{"all.wz", "same.wz"} {
+		if !bytes.Equal(clitest.Read(t, name), clitest.Read(t, "clip.wz")) {
+			t.Errorf("%s should have kept everything, but changed the stream", name)
+		}
 	}
 }

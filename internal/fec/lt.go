@@ -87,7 +87,8 @@ func (lubyTransform) Decode(received [][]byte, k int) [][]byte {
 	return solve(equations, k)
 }
 
-// Recovery is that of a random binary code, to which this one comes close.
+// Recovery is that of a random binary code, to which this one comes close. With
+// very few symbols it does better, because its first k are independent.
 func (lubyTransform) Recovery(n int, loss float64) []float64 {
 	const plenty = 24
 	var full [plenty + 1]float64 // the chance of full rank, by the symbols to spare

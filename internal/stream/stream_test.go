@@ -276,6 +276,9 @@ func TestBadInputNamesItsCause(t *testing.T) {
 // FuzzReader repairs checksums, so that mutations reach the code behind them.
 func FuzzReader(f *testing.F) {
 	f.Add(slices.Concat(write(f, randomStream(rand.New(rand.NewPCG(3, 0)), 2))...))
+	for seed := range uint64(4) {
+		f.Add(slices.Concat(write(f, protectedStream(rand.New(rand.NewPCG(seed, 0)), 1))...))
+	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		data = bytes.Clone(data)
 		for b := data; len(b) >= Overhead && claimedSize(b) >= Overhead && claimedSize(b) <= len(b); b = b[claimedSize(b):] {
@@ -287,12 +290,19 @@ func FuzzReader(f *testing.F) {
 			if err := g.Header.Validate(); err != nil {
 				t.Error(err)
 			}
+			var again bytes.Buffer
+			if NewWriter(&again).Write(g) == nil && again.Len() != g.Size() {
+				t.Errorf("wrote %d bytes of a GOF of %d", again.Len(), g.Size())
+			}
 		}
 	})
 }
 
 func FuzzHeader(f *testing.F) {
 	f.Add(randomStream(rand.New(rand.NewPCG(3, 0)), 1)[0].Header.marshal())
+	for seed := range uint64(4) {
+		f.Add(protectedStream(rand.New(rand.NewPCG(seed, 0)), 1)[0].described().marshal())
+	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		h, err := parseHeader(data)
 		if err != nil {

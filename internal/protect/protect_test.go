@@ -1,0 +1,97 @@
+package protect
+
+import (
+	"io"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/yuv"
+)
+
+func newGOF(p Policy, packetSize, layers, frameBytes int) *stream.GOF {
+	h := stream.Header{
+		Video:  yuv.Header{Format: yuv.Format{Width: 352, Height: 288, Depth: 8}, Rate: yuv.Rate{Num: 30, Den: 1}},
+		Frames: 20, PacketSize: packetSize, Layers: layers, Protection: stream.Protection{Scheme: p.Scheme},
+	}
+	g := stream.NewGOF(&h)
+	for i := range g.Base {
+		g.Base[i] = slices.Collect(slices.Chunk(make([]byte, frameBytes), h.SliceRoom()))
+	}
+	return g
+}
+
+// fill plans g, and gives it layers that use a part of their budget.
+func fill(p Policy, g *stream.GOF, budget int, used float64) {
+	plan := p.Plan(g, WynerZiv, budget)
+	var job enhance.Job
+	plan.Brief(&job)
+	for l := range g.Layers {
+		g.Layers[l][0] = make([]byte, int(used*float64(job.Budget)*share(WynerZiv.bytes, l, len(g.Layers))))
+	}
+	plan.Finish(true)
+}
+
+func TestBudgetIsMet(t *testing.T) {
+	for seed := range uint64(40) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		p := Policy{High: MaxLoss * r.Float64(), Scheme: stream.Scheme(1 + r.IntN(2))}
+		p.Low = p.High * float64(r.IntN(2))
+		g := newGOF(p, stream.MinPacketSize<<r.IntN(5), 1+r.IntN(enhance.MaxLayers), 500+r.IntN(1000))
+		budget := 2 * g.BareSize()
+		fill(p, g, budget, 1-r.Float64()/10)
+		if got := g.Size() - g.BareSize(); math.Abs(float64(got)/float64(budget)-1) > 0.02 {
+			t.Errorf("seed %d: %d bytes, want %d", seed, got, budget)
+		}
+		if err := stream.NewWriter(io.Discard).Write(g); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+	}
+}
+
+func TestExtremeBudgetsGiveValidStreams(t *testing.T) {
+	p := Policy{Low: 0.3, High: 0.3, Scheme: stream.ReedSolomon}
+	for _, budget := range []int{0, 1, 900, 3000, 1 << 30} {
+		g := newGOF(p, 1200, 4, 100)
+		fill(p, g, budget, min(1, 5000/float64(budget+1)))
+		if err := stream.NewWriter(io.Discard).Write(g); err != nil || g.Size() > 1<<18 {
+			t.Errorf("budget %d: %d bytes, error %v", budget, g.Size(), err)
+		}
+	}
+}
+
+func TestWorseChannelsAndEarlierLayersGetMore(t *testing.T) {
+	var before stream.Protection
+	for _, high := range []float64{0.05, 0.15, 0.3} {
+		p := Policy{High: high, Scheme: stream.ReedSolomon}
+		g := newGOF(p, 200, 4, 1000)
+		fill(p, g, 2*g.BareSize(), 1)
+		got := g.Header.Protection
+		if got.BaseParity <= before.BaseParity || got.Sources[0] >= got.Sources[3] || got.Sources[3] >= got.Shares {
+			t.Errorf("up to %v: %+v after %+v", high, got, before)
+		}
+		before = got
+	}
+}
+
+func TestToleranceFallsTowardsTheLoss(t *testing.T) {
+	p := Policy{Low: 0.1, High: 0.1, Scheme: stream.ReedSolomon}
+	g := newGOF(p, 200, 4, 1000)
+	g.Header.Rateless = true
+	var job enhance.Job
+	p.Plan(g, WynerZiv, 2*g.BareSize()).Brief(&job)
+	if few, many, last := job.Tolerance(0, 20), job.Tolerance(0, 2000), job.Tolerance(3, 20); few <= many || many <= 0.1 || many > 0.14 || last >= few {
+		t.Errorf("%.3f of 20 packets, %.3f of 2000, and %.3f of 20 in the last layer", few, many, last)
+	}
+}
+
+func TestLog2(t *testing.T) {
+	for x := 0.01; x < 1e9; x *= 1.7 {
+		if got := log2(x); math.Abs(got-math.Log2(x)) > 1e-9 {
+			t.Errorf("log2(%v) = %v", x, got)
+		}
+	}
+}
