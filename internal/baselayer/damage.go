@@ -1,6 +1,7 @@
 package baselayer
 
 import (
+	"math"
 	"slices"
 
 	"github.com/wz-codec/wz/internal/enhance"
@@ -21,9 +22,17 @@ func damageOf(p *h264.Picture) []enhance.Damage {
 	return damage
 }
 
-// Damaged decodes g with a share of its slices lost. The losses are spread
-// evenly, one in each run of 1/loss slices, so that few tries say much.
+// Damaged decodes g after an unlucky transmission at the given loss rate: one
+// that loses 2.3 standard deviations more than its share of the first frame,
+// whose slices do the most harm, and as much of the others.
 func Damaged(g *GOF, source yuv.Format, loss float64, seed uint64) ([]enhance.SideInfo, error) {
+	deviation := math.Sqrt(loss * (1 - loss) / float64(len(g.Frames[0])))
+	return Thinned(g, source, min(loss+float64(2.3*deviation), 1), seed)
+}
+
+// Thinned decodes g with a share of its slices lost. The losses are spread
+// evenly, one in each run of 1/loss slices, so that few tries say much.
+func Thinned(g *GOF, source yuv.Format, loss float64, seed uint64) ([]enhance.SideInfo, error) {
 	d, err := NewDecoder(g.Params, source, func() *yuv.Frame { return nil })
 	if err != nil {
 		return nil, err

@@ -66,7 +66,8 @@ type Job struct {
 	WireSize func(n int) int
 
 	// BaseLoss is the share of the base layer's slices whose loss is to be
-	// repaired. If it is not zero, Damaged returns the base layer after such a loss.
+	// repaired. If it is not zero, Damaged returns the base layer after an
+	// unlucky transmission at such a loss.
 	BaseLoss float64
 	Damaged  func(loss float64, seed uint64) ([]SideInfo, error)
 

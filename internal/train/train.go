@@ -113,7 +113,7 @@ func (c *collector) encode(ctx context.Context, gof []*yuv.Frame, encoders []bas
 	if c.repair {
 		job.BaseLoss = 0.01 + 0.04*c.rng.Float64()
 		job.Damaged = func(loss float64, _ uint64) ([]enhance.SideInfo, error) {
-			return baselayer.Damaged(coded, video.Format, loss, c.rng.Uint64())
+			return baselayer.Thinned(coded, video.Format, 2*loss, c.rng.Uint64())
 		}
 	}
 	preset := wyner.Default

@@ -66,7 +66,7 @@ func TestTrainingLearnsToPredict(t *testing.T) {
 	ctx, format := context.Background(), yuv.Format{Width: 96, Height: 64, Chroma: yuv.C420, Depth: 8}
 	encoders := []baselayer.Encoder{baselayer.Builtin{}}
 	gofs := [][]*yuv.Frame{scene.Frames(format, 8, 1), scene.Frames(format, 8, 2)}
-	weights, err := Run(ctx, gofs, Options{Rounds: 4, Samples: 100_000, Encoders: encoders, Seed: 1, Log: io.Discard})
+	weights, err := Run(ctx, gofs, Options{Rounds: 3, Samples: 100_000, Encoders: encoders, Seed: 1, Log: io.Discard})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -74,9 +74,9 @@ func TestTrainingLearnsToPredict(t *testing.T) {
 	if err := c.encode(ctx, scene.Frames(format, 8, 3), encoders, network.Set{Clean: weights.Networks()}); err != nil {
 		t.Fatal(err)
 	}
-	net, tile := weights.Networks()[network.Polish], &network.Tile{Len: 1}
+	net, tile := weights.Networks()[network.Model], &network.Tile{Len: 1}
 	var before, after float64
-	for _, s := range c.samples[network.Polish] {
+	for _, s := range c.samples[network.Model] {
 		for j := range tile.Features {
 			tile.Features[j][0] = s.inputs[j]
 		}
@@ -90,6 +90,6 @@ func TestTrainingLearnsToPredict(t *testing.T) {
 		before, after = before+math.Pow(float64(s.truth), 2), after+math.Pow(float64(s.truth-estimate[0]), 2)
 	}
 	if after >= 0.98*before {
-		t.Errorf("on a scene that it has not seen, polishing takes the squared error from %g to %g", before, after)
+		t.Errorf("on a scene that it has not seen, prediction takes the squared error from %g to %g", before, after)
 	}
 }

@@ -36,6 +36,9 @@ func (g *gof) batches(level []int, layer int) [][]int {
 	return list
 }
 
+// muchNews is the ideal length of a round after which a damaged frame is predicted afresh.
+const muchNews = 100
+
 // pass takes a batch of frames through one layer.
 func (g *gof) pass(batch []int, layer int, exchange func(*round)) {
 	var tasks []task
@@ -66,7 +69,7 @@ func (g *gof) pass(batch []int, layer int, exchange func(*round)) {
 	for depth := nsq.MaxPlanes - 1; depth >= 0; depth-- {
 		if r := g.newRound(tasks, layer, depth); r != nil {
 			// Under damage, each plane says much about how bad it is, and where.
-			if exchange(r); depth > 0 && r.news > knob("NEWS", 100) && slices.ContainsFunc(batch, g.damaged) {
+			if exchange(r); depth > 0 && r.news > muchNews && slices.ContainsFunc(batch, g.damaged) {
 				updateAll()
 				predictAll()
 			}

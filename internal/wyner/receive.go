@@ -97,8 +97,8 @@ func (d *decoder) exchange(r *round) {
 	d.eachRun(r, r.accept)
 }
 
-// decodeWord tries the LLRs as they are, and then with less faith in them. If
-// both fail, soft has what the first try made of them.
+// decodeWord tries the LLRs as they are and then, if there may be damage that they
+// do not know of, with less faith in them. If it fails, soft has what the first try made of them.
 func (d *decoder) decodeWord(w *record, llrs []slepianwolf.LLR, bits []uint8, soft []slepianwolf.LLR) bool {
 	const faith = 7 * slepianwolf.LLRScale
 	unknown := 0
@@ -108,22 +108,19 @@ func (d *decoder) decodeWord(w *record, llrs []slepianwolf.LLR, bits []uint8, so
 	if unknown > d.carrier.length(w) {
 		return false
 	}
-	if d.carrier.decode(w, llrs, bits, soft) {
-		return true
+	if ok := d.carrier.decode(w, llrs, bits, soft); ok || !d.wary {
+		return ok
 	}
 	tempered := make([]slepianwolf.LLR, len(llrs))
 	for i, llr := range llrs {
 		tempered[i] = max(-faith, min(faith, llr-llr/8))
 	}
-	return knob("TEMPER", 1) == 1 && d.carrier.decode(w, tempered, bits, nil)
+	return d.carrier.decode(w, tempered, bits, nil)
 }
 
 // lean moves the prediction of each lost bit's coefficient as far as a failed
 // decode has moved its LLR: to the mean of both halves of its cell, by their new odds.
 func (r *round) lean(u run, soft []slepianwolf.LLR) {
-	if knob("LEAN", 1) == 0 {
-		return
-	}
 	d := bandDensities(u.plane.prediction, u.band)
 	for i := u.start; i < u.end; i++ {
 		at, coset := u.offset+int(i-u.start), u.cosets[i]

@@ -14,12 +14,7 @@ import (
 
 // To repair a damaged base layer, the encoder tries its plan on a few of its own
 // making, and makes every codeword long enough for the worst of them.
-var (
-	drills = knob("DRILLS", 3)
-	// harshness is the drills' loss rate, in percent of the one asked for. Most
-	// transmissions must be milder than they are, since one failure spoils the rest.
-	harshness = knob("HARSH", 200)
-)
+const drills = 3
 
 // A drill is a damaged base layer.
 type drill struct {
@@ -32,10 +27,13 @@ type roundID struct{ frame, layer, depth int }
 
 // prepareDrills makes the drills, and notes how far their coefficients stray.
 func (e *encoder) prepareDrills() error {
-	e.drills = make([]drill, drills-(drills-1)*index(e.probe != nil))
+	e.drills = make([]drill, drills)
+	if e.probe != nil {
+		e.drills = e.drills[:1] // Training wants variety, not a worst case.
+	}
 	for i := range e.drills {
 		d, err := &e.drills[i], error(nil)
-		if d.frames, err = e.job.Damaged(e.job.BaseLoss*float64(harshness)/100, uint64(i)); err != nil {
+		if d.frames, err = e.job.Damaged(e.job.BaseLoss, uint64(i)); err != nil {
 			return err
 		}
 		for f, side := range d.frames {
@@ -92,18 +90,16 @@ func (e *encoder) worst(r *round, c chunk, ideal int) int {
 		}
 		ideal = max(ideal, sum)
 	}
-	return ideal*(100+knob("EXTRA", 3))/100 + knob("MARGIN", 150)
+	return ideal*103/100 + 150
 }
-
-var floorDrop = [2]uint8{uint8(knob("FLOOR", 2)), uint8(knob("LEAFFLOOR", 2))}
 
 // insure has every region of a plane coded at least coarsely, in the bands where
 // damage could outgrow that coarse step. Nobody knows where it will strike.
 func (e *encoder) insure(t task, coded *[dct.NumBands]bool) {
 	frame, groups := &e.plan.frames[t.frame], e.layout.components[t.component].groups
-	floor := floorDrop[index(e.frames[t.frame].leaf)]
+	const floor = skip - 1
 	for band, havoc := range e.havoc[t.component] {
-		if floor == skip || int(havoc) < knobReach*frame.stepSize()<<floor/2 || e.plan.levels[t.component][band] == predict.Idle {
+		if int(havoc) < 2*frame.stepSize()<<floor || e.plan.levels[t.component][band] == predict.Idle {
 			continue
 		}
 		coded[band] = true
@@ -113,5 +109,3 @@ func (e *encoder) insure(t task, coded *[dct.NumBands]bool) {
 		}
 	}
 }
-
-var knobReach = knob("REACH", 4)

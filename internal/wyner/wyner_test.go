@@ -180,6 +180,22 @@ func TestFailedPlaneCostsOnlyRefinement(t *testing.T) {
 	}
 }
 
+func TestFailedPlaneKeepsItsSoftOutput(t *testing.T) {
+	job := newJob(t, scene.Frames(small, 1, 3), 2, 1200)
+	coded := encode(t, Default, job)
+	// With a wrong check, the last codeword is refused although its soft output is right.
+	last := cursor{rest: coded.Layers[1][0]}
+	word := last.record(false)
+	if word.check ^= 1; len(last.rest) > 8 {
+		t.Fatalf("the last layer has %d bytes after its first codeword", len(last.rest))
+	}
+	missing, _ := decode(t, Default, job.Base, []enhance.Layer{coded.Layers[0], {nil}})
+	refused, stats := decode(t, Default, job.Base, []enhance.Layer{coded.Layers[0], {word.appendTo(nil, false)}})
+	if with, without := psnr(job.Source, refused), psnr(job.Source, missing); stats.Failed != 1 || with < without+0.5 {
+		t.Errorf("%d planes failed; %.2f dB with the soft output, and %.2f dB without", stats.Failed, with, without)
+	}
+}
+
 func TestEveryCutDecodes(t *testing.T) {
 	job := newJob(t, scene.Frames(small, 5, 4), 2, 3000)
 	coded := encode(t, Default, job)
@@ -263,7 +279,7 @@ func TestBaseLossIsRepaired(t *testing.T) {
 	job.Damaged = func(loss float64, seed uint64) ([]enhance.SideInfo, error) {
 		return baselayer.Damaged(gof, source[0].Format, loss, seed)
 	}
-	damaged, err := job.Damaged(0.08, 100)
+	damaged, err := baselayer.Thinned(gof, source[0].Format, 0.08, 100)
 	if err != nil {
 		t.Fatal(err)
 	}
