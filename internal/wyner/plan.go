@@ -66,12 +66,9 @@ var stepSizes = func() (sizes [maxStep + 1]int) {
 
 func (f *framePlan) stepSize() int { return stepSizes[f.step] }
 
-// deadZone is how far the zero cell reaches to each side, in percent of the step.
-const deadZone = 78
-
-func (f *framePlan) quantizer(planes uint8) nsq.Quantizer {
+func (s *settings) quantizer(f *framePlan, planes uint8) nsq.Quantizer {
 	step := f.stepSize()
-	q, err := nsq.New(step, (step*deadZone+99)/100, int(planes))
+	q, err := nsq.New(step, (step*s.deadZone+99)/100, int(planes))
 	if err != nil {
 		panic(err) // Steps and planes are clamped wherever they are made or read.
 	}

@@ -115,7 +115,7 @@ func (r rateless) newSink(job *enhance.Job, _ int, before sink) sink {
 			size = len(last.layers[i].symbols) / 8
 		}
 		l := &s.layers[i]
-		l.planned = max(1, (size+job.Payload-1)/job.Payload)
+		l.planned = max(2, (size+job.Payload-1)/job.Payload)
 		l.tolerance = max(0, min(maxTolerance, job.Tolerance(i, l.planned)))
 	}
 	return s

@@ -24,7 +24,7 @@ func (g *gof) strip(t task, band int) strip {
 	p, frame := g.plane(t), &g.plan.frames[t.frame]
 	s := strip{step: frame.stepSize(), plane: p, band: band, cosets: p.bandCosets(band)}
 	if planes := frame.components[t.component].planes[band]; planes > 0 {
-		s.quantizer, s.spans = frame.quantizer(planes), p.spans[g.layout.components[t.component].groups[band]]
+		s.quantizer, s.spans = g.quantizer(frame, planes), p.spans[g.layout.components[t.component].groups[band]]
 	}
 	return s
 }

@@ -90,7 +90,7 @@ func (e *encoder) surveyBand(t task, band int, base []int16) {
 	if *outlooks == nil {
 		*outlooks = make([]outlook, e.layout.regions())
 	}
-	q, step := frame.quantizer(nsq.MaxPlanes), int32(frame.stepSize())
+	q, step := e.quantizer(frame, nsq.MaxPlanes), int32(frame.stepSize())
 	d, source := bandDensities(p.prediction, band), p.source.Band(band)
 	sparse := index(e.forward) // in a hurry, look at every other coefficient
 	for region := range *outlooks {

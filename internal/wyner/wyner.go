@@ -30,15 +30,18 @@ const (
 type settings struct {
 	order   func(frames int) order
 	carrier carrier
-	forward bool // frames are sent and decoded one by one
+	// deadZone is how far the zero cell reaches to each side, in percent of the step. A
+	// stationary model overrates the error in flat areas, and so gains from a wider one.
+	deadZone int
+	forward  bool // frames are sent and decoded one by one
 	// stationary is the paper's model: no prediction, three luma bands, a codeword for each.
 	stationary bool
 }
 
 var presets = [...]settings{
-	Default:  {order: hierarchical, carrier: syndromes{family: profiles.Video}},
-	Realtime: {order: forward, carrier: syndromes{family: profiles.Video, quick: true}, forward: true},
-	Paper:    {order: independent, carrier: syndromes{family: profiles.Paper}, stationary: true},
+	Default:  {order: hierarchical, deadZone: 78, carrier: syndromes{family: profiles.Video}},
+	Realtime: {order: forward, deadZone: 78, carrier: syndromes{family: profiles.Video, quick: true}, forward: true},
+	Paper:    {order: independent, deadZone: 100, carrier: syndromes{family: profiles.Paper}, stationary: true},
 }
 
 // A Coder is an enhance.Coder.
