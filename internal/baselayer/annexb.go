@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/h264"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -25,6 +26,7 @@ func IsAnnexB(start []byte) bool {
 type Reader struct {
 	h264      *h264.Reader
 	concealed int
+	damage    []enhance.Damage
 }
 
 // NewReader reads as far as the first slice, and fails if that is in another profile.
@@ -45,11 +47,14 @@ func (r *Reader) Read() (*yuv.Frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(p.Macroblocks, func(m h264.Macroblock) bool { return m.Damage == h264.Lost }) {
+	if r.damage = damageOf(p); slices.Contains(r.damage, enhance.Lost) {
 		r.concealed++
 	}
 	return fromPicture(p), nil
 }
+
+// Damage returns the damage map of the last frame read.
+func (r *Reader) Damage() []enhance.Damage { return r.damage }
 
 // Complaints describes the damage that has been concealed so far, if any.
 func (r *Reader) Complaints() string {

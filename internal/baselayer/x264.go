@@ -53,6 +53,8 @@ func (X264) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF, 
 	if s.Bytes == 0 {
 		return encode("-qp", strconv.Itoa(s.QP))
 	}
+	// Every GOF gets the same parameter sets, so that one whose header is lost can use its neighbour's.
+	params += ":stitchable=1"
 	return searchQuality(s.Bytes, func(tenths int) (*GOF, error) {
 		return encode("-crf", fmt.Sprintf("%d.%d", tenths/10, tenths%10))
 	})
