@@ -52,7 +52,7 @@ func smooth(plane, tmp []int16, cols int) {
 	vec.Mean(plane, plane, down)
 }
 
-// band returns one band of a source. Brightness says nothing about detail, so
+// operands returns one band of both sides of a difference. Brightness says nothing about detail, so
 // where the estimate is compared with nothing, its DC counts as zero.
 func (w *workspace) operands(d difference, band int) (a, b []int16) {
 	if band == 0 && d.b == nothing && (d.a == own || d.a == base) {

@@ -121,6 +121,7 @@ func (p *Predictor) Predict(out *Prediction, nets network.Set, role network.Role
 		if in.Levels[band] == Idle {
 			copy(out.Mean.Band(band), w.band(own, band))
 			clear(out.Scale.Band(band))
+			clear(out.Shape.Band(band))
 			return
 		}
 		w.prepareBand(s, in, band)

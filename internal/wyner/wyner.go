@@ -1,7 +1,7 @@
 // Package wyner is the Wyner-Ziv enhancement coder (Xu, chapter II).
 //
 // Each layer is a pass over the GOF. A frame is predicted from what the decoder
-// has so far, its next bit plane is exchanged as LDPC syndromes, and its estimate
+// has so far, its next bit plane is exchanged as parity (carrier.go), and its estimate
 // moves to the conditional mean. Encoder and decoder walk the same passes (pass.go),
 // and differ only in where a plane's bits come from. The encoder uses the
 // prediction to choose which planes to send and at what length, never to change
