@@ -1,0 +1,54 @@
+package solve
+
+import (
+	"crypto/subtle"
+	"slices"
+
+	"github.com/klauspost/reedsolomon"
+)
+
+// field is GF(256), modulo x⁸ + x⁴ + x³ + x² + 1.
+var field reedsolomon.LowLevel
+
+// AddScaled adds factor times src to the start of dst.
+func AddScaled(dst, src []byte, factor byte) {
+	switch {
+	case factor == 1:
+		subtle.XORBytes(dst, dst, src)
+	case factor != 0 && len(src) > 0:
+		field.GalMulSliceXor(factor, src, dst)
+	}
+}
+
+func divide(b []byte, divisor byte) {
+	if divisor != 1 {
+		field.GalMulSlice(reedsolomon.Inv(divisor), b, b)
+	}
+}
+
+func nonzero(b byte) bool { return b != 0 }
+
+func isZero(b []byte) bool { return !slices.ContainsFunc(b, nonzero) }
+
+// A table has a vector for each unknown.
+type table struct {
+	bytes []byte
+	width int
+}
+
+func newTable(unknowns, width int) table { return table{make([]byte, unknowns*width), width} }
+
+func (t table) row(u int32) []byte {
+	start := int(u) * t.width
+	return t.bytes[start : start+t.width : start+t.width]
+}
+
+// addTerms adds the left side of an equation to dst.
+func (t table) addTerms(dst []byte, e Equation) {
+	if t.width == 0 {
+		return
+	}
+	for i, u := range e.Terms {
+		AddScaled(dst, t.row(u), e.factor(i))
+	}
+}

@@ -1,0 +1,104 @@
+package solve
+
+import (
+	"bytes"
+	"math/rand/v2"
+	"testing"
+)
+
+// system returns random equations that source satisfies.
+func system(r *rand.Rand, source [][]byte, count int, binary bool) []Equation {
+	equations := make([]Equation, count)
+	for i := range equations {
+		e := Equation{Sum: make([]byte, len(source[0]))}
+		for j, u := range r.Perm(len(source))[:r.IntN(min(len(source), 5)+1)] {
+			if e.Terms = append(e.Terms, int32(u)); !binary {
+				e.Factors = append(e.Factors, byte(1+r.IntN(255)))
+			}
+			AddScaled(e.Sum, source[u], e.factor(j))
+		}
+		equations[i] = e
+	}
+	return equations
+}
+
+// rank is plain Gaussian elimination.
+func rank(unknowns int, equations []Equation) int {
+	var rows [][]byte
+	for _, e := range equations {
+		row := make([]byte, unknowns)
+		for i, u := range e.Terms {
+			row[u] = e.factor(i)
+		}
+		rows = append(rows, row)
+	}
+	n := 0
+	for u := range unknowns {
+		for i := n; i < len(rows); i++ {
+			if rows[i][u] != 0 {
+				rows[n], rows[i] = rows[i], rows[n]
+				divide(rows[n], rows[n][u])
+				for _, other := range rows[n+1:] {
+					AddScaled(other, rows[n], other[u])
+				}
+				n++
+				break
+			}
+		}
+	}
+	return n
+}
+
+func TestExactlyWhatIsDeterminedIsFound(t *testing.T) {
+	beyondPeeling := 0
+	for seed := range uint64(400) {
+		r := rand.New(rand.NewPCG(seed, 0))
+		k := 2 + r.IntN(24)
+		source := make([][]byte, k)
+		for i := range source {
+			source[i] = bytes.Repeat([]byte{byte(r.Uint32()), byte(i)}, 35)
+		}
+		equations := system(r, source, r.IntN(2*k), seed%2 == 0)
+		full, peeled, dry := Inactivation.Solve(k, 70, equations), Peeling.Solve(k, 70, equations), Inactivation.Solve(k, 0, equations)
+		have := rank(k, equations)
+		determined := func(terms ...int32) bool { return rank(k, append(equations, Equation{Terms: terms})) == have }
+		for u, want := range source {
+			if known := determined(int32(u)); known != bytes.Equal(full.Value(u), want) || known != full.Known(u) || known != dry.Known(u) {
+				t.Fatalf("seed %d: unknown %d is %x; determined: %v", seed, u, full.Value(u), known)
+			}
+			if peeled.Known(u) && !bytes.Equal(peeled.Value(u), want) {
+				t.Fatalf("seed %d: peeling has unknown %d wrong", seed, u)
+			}
+			if full.Known(u) && !peeled.Known(u) {
+				beyondPeeling++
+			}
+		}
+		pair := bytes.Clone(source[0])
+		AddScaled(pair, source[1], 1)
+		if got := full.Sum([]int32{0, 1}); (got != nil) != determined(0, 1) || got != nil && !bytes.Equal(got, pair) {
+			t.Fatalf("seed %d: the sum of a pair is %x", seed, got)
+		}
+		if got := peeled.Sum([]int32{0, 1}); got != nil && !bytes.Equal(got, pair) || full.Complete() != (have == k) {
+			t.Fatalf("seed %d: a peeled pair is %x; rank %d of %d", seed, got, have, k)
+		}
+	}
+	if beyondPeeling < 100 {
+		t.Errorf("only %d unknowns needed elimination", beyondPeeling)
+	}
+}
+
+func TestPeelingFollowsAChainAndStopsAtACycle(t *testing.T) {
+	var equations []Equation
+	for _, terms := range [][]int32{{1, 2}, {0, 1}, {0}, {3, 4}, {4, 5}, {3, 4, 5}} {
+		equations = append(equations, Equation{Terms: terms})
+	}
+	s := Peeling.Solve(6, 0, equations)
+	for u := range 6 {
+		if s.Known(u) != (u < 3) {
+			t.Errorf("unknown %d: known is %v", u, s.Known(u))
+		}
+	}
+	if s = Inactivation.Solve(6, 0, equations); !s.Complete() || s.Inactivated != 1 {
+		t.Errorf("%d inactivated, complete: %v", s.Inactivated, s.Complete())
+	}
+}
