@@ -12,7 +12,6 @@ import (
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/demo"
 	"github.com/wz-codec/wz/internal/input"
-	"github.com/wz-codec/wz/internal/scene"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -35,8 +34,7 @@ layer beside FGS at the same rate. With no clip, render a scene.`,
 
 func demoClip(cmd *cobra.Command, args []string) (demo.Clip, error) {
 	if len(args) == 0 {
-		h := yuv.Header{Format: yuv.Format{Width: 352, Height: 288, Chroma: yuv.C420, Depth: 8}, Rate: yuv.Rate{Num: 30, Den: 1}}
-		return demo.Clip{Header: h, Frames: scene.Frames(h.Format, demoFrames, 1)}, nil
+		return demo.Scene(yuv.Format{Width: 352, Height: 288, Depth: 8}, demoFrames), nil
 	}
 	return readClip(cmd, args[0])
 }

@@ -16,6 +16,7 @@ func newCommand() *cobra.Command {
 	}
 	cmd.AddCommand(
 		newDemoCommand(),
+		newReproduceCommand(),
 		newInspectCommand(),
 		newExtractCommand(),
 		newChannelCommand(),

@@ -8,14 +8,21 @@ import (
 
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/extract"
+	"github.com/wz-codec/wz/internal/scene"
 	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/yuv"
 )
 
 // A Clip is video in memory.
 type Clip struct {
+	Name   string
 	Header yuv.Header
 	Frames []*yuv.Frame
+}
+
+// Scene returns the generated clip that stands in where the user names none.
+func Scene(format yuv.Format, frames int) Clip {
+	return Clip{"scene", yuv.Header{Format: format, Rate: yuv.Rate{Num: 30, Den: 1}}, scene.Frames(format, frames, 1)}
 }
 
 // A Point is the result of decoding some of a stream's layers.
