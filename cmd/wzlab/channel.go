@@ -16,6 +16,7 @@ import (
 type channelFlags struct {
 	config        channel.Config
 	link          channel.Link
+	radio         radioFlags
 	delay         time.Duration
 	output, trace string
 }
@@ -27,7 +28,8 @@ func newChannelCommand() *cobra.Command {
 		Short: "Send a stream through a simulated network",
 		Example: `  wzlab channel clip.wz -o lossy.wz --loss 10% --burst 5 --seed 3
   wzlab channel clip.wz -o lossy.wz --loss 5% --only base
-  wzlab channel clip.wz -o lossy.wz --pdu-loss 6%`,
+  wzlab channel clip.wz -o lossy.wz --pdu-loss 6%
+  wzlab channel clip.wz -o lossy.wz --ebn0 9 --fading rayleigh`,
 		Args: cli.OneInput,
 		RunE: cli.Action(f.run),
 	}
@@ -50,7 +52,8 @@ func newChannelCommand() *cobra.Command {
 	set.IntVar(&f.link.Parity, "pdu-parity", 4, "`N` parity PDUs in a block")
 	set.Float64Var(&f.link.Rate, "link-rate", 0, "the link's rate in `kb/s` (default just enough)")
 	set.DurationVar(&f.delay, "link-delay", 500*time.Millisecond, "lose packets that take longer than this `time`")
-	cmd.MarkFlagsOneRequired("loss", "trace", "macroblock-loss", "duplicate", "reorder", "bit-errors", "pdu-loss")
+	f.radio.add(set)
+	cmd.MarkFlagsOneRequired("loss", "trace", "macroblock-loss", "duplicate", "reorder", "bit-errors", "pdu-loss", "ebn0")
 	return cmd
 }
 
@@ -66,6 +69,9 @@ func (f *channelFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	if cmd.Flags().Changed("pdu-loss") {
 		f.link.Delay, f.config.Link = f.delay.Seconds(), &f.link
+	}
+	if f.config.Radio, err = f.radio.radio(cmd); err != nil {
+		return err
 	}
 	if cmd.Flags().Changed("trace") {
 		err := readFile(f.trace, func(r io.Reader) (err error) {
@@ -92,6 +98,7 @@ func (f *channelFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	cli.Warn(cmd, tally.Input.Warnings())
 	fmt.Fprintf(cmd.ErrOrStderr(), "%d packets sent, %d arrived\n", tally.Sent, tally.Arrived)
+	f.radio.summarise(cmd.ErrOrStderr())
 	return nil
 }
 

@@ -92,6 +92,7 @@ const (
 	bitDice
 	macroblockDice
 	linkDice
+	radioDice
 )
 
 func newDice(seed, kind uint64) *dice {

@@ -15,6 +15,7 @@ type Config struct {
 
 	Macroblocks float64
 	Link        *Link
+	Radio       *Radio
 	Trace       []bool
 	Loss, Burst float64
 	Duplicate   float64
@@ -41,6 +42,9 @@ func (c Config) Channel() (Channel, error) {
 	if c.Link != nil {
 		whole = append(whole, c.Link.Channel(c.Seed))
 	}
+	if c.Radio != nil {
+		whole = append(whole, c.Radio.Channels()(c.Seed))
+	}
 	add(&each, len(c.Trace) > 0, Trace(c.Trace))
 	add(&each, c.Burst == 0, Loss(c.Loss, c.Seed))
 	add(&each, c.Burst > 0, Bursts(c.Loss, c.Burst, c.Seed))
@@ -59,8 +63,8 @@ func (c Config) validate(only bool) error {
 	switch l := c.Link; {
 	case c.Only != "" && !only:
 		return fmt.Errorf("unknown part %q: choose base or enhancement", c.Only)
-	case only && l != nil || c.Only == "enhancement" && c.Macroblocks > 0:
-		return errors.New("the radio link carries every packet, and macroblocks are in the base layer; run wzlab channel once for each")
+	case only && (l != nil || c.Radio != nil) || c.Only == "enhancement" && c.Macroblocks > 0:
+		return errors.New("a radio carries every packet, and macroblocks are in the base layer; run wzlab channel once for each")
 	case c.Burst != 0 && (c.Loss == 0 || c.Loss == 1):
 		return errors.New("bursts need a loss that is over 0 and under 100%")
 	case c.Burst != 0 && !between(c.Burst, ShortestBurst(c.Loss), maxCount):
@@ -71,6 +75,8 @@ func (c Config) validate(only bool) error {
 		return fmt.Errorf("a PDU must have 1 to %d bytes, and a block 1 to %[1]d source PDUs and 0 to %[1]d of parity", maxCount)
 	case l != nil && (!between(l.Rate, 0, 1e9) || !between(l.Delay, 1e-9, 1e9)):
 		return errors.New("the link's rate and delay limit must be more than 0")
+	case c.Radio != nil:
+		return c.Radio.validate()
 	}
 	return nil
 }
