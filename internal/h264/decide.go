@@ -17,7 +17,8 @@ const (
 // An mbEncoder chooses how each macroblock is coded.
 type mbEncoder struct {
 	cursor
-	source *frame
+	source    *frame
+	otherView int // the reference that is the left view of this right one, or -1
 
 	estimatePrice, trialPrice int // of a bit
 	best                      trial

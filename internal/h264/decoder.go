@@ -1,12 +1,16 @@
 package h264
 
 import (
+	"cmp"
 	"slices"
 )
 
 // A Decoder decodes frames whose boundaries are known, each as soon as it is
 // given, whatever is missing from it.
 type Decoder struct {
+	// Stereo says that the pictures are two views in turn, so that each is concealed from its own.
+	Stereo bool
+
 	params   paramSets
 	sps      *sps
 	previous func() *Picture
@@ -15,6 +19,7 @@ type Decoder struct {
 	buffer refBuffer
 	pool   []*frame
 	last   *frame // the latest frame, or nil
+	second *frame // the one before it, if Stereo
 
 	started   bool     // some slice has arrived
 	lostCount int      // the frames lost whole since then
@@ -86,7 +91,7 @@ func (d *Decoder) activate(s *sps) {
 func (d *Decoder) spare() *frame {
 	for _, f := range d.pool {
 		isReference := slices.ContainsFunc(d.buffer.refs, func(r reference) bool { return r.frame == f })
-		if f != d.last && !isReference && !slices.Contains(d.lost, f) {
+		if f != d.last && f != d.second && !isReference && !slices.Contains(d.lost, f) {
 			return f
 		}
 	}
@@ -106,7 +111,7 @@ func (d *Decoder) newFrame() *frame {
 // before returns the frame to conceal from, or nil.
 func (d *Decoder) before() *frame {
 	if d.last != nil || d.previous == nil {
-		return d.last
+		return cmp.Or(d.second, d.last)
 	}
 	pic := d.previous()
 	if d.previous = nil; !pic.fits(d.sps.Format) {
@@ -148,6 +153,9 @@ func (d *Decoder) complete(f *frame) {
 	if f.taint.any {
 		f.taint.luma.extend()
 		f.taint.chroma.extend()
+	}
+	if d.Stereo {
+		d.second = d.last
 	}
 	d.last = f
 }

@@ -32,6 +32,12 @@ type Options struct {
 	IDRID int
 	// Refs is how many frames a P frame may predict from. Zero means one.
 	Refs int
+	// Stereo means that the pictures are a left and a right view in turn. A left one
+	// predicts from the left before it, and a right one from the right before it and
+	// from its own left. It replaces Refs.
+	Stereo bool
+	// QPs, if not nil, has the QP of each picture, in place of QP and Rate.
+	QPs []int
 }
 
 func (o *Options) check() error {
@@ -43,6 +49,8 @@ func (o *Options) check() error {
 		return fmt.Errorf("frame rate %d/%d has terms too large for H.264", rate.Num, rate.Den)
 	case o.QP < 0 || o.QP > dsp.MaxQP:
 		return fmt.Errorf("QP %d is outside 0 to %d", o.QP, dsp.MaxQP)
+	case slices.ContainsFunc(o.QPs, func(qp int) bool { return qp < 0 || qp > dsp.MaxQP }):
+		return fmt.Errorf("one of the QPs %v is outside 0 to %d", o.QPs, dsp.MaxQP)
 	case o.Rate < 0 || o.Rate > 0 && (o.Frames <= 0 || rate.Num == 0):
 		return errors.New("a target rate must be positive, and needs a frame rate and a frame count")
 	case o.SliceBytes != 0 && o.SliceBytes < MinSliceBytes:
@@ -64,8 +72,9 @@ type Encoder struct {
 	rate    *rateControl // nil at a fixed QP
 
 	mb    mbEncoder
-	count int    // of frames encoded
-	spare *frame // one that is no longer a reference
+	count int         // of frames encoded
+	refs  []reference // the latest first
+	spare *frame      // one that is no longer a reference
 }
 
 // A CodedFrame is what an Encoder makes of a picture.
@@ -84,6 +93,9 @@ func NewEncoder(o Options) (*Encoder, error) {
 	}
 	if err := o.check(); err != nil {
 		return nil, err
+	}
+	if o.Stereo {
+		o.Refs = 2
 	}
 	e := &Encoder{options: o}
 	e.sps = &sps{Format: o.Format, mbWidth: (o.Width + 15) / 16, mbHeight: (o.Height + 15) / 16, maxRefs: cmp.Or(o.Refs, 1)}
@@ -110,10 +122,15 @@ func (e *Encoder) Encode(pic *Picture) (CodedFrame, error) {
 	m := &e.mb
 	m.source.load(pic, e.sps)
 	if m.frame = e.spare; m.frame == nil {
-		m.frame = newFrame(e.sps, len(m.refs))
+		m.frame = newFrame(e.sps, len(e.refs))
+	}
+	if m.refs, m.otherView = e.refs, -1; e.options.Stereo && e.count > 0 {
+		m.refs, m.otherView = stereoList(e.refs, e.count)
 	}
 	var nals [][]byte
 	switch {
+	case e.count < len(e.options.QPs):
+		nals = e.encodeFrame(e.options.QPs[e.count])
 	case e.rate != nil:
 		e.rate.spend(func(qp int) int64 {
 			nals = e.encodeFrame(qp)
@@ -126,9 +143,9 @@ func (e *Encoder) Encode(pic *Picture) (CodedFrame, error) {
 	}
 	m.frame.deblock()
 	m.frame.extend()
-	m.refs = slices.Insert(m.refs, 0, reference{frame: m.frame})
-	if n := e.sps.maxRefs; len(m.refs) > n {
-		m.refs, e.spare = m.refs[:n], m.refs[n].frame
+	e.refs = slices.Insert(e.refs, 0, reference{frame: m.frame})
+	if n := e.sps.maxRefs; len(e.refs) > n {
+		e.refs, e.spare = e.refs[:n], e.refs[n].frame
 	}
 	e.count++
 	return CodedFrame{nals, m.frame.picture(e.sps)}, nil
@@ -161,6 +178,9 @@ func EncodeGOF(pictures []*Picture, o Options) (parameterSets [][]byte, frames [
 func (e *Encoder) encodeFrame(qp int) (nals [][]byte) {
 	s := &slice{sps: e.sps, pps: e.pps, intra: e.count == 0, refs: len(e.mb.refs)}
 	s.pictureID = pictureID{idr: s.intra, idrID: e.options.IDRID, frameNum: e.count % (1 << frameNumBits)}
+	if e.options.Stereo && e.count > 1 {
+		s.edits = sameViewFirst
+	}
 	e.mb.slice = s
 	for s.firstMB < e.sps.macroblocks() {
 		s.qp = qp

@@ -43,6 +43,9 @@ func (e *mbEncoder) search(p partition, ref int, seeds []vector) match {
 		}
 	}
 	if p == wholeMB {
+		if ref == e.otherView {
+			s.scanDisparity()
+		}
 		s.descend(8, 16, s.tryWhole)
 	}
 	s.descend(4, 8, s.tryWhole)

@@ -120,7 +120,14 @@ func (s *slice) header() bitWriter {
 		if w.flag(s.refs != s.pps.refs); s.refs != s.pps.refs {
 			w.ue(s.refs - 1)
 		}
-		w.u(2, 0) // the default list, and the sliding window
+		if w.flag(s.edits != nil); s.edits != nil {
+			for _, e := range s.edits {
+				w.ue(e.op)
+				w.ue(e.value)
+			}
+			w.ue(editEnd)
+		}
+		w.flag(false) // the sliding window
 	}
 	w.se(s.qp - s.pps.qp)
 	return w

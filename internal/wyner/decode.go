@@ -63,8 +63,9 @@ func (d *decoder) decodeForward(ctx context.Context, emit func(*yuv.Frame) error
 			d.receive([]int{f}, layer)
 		}
 		shown := d.finish(f)
-		if d.setbacks = nil; f >= 2 {
-			d.frames[f-2].planes, d.frames[f-2].pyramid = nil, nil
+		if d.setbacks = nil; f >= 2*d.views {
+			old := &d.frames[f-2*d.views]
+			old.planes, old.pyramid = nil, nil
 		}
 		clear(d.words)
 		if err := ctx.Err(); err != nil {

@@ -57,7 +57,8 @@ func (p *plane) bandCosets(band int) []nsq.Coset {
 }
 
 func (c *Coder) newGOF(format yuv.Format, frames int, pool *par.Pool) *gof {
-	g := &gof{Coder: c, layout: newLayout(format), order: c.order(frames), frames: make([]frame, frames), pool: pool}
+	g := &gof{Coder: c, layout: newLayout(format), frames: make([]frame, frames), pool: pool}
+	g.order = c.order(frames/c.views).ofViews(c.views, c.forward)
 	g.spare = make([]par.Stock[predict.Prediction], format.Planes())
 	for i, c := range g.layout.components {
 		g.predictors = append(g.predictors, predict.NewPredictor(4*c.cols, 4*c.rows))
@@ -92,7 +93,7 @@ func (g *gof) load(f int, side enhance.SideInfo) {
 	frame, base := &g.frames[f], side.Frame
 	if side.Damage != nil {
 		cols := (base.Format.Width + enhance.Macroblock - 1) / enhance.Macroblock
-		frame.doubt = predict.NextDoubt(f, side.Damage, cols, g.frames[max(f-1, 0)].doubt)
+		frame.doubt = predict.NextDoubt(f/g.views, side.Damage, cols, g.frames[max(f-g.views, 0)].doubt)
 	}
 	frame.planes = make([]plane, len(base.Planes))
 	for c, src := range base.Planes {
@@ -180,7 +181,7 @@ func (g *gof) predict(t task, role network.Role, layer int) {
 		if r != none {
 			in.Links[k] = predict.Link{
 				Frame: g.reference(task{r, t.component}, layer), Motion: g.frames[t.frame].motion[k],
-				Doubt: g.frames[r].doubt, Distance: r - t.frame, Ahead: g.ahead(r, t.frame),
+				Doubt: g.frames[r].doubt, Distance: (r - t.frame) / g.views, Ahead: g.ahead(r, t.frame),
 			}
 		}
 	}

@@ -16,6 +16,29 @@ func newOrder(frames int) order {
 	return order{refs: make([][2]int, frames)}
 }
 
+// ofViews returns the order of several views in turn, each of which has order o.
+// If they go one by one, each has its own levels.
+func (o order) ofViews(views int, oneByOne bool) order {
+	all := newOrder(views * len(o.refs))
+	for f := range all.refs {
+		for k, r := range o.refs[f/views] {
+			if all.refs[f][k] = none; r != none {
+				all.refs[f][k] = r*views + f%views
+			}
+		}
+	}
+	for _, level := range o.levels {
+		for i := range views * len(level) {
+			if i == 0 || oneByOne {
+				all.levels = append(all.levels, nil)
+			}
+			last := &all.levels[len(all.levels)-1]
+			*last = append(*last, level[i/views]*views+i%views)
+		}
+	}
+	return all
+}
+
 // within returns those of two frames that are in the GOF, padded with none.
 func (o *order) within(a, b int) [2]int {
 	if b < 0 || b >= len(o.refs) {

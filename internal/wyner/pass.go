@@ -144,8 +144,8 @@ func (g *gof) walk(ctx context.Context, exchange func(*round)) error {
 
 // framePass takes the next frame in forward order through all its layers.
 func (g *gof) framePass(f int, exchange func(*round)) {
-	for c := 0; f >= 3 && c < len(g.layout.components); c++ {
-		g.plane(task{f - 3, c}).past = nil
+	for c := 0; f >= 3*g.views && c < len(g.layout.components); c++ {
+		g.plane(task{f - 3*g.views, c}).past = nil
 	}
 	for layer := range g.plan.layers {
 		g.pass([]int{f}, layer, exchange)

@@ -25,7 +25,7 @@ type Lesson struct {
 // NewTrainee returns a coder that runs the given networks under a probe. It
 // only estimates its codewords, so its layers do not decode.
 func NewTrainee(p Preset, networks network.Set, probe Probe) *Coder {
-	return &Coder{settings: presets[p], networks: func() network.Set { return networks }, probe: probe}
+	return &Coder{settings: presets[p], views: 1, networks: func() network.Set { return networks }, probe: probe}
 }
 
 func (g *gof) observer(t task, role network.Role) func(*network.Tile, int, int, []int16, []bool) {

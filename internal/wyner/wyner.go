@@ -47,6 +47,7 @@ var presets = [...]settings{
 // A Coder is an enhance.Coder.
 type Coder struct {
 	settings
+	views    int // 2 if the frames are two views in turn, each predicted from its own; else 1
 	networks func() network.Set
 	probe    Probe
 }
@@ -54,4 +55,10 @@ type Coder struct {
 var _ enhance.Coder = (*Coder)(nil)
 
 // New returns the coder of a preset.
-func New(p Preset) *Coder { return &Coder{settings: presets[p], networks: network.Trained} }
+func New(p Preset) *Coder { return &Coder{settings: presets[p], views: 1, networks: network.Trained} }
+
+// Stereo returns the coder for frames that are a left and a right view in turn.
+func (c Coder) Stereo() *Coder {
+	c.views = 2
+	return &c
+}

@@ -305,11 +305,15 @@ func TestBaseLossIsRepaired(t *testing.T) {
 func TestOrdersCodeEachFrameOnce(t *testing.T) {
 	for frames := 1; frames <= 70; frames++ {
 		for preset := range presets {
-			g := New(Preset(preset)).newGOF(small, frames, nil)
+			c := New(Preset(preset))
+			if frames%4 == 0 {
+				c = c.Stereo()
+			}
+			g := c.newGOF(small, frames, nil)
 			all := slices.Sorted(slices.Values(slices.Concat(g.order.levels...)))
 			for f, refs := range g.order.refs {
-				sameLevel := func(r int) bool { return r != none && g.frames[r].level == g.frames[f].level }
-				if len(all) != frames || all[f] != f || slices.ContainsFunc(refs[:], sameLevel) {
+				wrong := func(r int) bool { return r != none && (g.frames[r].level == g.frames[f].level || (r-f)%c.views != 0) }
+				if len(all) != frames || all[f] != f || slices.ContainsFunc(refs[:], wrong) {
 					t.Fatalf("preset %d, %d frames: levels %v, and frame %d refers to %v", preset, frames, g.order.levels, f, refs)
 				}
 			}
