@@ -1,0 +1,3 @@
+// Package e2e tests the built commands as processes: on files as people have
+// them, and when the world around them fails.
+package e2e
