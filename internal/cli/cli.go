@@ -3,6 +3,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +17,9 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 )
+
+// version is set by scripts/release.sh. Other builds have the one that Go records.
+var version string
 
 // A failure is an error in doing a job. Any other is an error in asking for it.
 type failure struct{ error }
@@ -70,7 +74,7 @@ func Main(root *cobra.Command) {
 func Run(ctx context.Context, root *cobra.Command, args []string) int {
 	root.SilenceErrors, root.SilenceUsage = true, true
 	if info, ok := debug.ReadBuildInfo(); ok {
-		root.Version = info.Main.Version
+		root.Version = cmp.Or(version, info.Main.Version)
 	}
 	root.SetArgs(args)
 	cmd, err := root.ExecuteContextC(ctx)
