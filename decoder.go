@@ -205,7 +205,7 @@ func sideInfoOf(in *inbox) (func(i int) (enhance.SideInfo, error), error) {
 			return nil, err
 		}
 	}
-	base, err := baselayer.NewDecoder(h.Params, h.Video.Format, in.previousBase)
+	base, err := baselayer.NewDecoder(&baselayer.GOF{Params: h.Params}, h.Video.Format, in.previousBase)
 	return func(i int) (enhance.SideInfo, error) {
 		f := base.Decode(in.slices(i))
 		if i == h.Frames-1 {

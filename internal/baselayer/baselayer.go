@@ -17,6 +17,7 @@ import (
 type GOF struct {
 	Params [][]byte   // the SPS and PPS
 	Frames [][][]byte // the slices of each frame
+	Stereo bool       // the frames are a left and a right view in turn
 }
 
 // Size returns the bytes in all NAL units.
@@ -40,6 +41,10 @@ type Settings struct {
 	SliceBytes int        // the greatest size of a slice
 	Video      yuv.Header // describes the frames
 	Index      int        // the GOF's place in its stream
+
+	// Only Builtin knows these.
+	Stereo bool  // as in a GOF
+	QPs    []int // if not nil, of each frame, in place of QP
 }
 
 // An Encoder makes base layers. It is safe for concurrent use, and its bytes

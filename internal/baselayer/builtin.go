@@ -18,7 +18,7 @@ func (Builtin) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GO
 	for i, f := range frames {
 		pictures[i] = toPicture(f)
 	}
-	o := h264.Options{Format: displayFormat(s.Video), QP: s.QP, SliceBytes: s.SliceBytes, IDRID: s.Index % 2}
+	o := h264.Options{Format: displayFormat(s.Video), QP: s.QP, SliceBytes: s.SliceBytes, IDRID: s.Index % 2, Stereo: s.Stereo, QPs: s.QPs}
 	if s.Bytes > 0 {
 		startCodes := 4 * (2 + len(frames) + s.Bytes/s.SliceBytes)
 		o.Rate = int(min(8*float64(s.Bytes+startCodes)/s.Video.Rate.Seconds(len(frames)), math.MaxInt32-1)) + 1
@@ -27,7 +27,7 @@ func (Builtin) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GO
 	if err != nil {
 		return nil, fmt.Errorf("base layer: %w", err)
 	}
-	g := &GOF{Params: params}
+	g := &GOF{Params: params, Stereo: s.Stereo}
 	for _, c := range coded {
 		g.Frames = append(g.Frames, c.NALs)
 	}

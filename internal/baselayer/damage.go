@@ -33,7 +33,7 @@ func Damaged(g *GOF, source yuv.Format, loss float64, seed uint64) ([]enhance.Si
 // Thinned decodes g with a share of its slices lost. The losses are spread
 // evenly, one in each run of 1/loss slices, so that few tries say much.
 func Thinned(g *GOF, source yuv.Format, loss float64, seed uint64) ([]enhance.SideInfo, error) {
-	d, err := NewDecoder(g.Params, source, func() *yuv.Frame { return nil })
+	d, err := NewDecoder(g, source, func() *yuv.Frame { return nil })
 	if err != nil {
 		return nil, err
 	}

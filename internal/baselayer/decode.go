@@ -14,11 +14,11 @@ type Decoder struct {
 	source yuv.Format
 }
 
-// NewDecoder returns a decoder whose frames have the source's format. If part of
-// the first frame is lost it calls previous, for the frame before it or nil.
-func NewDecoder(params [][]byte, source yuv.Format, previous func() *yuv.Frame) (*Decoder, error) {
+// NewDecoder returns a decoder of g, whose Frames it does not need, into the source's
+// format. If part of the first frame is lost it calls previous, for the frame before it or nil.
+func NewDecoder(g *GOF, source yuv.Format, previous func() *yuv.Frame) (*Decoder, error) {
 	base := baseFormat(source)
-	d, err := h264.NewDecoder(params, func() *h264.Picture {
+	d, err := h264.NewDecoder(g.Params, func() *h264.Picture {
 		if f := previous(); f != nil && f.Format == source {
 			return toPicture(f)
 		}
@@ -30,6 +30,7 @@ func NewDecoder(params [][]byte, source yuv.Format, previous func() *yuv.Frame) 
 	if f := d.Format(); f.Width != base.Width || f.Height != base.Height {
 		return nil, fmt.Errorf("base layer: %w: it is %dx%d, but the video is %v", h264.ErrCorrupt, f.Width, f.Height, source)
 	}
+	d.Stereo = g.Stereo
 	return &Decoder{h264: d, source: source}, nil
 }
 
@@ -41,7 +42,7 @@ func (d *Decoder) Decode(nals [][]byte) enhance.SideInfo {
 
 // Decode returns the frames of g in the source's format.
 func Decode(g *GOF, source yuv.Format) ([]*yuv.Frame, error) {
-	d, err := NewDecoder(g.Params, source, func() *yuv.Frame { return nil })
+	d, err := NewDecoder(g, source, func() *yuv.Frame { return nil })
 	if err != nil {
 		return nil, err
 	}
