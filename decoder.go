@@ -34,7 +34,15 @@ type DecodeOptions struct {
 // A Decoder turns one .wz stream, or several joined end to end, into video.
 type Decoder struct {
 	in    *stream.Reader
+	live  live // nil for an ordinary input
 	first *stream.Header
+}
+
+// A live input ends after each GOF, so that nothing waits for packets that will not come.
+type live interface {
+	io.Reader
+	// NextGOF moves on, or returns io.EOF. lost is the number of frames passed over.
+	NextGOF() (lost int, err error)
 }
 
 // NewDecoder reads as far as the first GOF header.
@@ -47,7 +55,8 @@ func NewDecoder(r io.Reader) (*Decoder, error) {
 	if _, err := coders.For(h); err != nil {
 		return nil, err
 	}
-	return &Decoder{in: in, first: h}, nil
+	l, _ := r.(live)
+	return &Decoder{in: in, live: l, first: h}, nil
 }
 
 // Header describes the video.
@@ -60,6 +69,7 @@ func (d *Decoder) Start() int { return d.first.First }
 type decoding struct {
 	options DecodeOptions
 	in      *stream.Reader
+	live    live
 	pool    *par.Pool
 	side    align.Video
 	emit    func(*yuv.Frame) error
@@ -75,7 +85,7 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Fr
 		return nil, err
 	}
 	run := &decoding{
-		options: o, in: d.in, pool: par.New(o.Threads), emit: emit, report: newReport(d.first),
+		options: o, in: d.in, live: d.live, pool: par.New(o.Threads), emit: emit, report: newReport(d.first),
 		side: align.Video{Role: "side information", Source: o.SideInfo},
 	}
 	err := pipeline.Run(ctx, run.pool, func(ctx context.Context, p *pipeline.Pipeline) error {
@@ -87,7 +97,7 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Fr
 	if err != nil {
 		return nil, err
 	}
-	run.report.addDamage(d.in.Damage())
+	run.report.addDamage(run.in.Damage())
 	return run.report, nil
 }
 
@@ -109,12 +119,26 @@ func (d *decoding) feed(ctx context.Context, p *pipeline.Pipeline, h *stream.Hea
 		if err := d.receive(ctx, p, in); err != nil {
 			return err
 		}
-		if h, lost, err = d.in.NextGOF(); errors.Is(err, io.EOF) {
-			return nil
+		if h, lost, err = d.nextGOF(); errors.Is(err, io.EOF) {
+			return p.Start(1, func(then func(pipeline.Step)) error {
+				then(func() error { return d.repeatLast(lost) })
+				return nil
+			})
 		} else if err != nil {
 			return err
 		}
 	}
+}
+
+func (d *decoding) nextGOF() (h *stream.Header, lost int, err error) {
+	if d.live == nil {
+		return d.in.NextGOF()
+	}
+	if lost, err = d.live.NextGOF(); err == nil {
+		d.in = stream.NewReader(d.live)
+		h, _, err = d.in.NextGOF()
+	}
+	return h, lost, err
 }
 
 // A mapped source knows the damage of the frame that it last gave, or returns nil.
