@@ -1,0 +1,165 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/wz-codec/wz"
+	"github.com/wz-codec/wz/internal/cast"
+	"github.com/wz-codec/wz/internal/cast/udp"
+	"github.com/wz-codec/wz/internal/cli"
+	"github.com/wz-codec/wz/internal/input"
+	"github.com/wz-codec/wz/internal/stream"
+)
+
+// slowAfter is how many seconds behind real time a sender is when it warns.
+const slowAfter = 3
+
+type sendFlags struct {
+	link
+	options  cast.SendOptions
+	encoding wz.Options
+	raw      input.Raw
+	ttl      int
+	loop     bool
+
+	forVideo []string // the flags that a .wz stream has no use for
+	warned   []string
+}
+
+func newSend() *cobra.Command {
+	f := &sendFlags{options: cast.SendOptions{Loss: 0.25}}
+	cmd := &cobra.Command{
+		Use:   "send IN ADDRESS",
+		Short: "Send a .wz stream, or video as it is encoded, in real time",
+		Long: `Send a .wz stream, or video as it is encoded, in real time.
+
+IN is a .wz stream, or any video that wzenc reads. - is standard input. ADDRESS
+is HOST:PORT. A multicast address is the first of a run of 63, among which each
+layer has its own groups. The flags from --size on are wzenc's, for video.`,
+		Example: `  wzcast send clip.wz 127.0.0.1:5004
+  wzcast send clip.wz 239.1.2.0:5004 --loop --key-file secret
+  ffmpeg -re -i clip.mp4 -f yuv4mpegpipe - | wzcast send - 127.0.0.1:5004 --preset realtime`,
+		Args: arguments(2, "an input and an address, as in: clip.wz 127.0.0.1:5004"),
+		RunE: cli.Action(f.run),
+	}
+	set := cmd.Flags()
+	set.SortFlags = false
+	set.Var(cli.Probability(&f.options.Loss), "loss", "send enough repair packets for this `share` of lost ones, up to 50%")
+	set.IntVar(&f.layers, "layers", 0, "send at most `K` enhancement layers, or encode that many (default all, or as wzenc)")
+	set.IntVar(&f.options.PacketSize, "packet-size", 1200, "greatest UDP payload in `bytes`, 128 to 8192")
+	set.IntVar(&f.ttl, "ttl", 1, "time to live of multicast: `N` from 1, the local network, to 255")
+	set.BoolVar(&f.loop, "loop", false, "start the input again whenever it ends")
+	f.addFlags(cmd)
+	video := &cobra.Command{}
+	video.Flags().SortFlags = false
+	cli.RawFlags(video, &f.raw)
+	video.Flags().AddFlagSet(cli.EncodingFlags(&f.encoding))
+	video.Flags().VisitAll(func(flag *pflag.Flag) { f.forVideo = append(f.forVideo, flag.Name) })
+	set.AddFlagSet(video.Flags())
+	return cmd
+}
+
+func (f *sendFlags) run(cmd *cobra.Command, args []string) error {
+	if err := cli.Positive(cmd, "frames", "base-qp", "base-rate", "rate", "step", "gof"); err != nil {
+		return err
+	}
+	f.encoding.Layers = f.layers
+	address, key, err := f.open(cmd, args[1], "ttl")
+	switch {
+	case err != nil:
+		return err
+	case f.ttl < 1 || f.ttl > 255:
+		return cli.Usage(fmt.Errorf("--ttl is %d, but must be from 1 to 255", f.ttl))
+	case f.loop && args[0] == "-":
+		return cli.Usage(errors.New("standard input cannot start again; give --loop a file"))
+	}
+	sink, err := udp.Dial(address, f.ttl)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = sink.Close() }() // UDP has nothing to flush.
+	f.options.Key, f.options.Layers, f.options.Progress = key, f.layers, f.progress
+	sender, err := cast.NewSender(sink, f.options)
+	if err != nil {
+		return cli.Usage(err)
+	}
+	for again := true; again && err == nil; again = f.loop {
+		err = f.lap(cmd, sender, args[0])
+	}
+	// An interrupted sender does not say that it has ended, so receivers wait for the next.
+	if err = cmp.Or(cmd.Context().Err(), err); err == nil {
+		err = sender.End(cmd.Context())
+	}
+	if err != nil && (cmd.Context().Err() == nil || sender.Sent().Packets == 0) {
+		return err
+	}
+	f.status.Finish(sent(sender.Sent()))
+	return nil
+}
+
+// lap sends the input once.
+func (f *sendFlags) lap(cmd *cobra.Command, sender *cast.Sender, name string) error {
+	file, err := input.OpenFile(name)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	if start, _ := file.Peek(1); !stream.HasSignature(start) || f.raw.Width > 0 {
+		return f.encode(cmd, sender, file)
+	}
+	if i := slices.IndexFunc(f.forVideo, cmd.Flags().Changed); i >= 0 {
+		return cli.Usage(fmt.Errorf("%s is already encoded, so it has no use for --%s", file.Name, f.forVideo[i]))
+	}
+	damage, err := sender.Send(cmd.Context(), file)
+	if f.warn(damage.Warnings()...); errors.Is(err, stream.ErrInvalid) || errors.Is(err, stream.ErrUnsupported) {
+		return fmt.Errorf("%s: %w", file.Name, err)
+	}
+	return err
+}
+
+func (f *sendFlags) encode(cmd *cobra.Command, sender *cast.Sender, file *input.File) error {
+	if f.layers == 0 {
+		return cli.Usage(errors.New("to encode the base layer alone, give --code none in place of --layers 0"))
+	}
+	encoder, err := wz.NewEncoder(f.encoding)
+	if err != nil {
+		return cli.Usage(err)
+	}
+	video, err := file.Video(cmd.Context(), input.Options{Raw: f.raw, Note: f.status.Note})
+	if err != nil {
+		return err
+	}
+	defer video.Close()
+	warnings, err := sender.SendVideo(cmd.Context(), encoder, video)
+	f.warn(warnings...)
+	return err
+}
+
+// warn gives each warning once, however many laps there are.
+func (f *sendFlags) warn(warnings ...string) {
+	for _, w := range warnings {
+		if !slices.Contains(f.warned, w) {
+			f.warned = append(f.warned, w)
+			f.status.Note("warning: " + w)
+		}
+	}
+}
+
+func (f *sendFlags) progress(s cast.Sent) {
+	if s.Behind > slowAfter {
+		f.warn("the input or its encoder is slower than real time; try --preset realtime, a lower --rate, or fewer frames a second")
+	}
+	f.status.Update(sent(s))
+}
+
+type sent cast.Sent
+
+func (s sent) String() string {
+	return fmt.Sprintf("sent %d frames in %d packets, %.0f kb/s, %.1f s behind", s.Frames, s.Packets, s.Kbps, s.Behind)
+}

@@ -1,0 +1,93 @@
+// Package fountain turns a block of bytes into any number of packets, of which
+// almost any set that is slightly larger than the block gives it back. The code is
+// the systematic Raptor code of RFC 5053.
+package fountain
+
+import (
+	"slices"
+
+	"github.com/wz-codec/wz/internal/fec/raptor10"
+	"github.com/wz-codec/wz/internal/intmath"
+)
+
+const (
+	// Grain is the most symbols in a packet, and the number of spare symbols with
+	// which the code all but never fails. So one spare packet is usually enough.
+	Grain = 16
+	// distinctIDs leaves out the IDs whose symbols are those of the first.
+	distinctIDs = raptor10.IDs - 15
+)
+
+// A Shape says how a block is cut into packets.
+type Shape struct {
+	Bytes   int // in the block
+	Source  int // packets that hold the block as it is
+	symbols int // in a packet
+	width   int // of a symbol
+}
+
+// MaxBytes returns the size of the largest block whose packets have so much room.
+func MaxBytes(room int) int { return room / Grain * Grain * raptor10.MaxSymbols }
+
+// NewShape cuts 1 to MaxBytes(room) bytes into packets of equal size, at most room.
+func NewShape(bytes, room int) Shape {
+	s := Shape{Bytes: bytes, Source: ceilDiv(bytes, room/Grain*Grain), symbols: Grain}
+	for s.Source*s.symbols > raptor10.MaxSymbols {
+		s.symbols /= 2
+	}
+	s.width = ceilDiv(bytes, s.Source*s.symbols)
+	return s
+}
+
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
+
+// Size returns the bytes in each packet.
+func (s Shape) Size() int { return s.symbols * s.width }
+
+// Needed returns how many packets must arrive, if any of the source is lost. It
+// is Xu's a = ⌈K(1+ε)/Q⌉.
+func (s Shape) Needed() int { return s.Source + Grain/s.symbols }
+
+// Sent returns how many packets to send if so many in a hundred, at most 50, are
+// lost at random. That is √7 standard deviations more than the
+// mean number that it takes for Needed to arrive.
+func (s Shape) Sent(lost int) int {
+	if lost == 0 {
+		return s.Source
+	}
+	a := s.Needed()
+	return ceilDiv(100*a+intmath.Root(int64(700*a*lost)), 100-lost)
+}
+
+// Number names packet i of the n that are sent on one lap of a loop. Each lap has
+// repair packets that no earlier one had, until the code has no more.
+func (s Shape) Number(i, n, lap int) int {
+	if i < s.Source {
+		return i
+	}
+	repair := int64(lap)*int64(n-s.Source) + int64(i-s.Source)
+	return s.Source + int(repair%int64(distinctIDs/s.symbols-s.Source))
+}
+
+// An Encoder makes the packets of one block.
+type Encoder struct {
+	shape Shape
+	code  *raptor10.Encoder
+}
+
+// NewEncoder returns an Encoder for a block of the given shape.
+func NewEncoder(s Shape, block []byte) (*Encoder, error) {
+	padded := make([]byte, s.Source*s.Size())
+	copy(padded, block)
+	code, err := raptor10.NewEncoder(slices.Collect(slices.Chunk(padded, s.width)))
+	return &Encoder{s, code}, err
+}
+
+// Packet returns the packet with a Number.
+func (e *Encoder) Packet(number int) []byte {
+	b := make([]byte, 0, e.shape.Size())
+	for i := range e.shape.symbols {
+		b = append(b, e.code.Symbol(number*e.shape.symbols+i)...)
+	}
+	return b
+}

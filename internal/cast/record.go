@@ -1,0 +1,28 @@
+package cast
+
+import (
+	"context"
+	"io"
+
+	"github.com/wz-codec/wz/internal/stream"
+)
+
+// Record writes what it receives as one .wz stream, and closes the source. It
+// holds back a GOF, so as to mark the last.
+func Record(ctx context.Context, source Source, o ReceiveOptions, w io.Writer) (Received, error) {
+	return receive(ctx, source, o, func(t *timeline, r *Received) error {
+		out := stream.NewWriter(w)
+		for held := t.next(); held.gof != nil; {
+			r.add(held.Progress)
+			o.Progress(held.Progress)
+			next := t.next()
+			h, last := &held.gof.Header, next.gof == nil
+			h.Closes, h.Excerpt = last, last && (h.Excerpt || !h.Closes)
+			if err := out.Write(held.gof); err != nil {
+				return err
+			}
+			held = next
+		}
+		return nil
+	})
+}

@@ -1,0 +1,204 @@
+// Package wire is the format of wzcast's datagrams.
+package wire
+
+import (
+	"encoding/binary"
+	"errors"
+	"time"
+
+	"github.com/pion/rtp"
+
+	"github.com/wz-codec/wz/internal/cast/fountain"
+	"github.com/wz-codec/wz/internal/enhance"
+)
+
+// A Packet is one datagram. It is laid out as follows, big-endian:
+//
+//	 0               1               2               3
+//	+---------------------------------------------------------------+
+//	|  RTP header, 12 bytes: payload type 96, no CSRC or extension  |
+//	+---------------+-+-------------+---------------+-------+-------+
+//	|    version    |K|  loss (%)   | frames, less 1| count | layer |
+//	+---------------+-+-------------+---------------+-------+-------+
+//	|              start of the session, 64 bits (µs)               |
+//	+---------------------------------------------------------------+
+//	|                          GOF number                           |
+//	+---------------------------------------------------------------+
+//	|                     frames before the GOF                     |
+//	+---------------------------------------------------------------+
+//	|                   duration of the GOF (µs)                    |
+//	+-------------------------------+-------------------------------+
+//	|              lap              |             room              |
+//	+-------------------------------+-------------------------------+
+//	|             index             |  count sizes, 24 bits each ...|
+//	+-------------------------------+-------------------------------+
+//	|                          symbols ...                          |
+//	+---------------------------------------------------------------+
+//	|   CRC-32C of all the above, or with K 16 bytes of its HMAC    |
+//	+---------------------------------------------------------------+
+//
+// A count of 0 ends the session, and has no symbols. Every version keeps the RTP
+// header, version, K and the checksum in these places.
+type Packet struct {
+	GOF
+	Sequence uint16 // counts the packets to one address
+	Time     uint32 // of sending, in Ticks
+	Layer    int    // 0 is the base layer
+	Index    int    // counts the layer's packets: the source, and then the repair
+	Symbols  []byte
+}
+
+// A Session is one run of a sender.
+type Session struct {
+	Start uint64 // Unix time in microseconds
+	SSRC  uint32
+}
+
+// A GOF is what every packet of a group of frames says of it. So any one packet
+// tells a receiver what each layer costs.
+type GOF struct {
+	Session
+	Number   uint32
+	Position uint32 // the frames before it in the session
+	Frames   int
+	Duration time.Duration
+	Lap      uint16 // how often the sender's input has started over
+	Loss     int    // the percentage that the repair packets make good
+	Room     int    // the most bytes of symbols in a packet
+	Count    int    // of layers, with the base layer
+	Sizes    [MaxCount]int
+}
+
+// Constants and limits of the format.
+const (
+	Version     = 1
+	Ticks       = 90000 // of RTP time in a second
+	MaxCount    = 1 + enhance.MaxLayers
+	MaxLoss     = 50
+	MaxDuration = 10 * time.Minute
+	MaxBytes    = 1<<24 - 1 // in all layers of a GOF
+
+	// Bounds on the limit that a sender sets on the size of its datagrams.
+	MinSize, MaxSize = 128, 8192
+
+	// Tiers is how many groups a layer has: one for its source packets, and the
+	// rest for equal parts of its repair packets.
+	Tiers = 7
+)
+
+const (
+	payloadType = 96
+	rtpSize     = 12
+	fixedSize   = rtpSize + 30
+	sizeSize    = 3
+	keyedFlag   = 0x80
+)
+
+// Why a datagram is not a packet.
+var (
+	ErrForeign  = errors.New("they are not wzcast's, or are damaged")
+	ErrVersion  = errors.New("they are of another version of wzcast; run the same one at both ends")
+	ErrNeedsKey = errors.New("they are authenticated; give the sender's --key-file")
+	ErrNoKey    = errors.New("they are not authenticated; give the sender the same --key-file")
+	ErrForged   = errors.New("they fail authentication; check that both ends have the same --key-file")
+)
+
+// Shape returns how a layer is cut into packets.
+func (g *GOF) Shape(layer int) fountain.Shape { return fountain.NewShape(g.Sizes[layer], g.Room) }
+
+// Sent returns how many packets a layer has in its first so many tiers.
+func (g *GOF) Sent(layer, tiers int) int {
+	if tiers == 0 {
+		return 0
+	}
+	s := g.Shape(layer)
+	return s.Source + ((s.Sent(g.Loss)-s.Source)*(tiers-1)+Tiers-2)/(Tiers-1)
+}
+
+// A Group is a part of a stream that can be joined by itself.
+type Group struct{ Layer, Tier int }
+
+// Group returns the group that the packet is sent to.
+func (p *Packet) Group() Group {
+	tier := 0
+	for p.Count > 0 && p.Index >= p.Sent(p.Layer, tier+1) {
+		tier++
+	}
+	return Group{p.Layer, tier}
+}
+
+// Fountain returns the packet's number in its layer's fountain.
+func (p *Packet) Fountain() int {
+	return p.Shape(p.Layer).Number(p.Index, p.Sent(p.Layer, Tiers), int(p.Lap))
+}
+
+// Overhead returns the bytes of a datagram that are not symbols.
+func (k *Key) Overhead(count int) int { return fixedSize + count*sizeSize + k.size() }
+
+// Marshal returns the datagram of a packet.
+func (k *Key) Marshal(p *Packet) []byte {
+	b := make([]byte, rtpSize, k.Overhead(p.Count)+len(p.Symbols))
+	h := rtp.Header{Version: 2, PayloadType: payloadType, SequenceNumber: p.Sequence, Timestamp: p.Time, SSRC: p.SSRC}
+	_, _ = h.MarshalTo(b) // It fits.
+	loss, be := byte(p.Loss), binary.BigEndian
+	if k != nil {
+		loss |= keyedFlag
+	}
+	b = be.AppendUint64(append(b, Version, loss, byte(p.Frames-1), byte(p.Count<<4|p.Layer)), p.Start)
+	for _, v := range []uint32{p.Number, p.Position, uint32(p.Duration / time.Microsecond)} {
+		b = be.AppendUint32(b, v)
+	}
+	for _, v := range []uint16{p.Lap, uint16(p.Room), uint16(p.Index)} {
+		b = be.AppendUint16(b, v)
+	}
+	for _, size := range p.Sizes[:p.Count] {
+		b = be.AppendUint16(append(b, byte(size>>16)), uint16(size))
+	}
+	b = append(b, p.Symbols...)
+	return append(b, k.sum(b)...)
+}
+
+// Parse checks a datagram and reads it. The packet's symbols alias b.
+func (k *Key) Parse(b []byte) (*Packet, error) {
+	var h rtp.Header
+	if n, err := h.Unmarshal(b); err != nil || n != rtpSize || h.Version != 2 || h.PayloadType != payloadType || len(b) < rtpSize+2 {
+		return nil, ErrForeign
+	}
+	b, err := k.check(b, b[rtpSize+1]&keyedFlag != 0)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(b) > rtpSize && b[rtpSize] != Version:
+		return nil, ErrVersion
+	case len(b) < fixedSize:
+		return nil, ErrForeign
+	}
+	f, rest, be := b[rtpSize:], b[fixedSize:], binary.BigEndian
+	p := &Packet{Sequence: h.SequenceNumber, Time: h.Timestamp, Layer: int(f[3] & 15), Index: int(be.Uint16(f[28:])), GOF: GOF{
+		Loss: int(f[1] &^ keyedFlag), Frames: int(f[2]) + 1, Count: int(f[3] >> 4),
+		Session: Session{be.Uint64(f[4:]), h.SSRC}, Number: be.Uint32(f[12:]), Position: be.Uint32(f[16:]),
+		Duration: time.Duration(be.Uint32(f[20:])) * time.Microsecond, Lap: be.Uint16(f[24:]), Room: int(be.Uint16(f[26:])),
+	}}
+	if p.Count > MaxCount || len(rest) < p.Count*sizeSize {
+		return nil, ErrForeign
+	}
+	for i := range p.Count {
+		p.Sizes[i], rest = int(rest[0])<<16|int(be.Uint16(rest[1:])), rest[sizeSize:]
+	}
+	p.Symbols = rest
+	if !p.Valid() || p.Count > 0 && (p.Layer >= p.Count || p.Index >= p.Sent(p.Layer, Tiers) || len(rest) != p.Shape(p.Layer).Size()) {
+		return nil, ErrForeign
+	}
+	return p, nil
+}
+
+// Valid reports whether a GOF is within the limits of the format.
+func (g *GOF) Valid() bool {
+	total := 0
+	for _, size := range g.Sizes[:g.Count] {
+		if total += size; size < 1 || size > fountain.MaxBytes(g.Room) {
+			return false
+		}
+	}
+	return total <= MaxBytes && g.Room <= MaxSize && g.Loss <= MaxLoss && g.Duration > 0 && g.Duration <= MaxDuration
+}
