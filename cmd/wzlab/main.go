@@ -1,4 +1,4 @@
-// Command wzlab demonstrates the codec, and inspects, cuts and damages its streams.
+// Command wzlab demonstrates and measures the codec, and inspects, cuts and damages its streams.
 package main
 
 import (
@@ -12,10 +12,11 @@ func main() { cli.Main(newCommand()) }
 func newCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "wzlab",
-		Short: "Try, inspect, cut and damage layered Wyner-Ziv streams",
+		Short: "Try and compare layered Wyner-Ziv coding, and inspect, cut and damage its streams",
 	}
 	cmd.AddCommand(
 		newDemoCommand(),
+		newCompareCommand(),
 		newReproduceCommand(),
 		newInspectCommand(),
 		newExtractCommand(),

@@ -1,27 +1,42 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/lab"
+	"github.com/wz-codec/wz/internal/lab/finding"
+	"github.com/wz-codec/wz/internal/lab/jobs"
+	"github.com/wz-codec/wz/internal/lab/report"
+	"github.com/wz-codec/wz/internal/lab/standard"
+	"github.com/wz-codec/wz/internal/lab/trial"
+	"github.com/wz-codec/wz/internal/lab/xu"
 )
 
 // experiments is what wzlab reproduce offers. Another file adds to it with
 //
 //	func init() { experiments = append(experiments, ...) }
-var experiments []lab.Experiment
+var experiments = slices.Concat(standard.Experiments, xu.Experiments)
 
 func newReproduceCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:   "reproduce",
-		Short: "List the papers' experiments",
-		Args:  cobra.NoArgs,
-		RunE:  cli.Action(func(cmd *cobra.Command, _ []string) error { return listExperiments(cmd) }),
+	var s session
+	cmd := &cobra.Command{
+		Use:   "reproduce [NAME [CLIP...] -o DIR]",
+		Short: "Rerun a paper's experiment, and show its figures beside ours",
+		Long: `Rerun a paper's experiment, and show its figures beside ours. With no name, list
+the experiments. One that needs video uses a generated scene if given no clip.`,
+		Example: "  wzlab reproduce\n  wzlab reproduce xu-fig9 foreman.y4m -o fig9",
+		RunE:    cli.Action(s.reproduce),
 	}
+	cmd.Flags().SortFlags = false
+	s.addFlags(cmd, 0, "`N` trials (default the experiment's own)")
+	return cmd
 }
 
 func listExperiments(cmd *cobra.Command) error {
@@ -30,4 +45,38 @@ func listExperiments(cmd *cobra.Command) error {
 		fmt.Fprintf(w, "%s\t%s\t%s\n", e.Name, e.Title, e.Source)
 	}
 	return w.Flush()
+}
+
+func (s *session) reproduce(cmd *cobra.Command, args []string) (err error) {
+	if len(args) == 0 {
+		return listExperiments(cmd)
+	}
+	i := slices.IndexFunc(experiments, func(e lab.Experiment) bool { return strings.EqualFold(e.Name, args[0]) })
+	if i < 0 {
+		return cli.Usage(fmt.Errorf("there is no experiment %q; wzlab reproduce with no name lists them", args[0]))
+	}
+	e, names := experiments[i], args[1:]
+	switch {
+	case len(names) > e.MaxClips:
+		return cli.Usage(fmt.Errorf("%s takes at most %d clips, but was given %d", e.Name, e.MaxClips, len(names)))
+	case e.Trials == 0 && s.trials != 0:
+		return cli.Usage(fmt.Errorf("%s leaves nothing to chance, so it takes no --trials", e.Name))
+	}
+	if err := s.check(cmd); err != nil {
+		return err
+	}
+	setup := lab.Setup{Trials: cmp.Or(s.trials, e.Trials), Seed: s.seed}
+	if e.MaxClips > 0 {
+		if setup.Clips, err = s.readAll(cmd, names); err != nil {
+			return err
+		}
+	}
+	scope := fmt.Sprintln(e.Name, setup.Trials, setup.Seed)
+	for _, c := range setup.Clips {
+		scope += fmt.Sprintf("%q %s\n", c.Name, trial.Digest(c))
+	}
+	return s.run(cmd, args, report.About{Title: e.Title, Source: e.Source}, scope, func(r *jobs.Runner) (*finding.Page, error) {
+		setup.Jobs = r
+		return e.Run(cmd.Context(), setup)
+	})
 }

@@ -11,13 +11,17 @@ import (
 )
 
 // X264 is the Encoder that runs x264 through FFmpeg.
-type X264 struct{}
+type X264 struct {
+	// High is x264 at its best, with B frames and CABAC, as a yardstick. Only
+	// FFmpeg decodes that, so it is no base layer.
+	High bool
+}
 
 // Check returns nil if FFmpeg is there and has x264.
 func (X264) Check(ctx context.Context) error { return ffmpeg.CheckEncoder(ctx, "libx264") }
 
 // Encode implements Encoder.
-func (X264) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF, error) {
+func (x X264) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF, error) {
 	format := baseFormat(frames[0].Format)
 	raw := bytes.NewBuffer(make([]byte, 0, len(frames)*format.RawSize()))
 	w := yuv.NewRawWriter(raw, format)
@@ -34,11 +38,15 @@ func (X264) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF, 
 	if display.FullRange {
 		params += ":fullrange=on"
 	}
+	profile, preset := "baseline", "medium"
+	if x.High {
+		profile, preset = "high", "slow"
+	}
 	encode := func(option, value string) (*GOF, error) {
 		out, err := ffmpeg.Run(ctx, bytes.NewReader(raw.Bytes()),
 			"-f", "rawvideo", "-pix_fmt", "yuv420p", "-s", fmt.Sprintf("%dx%d", format.Width, format.Height),
 			"-framerate", s.Video.Rate.String(), "-i", "pipe:0", "-vsync", "passthrough",
-			"-c:v", "libx264", "-profile:v", "baseline", "-preset", "medium", "-tune", "psnr", "-threads", "1", option, value,
+			"-c:v", "libx264", "-profile:v", profile, "-preset", preset, "-tune", "psnr", "-threads", "1", option, value,
 			"-x264-params", params,
 			"-f", "h264", "pipe:1")
 		if err != nil {

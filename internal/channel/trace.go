@@ -1,17 +1,16 @@
 package channel
 
 import (
-	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
 	"unicode"
-	"unicode/utf16"
+
+	"github.com/wz-codec/wz/internal/textfile"
 )
 
-const maxTraceBytes = 64 << 20
+const maxTraceMiB = 64
 
 // Trace drops the packets that are true in lost, which must not be empty. It
 // starts over at the end.
@@ -31,24 +30,21 @@ func Trace(lost []bool) Channel {
 // arrives. Spaces, commas, semicolons and quotes are skipped, and # starts a
 // comment. The text is UTF-8 or UTF-16.
 func ReadTrace(r io.Reader) ([]bool, error) {
-	data, err := io.ReadAll(io.LimitReader(r, maxTraceBytes+1))
+	text, err := textfile.Read(r, maxTraceMiB)
 	if err != nil {
 		return nil, err
 	}
-	if len(data) > maxTraceBytes {
-		return nil, fmt.Errorf("the trace is over %d MiB; shorten it", maxTraceBytes>>20)
-	}
 	var lost []bool
 	line, comment := 1, false
-	for _, c := range strings.ReplaceAll(decodeText(data), "\r\n", "\n") {
+	for _, c := range text {
 		switch {
-		case c == '\n' || c == '\r':
+		case c == '\n':
 			line, comment = line+1, false
 		case comment || c == '#':
 			comment = true
 		case c == '0' || c == '1':
 			lost = append(lost, c == '1')
-		case !unicode.IsSpace(c) && !strings.ContainsRune(",;\"\ufeff\x1a", c):
+		case !unicode.IsSpace(c) && !strings.ContainsRune(`,;"`, c):
 			return nil, fmt.Errorf("line %d has %q: write 1 for a lost packet and 0 for one that arrives, and put # before any other text", line, c)
 		}
 	}
@@ -56,24 +52,4 @@ func ReadTrace(r io.Reader) ([]bool, error) {
 		return nil, errors.New("the trace is empty: write 1 for each lost packet and 0 for each that arrives")
 	}
 	return lost, nil
-}
-
-// decodeText knows UTF-16 by its byte-order mark, or by a zero in its first character.
-func decodeText(data []byte) string {
-	var order binary.ByteOrder
-	switch {
-	case len(data) < 2 || len(data)%2 != 0:
-		return string(data)
-	case bytes.HasPrefix(data, []byte{0xff, 0xfe}) || data[1] == 0:
-		order = binary.LittleEndian
-	case bytes.HasPrefix(data, []byte{0xfe, 0xff}) || data[0] == 0:
-		order = binary.BigEndian
-	default:
-		return string(data)
-	}
-	units := make([]uint16, len(data)/2)
-	for i := range units {
-		units[i] = order.Uint16(data[2*i:])
-	}
-	return string(utf16.Decode(units))
 }

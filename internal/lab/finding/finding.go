@@ -4,6 +4,7 @@
 package finding
 
 import (
+	"encoding/json"
 	"fmt"
 	"image"
 	"math"
@@ -41,8 +42,16 @@ type Table struct {
 
 // A Cell is text, or a number and how to show it. The zero Cell is empty.
 type Cell struct {
-	Text  string   `json:"text"`
-	Value *float64 `json:"value,omitempty"`
+	Text  string
+	Value *float64
+}
+
+// MarshalJSON gives the cell as a number, a string or null.
+func (c Cell) MarshalJSON() ([]byte, error) {
+	if c.Value != nil || c.Text == "" {
+		return json.Marshal(c.Value)
+	}
+	return json.Marshal(c.Text)
 }
 
 // Text returns a cell of text.
@@ -50,6 +59,9 @@ func Text(text string) Cell { return Cell{Text: text} }
 
 // Number returns a cell that shows v with so many decimals.
 func Number(v float64, decimals int) Cell { return Format(fmt.Sprintf("%%.%df", decimals), v) }
+
+// Signed returns a cell that shows a difference, with its sign.
+func Signed(v float64) Cell { return Format("%+.2f", v) }
 
 // Format returns a cell that shows v in a format such as "%+.2f" or "%.1e". It is
 // empty if v is NaN, which stands for a value that is not known.
@@ -113,3 +125,6 @@ type Still struct {
 	Picture image.Image `json:"-"`
 	Error   image.Image `json:"-"`
 }
+
+// Percent writes a share as a percentage.
+func Percent(share float64) string { return fmt.Sprintf("%.3g%%", 100*share) }

@@ -1,6 +1,7 @@
 package finding
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -26,3 +27,6 @@ func Summarise(outcomes []float64) Summary {
 
 // At returns the mean as a point of a chart, with its band.
 func (s Summary) At(x float64) Point { return Point{X: x, Y: s.Mean, Margin: s.Margin} }
+
+// Cell returns the mean as a cell, shown with its margin.
+func (s Summary) Cell() Cell { return Format(fmt.Sprintf("%%.2f ± %.2f", s.Margin), s.Mean) }

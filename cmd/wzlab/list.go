@@ -1,0 +1,65 @@
+package main
+
+import (
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// A list is a flag of items with commas, semicolons or spaces between them, or "none".
+type list[T comparable] struct {
+	items *[]T
+	parse func(string) ([]T, error)
+	text  string
+}
+
+func newList[T comparable](items *[]T, text string, parse func(string) ([]T, error)) *list[T] {
+	l := &list[T]{items: items, parse: parse}
+	_ = l.Set(text) // Tests run every default.
+	return l
+}
+
+// single adapts the parser of one item.
+func single[T comparable](parse func(string) (T, error)) func(string) ([]T, error) {
+	return func(text string) ([]T, error) {
+		item, err := parse(text)
+		return []T{item}, err
+	}
+}
+
+func (l *list[T]) String() string { return l.text }
+func (l *list[T]) Type() string   { return "list" }
+
+// loose matches a sign that people set off from its word with spaces.
+var loose = regexp.MustCompile(`[\s\pZ]*(\+)[\s\pZ]*|[\s\pZ]+(%)`)
+
+// Set keeps each item once.
+func (l *list[T]) Set(text string) error {
+	var words []string
+	for _, word := range strings.FieldsFunc(loose.ReplaceAllString(text, "$1$2"), func(c rune) bool { return c == ',' || c == ';' || unicode.IsSpace(c) }) {
+		if n := len(words); n > 0 && strings.Contains(word, "=") && !strings.Contains(word, ":") {
+			words[n-1] += "," + word // one more parameter of a protection
+		} else {
+			words = append(words, word)
+		}
+	}
+	if *l.items, l.text = nil, strings.Join(words, ","); words == nil {
+		return errors.New("the list is empty; write none for no items")
+	} else if strings.EqualFold(l.text, "none") {
+		return nil
+	}
+	for _, word := range words {
+		items, err := l.parse(word)
+		if err != nil {
+			return err
+		}
+		for _, item := range items {
+			if !slices.Contains(*l.items, item) {
+				*l.items = append(*l.items, item)
+			}
+		}
+	}
+	return nil
+}

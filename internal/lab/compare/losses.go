@@ -1,0 +1,136 @@
+package compare
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/wz-codec/wz/internal/lab/finding"
+	"github.com/wz-codec/wz/internal/lab/trial"
+)
+
+// mostShown is how many schemes a chart or a row of stills has room for.
+const mostShown = 7
+
+// scores returns the PSNR of each trial of a sender, as a mean over the clips.
+func (s *study) scores(route, point, sender int) []float64 {
+	scores := make([]float64, len(s.clips[0].lossy[route][point][sender].Outcomes))
+	for i := range scores {
+		scores[i] = s.mean(func(c clipStudy) float64 { return c.lossy[route][point][sender].Outcomes[i].PSNR[0] })
+	}
+	return scores
+}
+
+// ranking returns the senders at a point, best first.
+func (s *study) ranking(route, point int) []int {
+	var order []int
+	var means []float64
+	for i := range s.senders() {
+		order, means = append(order, i), append(means, finding.Summarise(s.scores(route, point, i)).Mean)
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(means[b], means[a]) })
+	return order
+}
+
+// focus returns the point of a route that is nearest to the middle of the design.
+func (s *study) focus(route int) (best int) {
+	points := s.routes[route].points
+	distance := func(i int) float64 { return math.Abs(points[i].loss - (s.Low+s.High)/2) }
+	for i := range points {
+		if points[best].loss == 0 || distance(i) <= distance(best) {
+			best = i
+		}
+	}
+	return best
+}
+
+// shown returns the senders to draw for a route: the best, in the plan's order.
+func (s *study) shown(route int) []int {
+	order := s.ranking(route, s.focus(route))
+	return slices.Sorted(slices.Values(order[:min(len(order), mostShown)]))
+}
+
+// series returns an empty curve. A coder's only scheme has the coder's colour.
+func (s *study) series(scheme Scheme) finding.Series {
+	series := finding.Series{Name: scheme.String(), Like: scheme.Coder}
+	if slices.ContainsFunc(s.Schemes, func(other Scheme) bool { return other != scheme && other.Coder == scheme.Coder }) {
+		series.Like = ""
+	}
+	return series
+}
+
+func (s *study) design() string {
+	if s.Low == s.High {
+		return finding.Percent(s.Low)
+	}
+	return finding.Percent(s.Low) + " to " + finding.Percent(s.High)
+}
+
+func (s *study) lossSection(route int) finding.Section {
+	r, senders, focus := s.routes[route], s.senders(), s.focus(route)
+	section := finding.Section{Title: "Under " + r.name, Text: []string{fmt.Sprintf(
+		"Every scheme has the same total rate, protection included. Those with a + are designed for %s loss, and are not told the real one. "+
+			"Figures are means of %d transmissions, and bands and ± are their 95%% intervals.", s.design(), s.Trials)}}
+	if len(senders) > mostShown {
+		section.Text = append(section.Text, fmt.Sprintf("Charts and stills have the best %d schemes, and tables have all.", mostShown))
+	}
+	if s.Only != "" {
+		section.Text = append(section.Text, "All other packets arrive, headers and the base layer's parity among them.")
+	}
+	ranks := finding.Table{
+		Title:   fmt.Sprintf("Ranking at %s loss%s", finding.Percent(r.points[focus].loss), s.ofClips()),
+		Columns: []string{"Scheme", "PSNR, dB", "5th percentile", "Real kb/s", "SSIM"},
+	}
+	order := s.ranking(route, focus)
+	for rank, i := range order {
+		score := finding.Summarise(s.scores(route, focus, i))
+		ranks.Rows = append(ranks.Rows, []finding.Cell{
+			finding.Text(fmt.Sprintf("%d. %v", rank+1, senders[i])), score.Cell(), finding.Number(score.P5, 2),
+			finding.Number(s.mean(func(c clipStudy) float64 { return c.lossy[route][focus][i].Kbps() }), 0),
+			finding.Number(s.mean(func(c clipStudy) float64 {
+				return c.lossy[route][focus][i].Over(func(o trial.Outcome) float64 { return o.SSIM }).Mean
+			}), 3),
+		})
+	}
+	section.Tables = []finding.Table{ranks}
+	if len(r.points) == 1 && len(s.clips) == 1 {
+		return section
+	}
+	for _, c := range s.clips {
+		chart := finding.Chart{Title: fmt.Sprintf("Under %s: %s", r.name, c.Name), X: finding.Axis{Label: "Packets lost, %"}, Y: trial.PSNRAxis}
+		for _, i := range s.shown(route) {
+			series := s.series(senders[i])
+			for j, at := range r.points {
+				series.Points = append(series.Points, c.lossy[route][j][i].PSNR().At(100*at.loss))
+			}
+			chart.Series = append(chart.Series, series)
+		}
+		if len(r.points) > 1 {
+			section.Charts = append(section.Charts, chart)
+		}
+		section.Tables = append(section.Tables, s.lossTable(c, route, order))
+	}
+	return section
+}
+
+func (s *study) lossTable(c clipStudy, route int, order []int) finding.Table {
+	t := finding.Table{Title: "PSNR in dB (and 5th percentile) at each loss: " + c.Name, Columns: []string{"Scheme", "Real kb/s"}}
+	for _, at := range s.routes[route].points {
+		t.Columns = append(t.Columns, finding.Percent(at.loss))
+	}
+	for _, i := range order {
+		first := c.lossy[route][0][i]
+		row := []finding.Cell{finding.Text(first.scheme.String()), finding.Number(first.Kbps(), 0)}
+		for _, at := range c.lossy[route] {
+			psnr := at[i].PSNR()
+			cell := finding.Number(psnr.Mean, 2)
+			if at[i].Link != nil {
+				cell.Text = fmt.Sprintf("%s (%.1f)", psnr.Cell().Text, psnr.P5)
+			}
+			row = append(row, cell)
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	return t
+}

@@ -1,0 +1,162 @@
+// Package compare sets wz beside its baselines at equal total rates, over a sweep
+// of rates and of losses.
+package compare
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/wz-codec/wz"
+	"github.com/wz-codec/wz/internal/channel"
+)
+
+// A Plan says what to compare.
+type Plan struct {
+	Schemes []Scheme
+	Rates   []Rate // at which each of their coders is tried, unprotected, with no loss
+
+	// Under loss, every scheme has the rate At, and is designed for a loss from Low to High.
+	At        Rate
+	Low, High float64
+	Losses    []float64
+	Bursts    []float64 // a sweep of Losses for each mean burst length; 0 is independent loss
+	Only      string    // as in channel.Config
+	Traces    []Trace
+	Trials    int
+	Seed      uint64
+
+	Base wz.Options // BaseQP, BaseEncoder, GOF and PacketSize, all set
+}
+
+// A Trace is a recorded pattern of loss.
+type Trace struct {
+	Name string
+	Lost []bool
+}
+
+// A Rate is a total rate: in kb/s, or as a multiple of the clip's base layer's.
+type Rate struct {
+	Value    float64
+	Multiple bool
+}
+
+// ParseRate reads "800" or "3x".
+func ParseRate(text string) (Rate, error) {
+	number, multiple := strings.CutSuffix(strings.ToLower(text), "x")
+	v, err := strconv.ParseFloat(number, 64)
+	if valid := err == nil && v >= 1 && v <= 1e7 && (!multiple || v <= 100); !valid {
+		return Rate{}, fmt.Errorf("%q is not a rate: write the total in kb/s, as in 800, or from 1x to 100x the base layer's", text)
+	}
+	return Rate{v, multiple}, nil
+}
+
+func (r Rate) String() string {
+	if r.Multiple {
+		return fmt.Sprintf("%gx", r.Value)
+	}
+	return fmt.Sprintf("%g kb/s", r.Value)
+}
+
+func (r Rate) kbps(base float64) float64 {
+	if r.Multiple {
+		return r.Value * base
+	}
+	return r.Value
+}
+
+// Validate reports what, if anything, keeps the plan from running.
+func (p Plan) Validate() error {
+	routes := p.routes()
+	switch {
+	case len(p.Schemes) == 0:
+		return errors.New("give at least one scheme")
+	case len(p.Rates) == 0 && len(routes) == 0:
+		return errors.New("there is nothing to compare: give rates, or losses and a scheme other than x264")
+	}
+	for _, s := range p.Schemes {
+		if _, err := wz.NewEncoder(s.options(p, 2, 1)); err != nil {
+			return fmt.Errorf("scheme %s: %w", s, err)
+		}
+	}
+	for _, r := range routes {
+		for _, at := range r.points {
+			if _, err := at.config.Channel(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// coders returns the schemes' coders, each once and unprotected.
+func (p Plan) coders() (list []Scheme) {
+	for _, s := range p.Schemes {
+		if bare := (Scheme{Coder: s.Coder}); !slices.Contains(list, bare) {
+			list = append(list, bare)
+		}
+	}
+	return list
+}
+
+// senders returns the schemes that have packets to lose.
+func (p Plan) senders() []Scheme {
+	return slices.DeleteFunc(slices.Clone(p.Schemes), func(s Scheme) bool { return s.Coder == Reference })
+}
+
+// A route is a kind of channel, at one or more rates of loss.
+type route struct {
+	name   string
+	points []point
+}
+
+// A point is a channel, but for its seed.
+type point struct {
+	loss   float64
+	config channel.Config
+}
+
+func (p Plan) routes() (list []route) {
+	if len(p.senders()) == 0 {
+		return nil
+	}
+	part := map[string]string{"base": " of base slices", "enhancement": " of enhancement packets"}[p.Only]
+	for _, burst := range p.Bursts {
+		r := route{name: "independent loss" + part}
+		if burst != 0 {
+			r.name = fmt.Sprintf("loss%s in bursts of %g", part, burst)
+		}
+		for _, loss := range slices.Sorted(slices.Values(p.Losses)) {
+			at := point{loss, channel.Config{Only: p.Only, Loss: loss}}
+			if loss > 0 {
+				at.config.Burst = burst
+			}
+			r.points = append(r.points, at)
+		}
+		if r.points != nil {
+			list = append(list, r)
+		}
+	}
+	for _, t := range p.Traces {
+		lost := len(slices.DeleteFunc(slices.Clone(t.Lost), func(lost bool) bool { return !lost }))
+		at := point{float64(lost) / float64(len(t.Lost)), channel.Config{Only: p.Only, Trace: t.Lost}}
+		list = append(list, route{"loss" + part + " by trace " + t.Name, []point{at}})
+	}
+	return list
+}
+
+// link returns the channel of each trial. Trials start evenly spaced along a trace.
+func (p Plan) link(at point) func(int) channel.Channel {
+	return func(i int) channel.Channel {
+		c, start := at.config, p.traceStart(at, i)
+		c.Seed, c.Trace = p.Seed+uint64(i), slices.Concat(c.Trace[start:], c.Trace[:start])
+		link, _ := c.Channel() // Validate has checked it.
+		return link
+	}
+}
+
+func (p Plan) traceStart(at point, trial int) int {
+	return int(int64(trial) * int64(len(at.config.Trace)) / int64(p.Trials))
+}

@@ -1,0 +1,130 @@
+package compare
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/wz-codec/wz/internal/lab/finding"
+)
+
+// enoughTrials is how many transmissions a figure needs before it is worth quoting.
+const enoughTrials = 50
+
+// level is the difference in dB that counts as none.
+const level = 0.05
+
+func (s *study) verdict() (sentences []string) {
+	if sentence := s.rateVerdict(); sentence != "" {
+		sentences = append(sentences, sentence)
+	}
+	for i, r := range s.routes {
+		for _, point := range slices.Compact([]int{s.focus(i), len(r.points) - 1}) {
+			sentences = append(sentences, s.lossVerdict(i, point))
+		}
+	}
+	if len(s.routes) > 0 && s.Trials < enoughTrials {
+		sentences = append(sentences, fmt.Sprintf("Loss figures are from only %d transmissions each, which can miss rare failures.", s.Trials))
+	}
+	return sentences
+}
+
+// rateVerdict sets the first Wyner-Ziv coder, or else the first, beside each that is not one.
+func (s *study) rateVerdict() string {
+	if len(s.Rates) == 0 {
+		return ""
+	}
+	coders := s.coders()
+	ours := max(slices.IndexFunc(coders, Scheme.wynerZiv), 0)
+	var parts []string
+	for i, other := range coders {
+		if i == ours || other.wynerZiv() && slices.ContainsFunc(coders, func(c Scheme) bool { return !c.wynerZiv() }) {
+			continue
+		}
+		lead := s.mean(delta(bdPSNR).between(ours, i))
+		if math.IsNaN(lead) { // one rate, or one that no coder can reach
+			lead = s.mean(func(c clipStudy) float64 { return c.clean[ours][0].Lead(&c.clean[i][0].Case).Mean })
+		}
+		switch {
+		case lead >= level:
+			parts = append(parts, fmt.Sprintf("%.1f dB better than %v", lead, other))
+		case lead <= -level:
+			parts = append(parts, fmt.Sprintf("%.1f dB worse than %v", -lead, other))
+		default:
+			parts = append(parts, "level with "+other.String())
+		}
+	}
+	if parts == nil {
+		return ""
+	}
+	if n := len(parts) - 1; n > 0 {
+		parts = []string{strings.Join(parts[:n], ", "), parts[n]}
+	}
+	return fmt.Sprintf("With no loss and at equal rates%s, %s is %s.", s.ofClips(), coders[ours].label(), strings.Join(parts, " and "))
+}
+
+func (s Scheme) label() string {
+	if s.wynerZiv() {
+		return fmt.Sprintf("wz (%v)", s)
+	}
+	return s.String()
+}
+
+// lossVerdict sets the best Wyner-Ziv scheme beside the best baseline.
+func (s *study) lossVerdict(route, point int) string {
+	r, senders, order := s.routes[route], s.senders(), s.ranking(route, point)
+	where := fmt.Sprintf("At %s %s%s", finding.Percent(r.points[point].loss), r.name, s.ofClips())
+	describe := func(i int) string {
+		return fmt.Sprintf("%v gives %.1f dB", senders[i], finding.Summarise(s.scores(route, point, i)).Mean)
+	}
+	best := order[0]
+	rival := slices.IndexFunc(order, func(i int) bool { return senders[i].wynerZiv() != senders[best].wynerZiv() })
+	if rival < 0 {
+		return fmt.Sprintf("%s, %s, and no other scheme here does better.", where, describe(best))
+	}
+	ours, theirs, outcome := best, order[rival], "wz wins"
+	if !senders[best].wynerZiv() {
+		ours, theirs, outcome = theirs, ours, "wz loses"
+	}
+	leads := s.scores(route, point, ours)
+	floats.Sub(leads, s.scores(route, point, theirs))
+	if lead := finding.Summarise(leads); math.Abs(lead.Mean) < max(lead.Margin, level) {
+		outcome = "it is too close to call"
+	}
+	return fmt.Sprintf("%s, %s: %s, and the best baseline, %s.", where, outcome, describe(ours), strings.Replace(describe(theirs), " gives", ",", 1))
+}
+
+func (s *study) methodSection() finding.Section {
+	names := finding.Table{Title: "Names", Columns: []string{"Name", "Meaning"}}
+	name := func(name, meaning string) {
+		if !slices.ContainsFunc(names.Rows, func(row []finding.Cell) bool { return row[0].Text == name }) {
+			names.Rows = append(names.Rows, []finding.Cell{finding.Text(name), finding.Text(meaning)})
+		}
+	}
+	for _, c := range s.coders() {
+		name(c.Coder, coders[c.Coder].about)
+	}
+	for _, scheme := range s.Schemes {
+		if scheme.Protect != "" {
+			name("with +"+string(scheme.Protect), fmt.Sprintf("packets protected by wzenc --protect %s, for %s loss", scheme.Protect, s.design()))
+		}
+		if scheme.Repair {
+			name("with +repair", fmt.Sprintf("the layers repair the loss of %s of base slices (wzenc --base-loss)", finding.Percent(s.High)))
+		}
+	}
+	clips := finding.Table{Title: "Clips", Columns: []string{"Clip", "Format", "Frames", "Frames/s", "Base layer, kb/s"}}
+	for _, c := range s.clips {
+		clips.Rows = append(clips.Rows, []finding.Cell{
+			finding.Text(c.Name), finding.Text(c.Header.Format.String()), finding.Number(float64(len(c.Frames)), 0),
+			finding.Text(c.Header.Rate.String()), finding.Number(c.base, 1),
+		})
+	}
+	return finding.Section{Title: "Method", Tables: []finding.Table{names, clips}, Text: []string{
+		fmt.Sprintf("H.264 comes from the %s encoder, at QP %d in a base layer. Packets have at most %d bytes.", s.Base.BaseEncoder, s.Base.BaseQP, s.Base.PacketSize),
+		"A rate is the size of the whole file. Encoders do not hit a rate exactly, so tables give the real one. " +
+			"PSNR is of luma, from the mean squared error over all frames. A frame that cannot be played counts as grey.",
+	}}
+}

@@ -1,0 +1,150 @@
+// Package report renders findings as a self-contained web page, Markdown, CSV,
+// JSON, SVG plots and stills.
+package report
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/wz-codec/wz/internal/lab/finding"
+)
+
+// About says what was run, so that a reader can run it again.
+type About struct {
+	Title   string `json:"title"`
+	Source  string `json:"source,omitempty"`
+	Command string `json:"command"`
+	Version string `json:"version"`
+	Seed    uint64 `json:"seed"`
+}
+
+// A File is one part of a report. Its name is a path with slashes.
+type File struct {
+	Name string
+	Data []byte
+}
+
+// The files that every report has.
+const (
+	indexName    = "results.json"
+	csvName      = "results.csv"
+	markdownName = "report.md"
+	// PageName is the file to open.
+	PageName = "report.html"
+)
+
+// An index is results.json.
+type index struct {
+	Generator string   `json:"generator"`
+	Files     []string `json:"files"`
+	About
+	*finding.Page
+	Data finding.Table `json:"data"`
+}
+
+const generator = "wzlab"
+
+// A section is a finding.Section with its pictures drawn.
+type section struct {
+	finding.Section
+	Plots []plotFile
+	Strip string // the name of its stills' file
+}
+
+type plotFile struct {
+	File
+	Title string
+}
+
+// Render returns the files of a report. The first lists them all.
+func Render(about About, page *finding.Page) ([]File, error) {
+	page = finite(page)
+	var (
+		files    []File
+		sections []section
+	)
+	add := func(folder, title, extension string, data []byte) File {
+		name := folder + "/" + slug(title) + extension
+		for n := 2; slices.ContainsFunc(files, func(f File) bool { return f.Name == name }); n++ {
+			name = fmt.Sprintf("%s/%s-%d%s", folder, slug(title), n, extension)
+		}
+		files = append(files, File{name, data})
+		return files[len(files)-1]
+	}
+	looks := palette{}
+	for _, s := range page.Sections {
+		drawn := section{Section: s}
+		for _, c := range s.Charts {
+			svg, err := drawChart(c, looks)
+			if err != nil {
+				return nil, fmt.Errorf("drawing %q: %w", c.Title, err)
+			}
+			drawn.Plots = append(drawn.Plots, plotFile{add("plots", c.Title, ".svg", svg), c.Title})
+		}
+		if len(s.Stills) > 0 {
+			jpeg, err := drawStrip(s.Stills)
+			if err != nil {
+				return nil, err
+			}
+			drawn.Strip = add("stills", s.Title, ".jpg", jpeg).Name
+		}
+		sections = append(sections, drawn)
+	}
+	html, err := renderHTML(about, page.Verdict, sections)
+	if err != nil {
+		return nil, err
+	}
+	list := index{Generator: generator, About: about, Page: page, Data: dataOf(page)}
+	files = append(files, File{csvName, renderCSV(list.Data)}, File{markdownName, renderMarkdown(about, page.Verdict, sections)}, File{PageName, html})
+	for _, f := range files {
+		list.Files = append(list.Files, f.Name)
+	}
+	data, err := json.Marshal(list)
+	return append([]File{{indexName, append(data, '\n')}}, files...), err
+}
+
+// finite returns a page without the points that are not numbers.
+func finite(page *finding.Page) *finding.Page {
+	p := *page
+	p.Sections = slices.Clone(p.Sections)
+	for i := range p.Sections {
+		s := &p.Sections[i]
+		s.Charts = slices.Clone(s.Charts)
+		for j := range s.Charts {
+			c := &s.Charts[j]
+			c.Series = slices.Clone(c.Series)
+			for k, series := range c.Series {
+				c.Series[k].Points = slices.DeleteFunc(slices.Clone(series.Points), func(p finding.Point) bool {
+					return math.IsNaN(0 * (p.X + p.Y + p.Margin))
+				})
+			}
+		}
+	}
+	return &p
+}
+
+var notSlug = regexp.MustCompile(`[^a-z0-9]+`)
+
+// slug makes a title into a file name that is safe everywhere.
+func slug(title string) string {
+	name := notSlug.ReplaceAllString(strings.ToLower(title), "-")
+	if name = strings.Trim(name[:min(len(name), 80)], "-"); name == "" {
+		return "untitled"
+	}
+	return name
+}
+
+// Printable replaces what XML cannot hold, and what would break or reorder a line.
+func Printable(text string) string {
+	return strings.Map(func(c rune) rune {
+		if !unicode.IsGraphic(c) {
+			return unicode.ReplacementChar
+		}
+		return c
+	}, text)
+}

@@ -1,0 +1,157 @@
+// Package trial encodes clips, sends them through channels and measures what is
+// decoded. It does each piece of that work once, through package jobs.
+package trial
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/wz-codec/wz"
+	"github.com/wz-codec/wz/internal/demo"
+	"github.com/wz-codec/wz/internal/extract"
+	"github.com/wz-codec/wz/internal/lab/jobs"
+	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/yuv"
+)
+
+// A Bench makes and plays the streams of one clip.
+type Bench struct {
+	demo.Clip
+	ID   string // a hash of the clip's content
+	jobs *jobs.Runner
+}
+
+// NewBench returns the bench of a clip.
+func NewBench(c demo.Clip, r *jobs.Runner) *Bench { return &Bench{c, Digest(c), r} }
+
+// Digest returns a hash of a clip's header and frames.
+func Digest(c demo.Clip) string {
+	h := sha256.New()
+	_ = c.WriteY4M(h) // A hash takes all that is written, and the clip was read as valid video.
+	return fmt.Sprintf("%x", h.Sum(nil))
+}
+
+// A Stream is an encoded clip.
+type Stream struct {
+	Data []byte
+	High bool // it is bare H.264 High, and so has no packets to lose
+}
+
+// A Source gives a stream when a job first needs it.
+type Source func(context.Context) (Stream, error)
+
+// Size returns the stream's bytes, all overhead included.
+func (s Stream) Size() int64 { return int64(len(s.Data)) }
+
+// Encode returns the stream that wzenc writes with these options.
+func (b *Bench) Encode(o wz.Options) Source {
+	o.Threads = 1
+	return func(ctx context.Context) (Stream, error) {
+		return jobs.Once(ctx, b.jobs, fmt.Sprintf("encode %s %+v", b.ID, o), func(ctx context.Context) (Stream, error) {
+			data, _, err := b.Clip.Encode(ctx, o)
+			return Stream{Data: data}, err
+		})
+	}
+}
+
+// BaseRate returns the rate of the unprotected base layer that goes with these options.
+func (b *Bench) BaseRate(ctx context.Context, o wz.Options) (float64, error) {
+	base, err := b.Encode(wz.Options{
+		Code: wz.CodeNone, BaseQP: o.BaseQP, BaseRate: o.BaseRate, BaseEncoder: o.BaseEncoder, GOF: o.GOF, PacketSize: o.PacketSize,
+	})(ctx)
+	return b.Kbps(base.Size()), err
+}
+
+// Match returns the stream of options o, with the rate that brings it to the size
+// of another. With no room for an enhancement, it is the base layer alone.
+func (b *Bench) Match(other Source, o wz.Options) Source {
+	return func(ctx context.Context) (Stream, error) {
+		s, err := other(ctx)
+		if err != nil {
+			return s, err
+		}
+		sized := o
+		if o.Code == wz.CodeNone {
+			sized.BaseQP, sized.BaseRate, sized.Rate = 0, b.Kbps(s.Size()), 0
+			return b.Encode(sized)(ctx)
+		}
+		base, err := b.BaseRate(ctx, o)
+		if err != nil {
+			return s, err
+		}
+		sized.Rate = max(b.Kbps(s.Size())-base, 1e-3)
+		return b.Encode(sized)(ctx)
+	}
+}
+
+// Rewrite returns the stream that a filter makes of s.
+func (s Source) Rewrite(filter func(io.Writer, *stream.Reader) error) Source {
+	return func(ctx context.Context) (Stream, error) {
+		whole, err := s(ctx)
+		if err != nil {
+			return whole, err
+		}
+		var out bytes.Buffer
+		err = filter(&out, stream.NewReader(bytes.NewReader(whole.Data)))
+		return Stream{Data: out.Bytes()}, err
+	}
+}
+
+// Layers returns s cut down to so many enhancement layers.
+func (s Source) Layers(n int) Source {
+	return s.Rewrite(func(w io.Writer, r *stream.Reader) error { return extract.Layers(w, r, n) })
+}
+
+// Play decodes a stream, and calls show with each of the clip's frames in turn.
+// One that the stream does not give is grey, as all are if it cannot be played.
+func (b *Bench) Play(ctx context.Context, s Stream, show func(i int, f *yuv.Frame)) (*wz.Report, error) {
+	shown := 0
+	emit := func(f *yuv.Frame) error {
+		if shown < len(b.Frames) {
+			show(shown, f)
+			shown++
+		}
+		return nil
+	}
+	greyUntil := func(end int) {
+		for shown < min(end, len(b.Frames)) {
+			_ = emit(grey(b.Header.Format))
+		}
+	}
+	defer greyUntil(len(b.Frames))
+	if s.High {
+		return &wz.Report{}, b.playHigh(ctx, s, emit)
+	}
+	d, err := wz.NewDecoder(bytes.NewReader(s.Data))
+	if err != nil {
+		return &wz.Report{}, nil
+	}
+	greyUntil(d.Start())
+	if report, err := d.Decode(ctx, wz.DecodeOptions{Threads: 1}, emit); err == nil {
+		return report, nil
+	}
+	return &wz.Report{}, ctx.Err()
+}
+
+func grey(format yuv.Format) *yuv.Frame {
+	f := yuv.NewFrame(format)
+	for i, p := range f.Planes {
+		f.Planes[i].Pix = slices.Repeat([]uint16{1 << (format.Depth - 1)}, len(p.Pix))
+	}
+	return f
+}
+
+// content returns a hash of all that a decoder gets from a stream. It is the same
+// for transmissions that protection repairs alike.
+func content(s Stream) string {
+	h := sha256.New()
+	err := stream.NewReader(bytes.NewReader(s.Data)).EachGOF(func(g *stream.GOF) error {
+		fmt.Fprintf(h, "%d %d %x %x %x", g.Header.First, g.Header.Frames, g.Base, g.Layers, g.Control)
+		return nil
+	})
+	return fmt.Sprintf("%x %v", h.Sum(nil), err)
+}
