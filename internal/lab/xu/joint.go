@@ -3,7 +3,6 @@ package xu
 import (
 	"context"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 
@@ -20,18 +19,6 @@ const (
 	ltOverhead = 0.07 // in the paper's limit
 )
 
-// withBaseParity gives each GOF's base layer this many parity packets for each of its own.
-func withBaseParity(s trial.Source, share float64) trial.Source {
-	return s.Rewrite(func(w io.Writer, r *stream.Reader) error {
-		out := stream.NewWriter(w)
-		return r.EachGOF(func(g *stream.GOF) error {
-			packets, _ := g.BaseShape()
-			g.Header.BaseParity = int(math.Round(share * float64(packets)))
-			return out.Write(g)
-		})
-	})
-}
-
 func figure19(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Case, _ conclusion, _ error) {
 	which, _, _, err := setting(ctx, b, sequence{name: "Foreman", base: 1}, sequence{name: "Football", base: 1})
 	published := []string{"7 to 9", "5 to 6"}[which]
@@ -40,7 +27,7 @@ func figure19(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.
 		qps = qps[:1]
 	}
 	climb := func(v variant, qp, from int) (ladder []*trial.Case) {
-		source := withBaseParity(b.Encode(v.apply(wz.Options{BaseQP: qp, Step: paperStep, Loss: designLoss, PacketSize: packetSize})), 0)
+		source := b.Encode(v.apply(wz.Options{BaseQP: qp, Step: paperStep, Loss: designLoss, PacketSize: packetSize})).BaseParity(0)
 		for n := range layers + 1 {
 			if n == 0 || n >= from {
 				ladder = append(ladder, &trial.Case{
@@ -110,23 +97,8 @@ func limit(ladder []*trial.Case) (curve []finding.Point) {
 	return curve
 }
 
-// weakBase returns a stream whose base layer has the paper's Reed-Solomon code of
-// rate 9/10, and whose enhancement has all of o.Rate.
-func weakBase(b *trial.Bench, o wz.Options) trial.Source {
-	return withBaseParity(func(ctx context.Context) (trial.Stream, error) {
-		first, err := b.Encode(o)(ctx)
-		if err != nil {
-			return first, err
-		}
-		bare, err := withBaseParity(b.Encode(o), 0)(ctx)
-		if err != nil {
-			return bare, err
-		}
-		refunded := o
-		refunded.Rate += b.Kbps(first.Size() - bare.Size())
-		return b.Encode(refunded)(ctx)
-	}, 1.0/9)
-}
+// weakBase returns a stream whose base layer has the paper's Reed-Solomon code of rate 9/10.
+func weakBase(b *trial.Bench, o wz.Options) trial.Source { return b.Refunded(o).BaseParity(1.0 / 9) }
 
 func figure20(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, conclusion, error) {
 	const repair, five = 0.05, 5

@@ -1,0 +1,40 @@
+package trial
+
+import (
+	"context"
+	"io"
+	"math"
+
+	"github.com/wz-codec/wz"
+	"github.com/wz-codec/wz/internal/stream"
+)
+
+// BaseParity gives each GOF's base layer this many parity packets for each of its own.
+func (s Source) BaseParity(share float64) Source {
+	return s.Rewrite(func(w io.Writer, r *stream.Reader) error {
+		out := stream.NewWriter(w)
+		return r.EachGOF(func(g *stream.GOF) error {
+			packets, _ := g.BaseShape()
+			g.Header.BaseParity = int(math.Round(share * float64(packets)))
+			return out.Write(g)
+		})
+	})
+}
+
+// Refunded returns a protected stream whose enhancement has all of o.Rate, because
+// what the base layer's parity would take of it is added back.
+func (b *Bench) Refunded(o wz.Options) Source {
+	return func(ctx context.Context) (Stream, error) {
+		first, err := b.Encode(o)(ctx)
+		if err != nil {
+			return first, err
+		}
+		bare, err := b.Encode(o).BaseParity(0)(ctx)
+		if err != nil {
+			return bare, err
+		}
+		refunded := o
+		refunded.Rate += b.Kbps(first.Size() - bare.Size())
+		return b.Encode(refunded)(ctx)
+	}
+}
