@@ -1,0 +1,88 @@
+package compare
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/wz-codec/wz/internal/demo"
+	"github.com/wz-codec/wz/internal/lab/finding"
+	"github.com/wz-codec/wz/internal/lab/trial"
+	"github.com/wz-codec/wz/yuv"
+)
+
+func TestReadSettings(t *testing.T) {
+	text := "\ufeff# a plan\r\n\r\nTrials = 50  # enough\r\n--base_qp:\t30\r\ntrace = \"my#1.txt\"\r\nschemes=fgs+lt:c=0.1"
+	want := []Setting{{3, "trials", "50"}, {4, "base-qp", "30"}, {5, "trace", "my#1.txt"}, {6, "schemes", "fgs+lt:c=0.1"}}
+	if got, err := ReadSettings(strings.NewReader(text)); !slices.Equal(got, want) || err != nil {
+		t.Errorf("got %v, %v", got, err)
+	}
+	for text, want := range map[string]string{"# nothing": "no settings", "seed = 1\ntrials 50": `line 2 has "trials 50"`, "= 5": "line 1"} {
+		if _, err := ReadSettings(strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gives %v, want %q", text, err, want)
+		}
+	}
+}
+
+func FuzzSchemes(f *testing.F) {
+	for _, text := range []string{"ldpc", "LDPC+repair+rs", "fgs+all", "x264+rs", "fgs+", "fgs+rs+lt"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		schemes, _ := ParseSchemes(text)
+		for _, s := range schemes {
+			if again, err := ParseSchemes(s.String()); err != nil || !slices.Equal(again, []Scheme{s}) {
+				t.Errorf("%q gives %v, which reads as %v, %v", text, s, again, err)
+			}
+		}
+	})
+}
+
+// madeUp returns a study of one clip at 10% loss, in which each scheme has these PSNRs in its trials.
+func madeUp(schemes []Scheme, psnr ...[]float64) *study {
+	s := &study{Plan: Plan{Schemes: schemes, Low: 0.1, High: 0.1, Losses: []float64{0.1}, Bursts: []float64{0}, Trials: len(psnr[0])}}
+	var entries []*entry
+	for i, trials := range psnr {
+		entries = append(entries, &entry{scheme: schemes[i]})
+		for _, v := range trials {
+			entries[i].Outcomes = append(entries[i].Outcomes, trial.Outcome{Quality: trial.Quality{PSNR: [3]float64{v}}})
+		}
+	}
+	s.routes, s.clips = s.Plan.routes(), []clipStudy{{lossy: [][][]*entry{{entries}}}}
+	return s
+}
+
+func TestVerdictFollowsTheFigures(t *testing.T) {
+	schemes := []Scheme{{Coder: "ldpc"}, {Coder: "fgs"}, {Coder: "h264", Protect: "rs"}}
+	for want, ours := range map[string][]float64{
+		"wz wins: ldpc gives 37.0 dB, and the best baseline, h264+rs, 36.0 dB":  {36, 37, 38},
+		"wz loses: ldpc gives 34.0 dB, and the best baseline, h264+rs, 36.0 dB": {33, 34, 35},
+		"too close to call": {40, 33, 38},
+	} {
+		if got := madeUp(schemes, ours, []float64{30, 30, 30}, []float64{35, 36, 37}).verdict(); !strings.Contains(got[0], want) {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestChartsShowTheBestSchemes(t *testing.T) {
+	var schemes []Scheme
+	var psnr [][]float64
+	for i, v := range []float64{30, 20, 31, 32, 21, 33, 34, 35, 36} {
+		schemes, psnr = append(schemes, Scheme{Coder: fmt.Sprint(i)}), append(psnr, []float64{v})
+	}
+	if got := madeUp(schemes, psnr...).shown(0); !slices.Equal(got, []int{0, 2, 3, 5, 6, 7, 8}) {
+		t.Errorf("shown: %v", got)
+	}
+}
+
+func TestStillIsTheWorstFrameOfTheMedianTrial(t *testing.T) {
+	e := &entry{Case: trial.Case{Bench: &trial.Bench{Clip: demo.Clip{Frames: make([]*yuv.Frame, 3)}}, Trials: 3}}
+	for _, frames := range [][]float64{{40, 40, 39}, {10, 20, 20}, {30, 25, 30}} {
+		e.Outcomes = append(e.Outcomes, trial.Outcome{Quality: trial.Quality{PSNR: [3]float64{finding.Summarise(frames).Mean}, FramePSNR: frames}})
+	}
+	if transmission, frame := typical([]*entry{e}); transmission != 2 || frame != 1 {
+		t.Errorf("trial %d, frame %d; want 2 and 1", transmission, frame)
+	}
+}
