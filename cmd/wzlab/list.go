@@ -37,15 +37,8 @@ var loose = regexp.MustCompile(`[\s\pZ]*(\+)[\s\pZ]*|[\s\pZ]+(%)`)
 
 // Set keeps each item once.
 func (l *list[T]) Set(text string) error {
-	var words []string
-	for _, word := range strings.FieldsFunc(loose.ReplaceAllString(text, "$1$2"), func(c rune) bool { return c == ',' || c == ';' || unicode.IsSpace(c) }) {
-		if n := len(words); n > 0 && strings.Contains(word, "=") && !strings.Contains(word, ":") {
-			words[n-1] += "," + word // one more parameter of a protection
-		} else {
-			words = append(words, word)
-		}
-	}
-	if *l.items, l.text = nil, strings.Join(words, ","); words == nil {
+	words := strings.FieldsFunc(loose.ReplaceAllString(text, "$1$2"), func(c rune) bool { return c == ',' || c == ';' || unicode.IsSpace(c) })
+	if *l.items, l.text = nil, strings.Join(words, ","); len(words) == 0 {
 		return errors.New("the list is empty; write none for no items")
 	} else if strings.EqualFold(l.text, "none") {
 		return nil
