@@ -71,9 +71,9 @@ var Degrees = [...]struct{ Degree, Below int }{
 // random is Rand of section 5.4.4.1.
 func random(x, i, m int) int { return int((v0[(x+i)%256] ^ v1[(x/256+i)%256]) % uint32(m)) }
 
-// Terms returns the intermediate symbols whose XOR is the symbol of an ID
+// Symbol returns the intermediate symbols whose XOR is the symbol of an ID
 // (sections 5.4.4.3 and 5.4.4.4).
-func (g Graph) Terms(id int) []int32 {
+func (g Graph) Symbol(id int) solve.Equation {
 	const q = 65521
 	j := int64(systematicIndex[g.k-MinSymbols])
 	y := int((10267*(j+1) + int64(id)*(53591+997*j)) % q)
@@ -88,18 +88,15 @@ func (g Graph) Terms(id int) []int32 {
 			terms = append(terms, int32(b))
 		}
 	}
-	return terms
+	return solve.Equation{Terms: terms}
 }
 
-// Solve finds the intermediate symbols from the symbols of some IDs. With a width
-// of 0 it takes no symbols, and only finds what the IDs determine.
-func (g Graph) Solve(ids []int, symbols [][]byte, width int) *solve.Solution {
+// solve finds the intermediate symbols from the symbols of some IDs.
+func (g Graph) solve(ids []int, symbols [][]byte, width int) *solve.Solution {
 	equations := g.Precode()
 	for i, id := range ids {
-		e := solve.Equation{Terms: g.Terms(id)}
-		if width > 0 {
-			e.Sum = symbols[i]
-		}
+		e := g.Symbol(id)
+		e.Sum = symbols[i]
 		equations = append(equations, e)
 	}
 	return solve.Inactivation.Solve(g.Intermediate(), width, equations)

@@ -33,11 +33,11 @@ func NewEncoder(source [][]byte) (*Encoder, error) {
 		}
 	}
 	g := NewGraph(k)
-	return &Encoder{g, g.Solve(ids, source, len(source[0]))}, nil
+	return &Encoder{g, g.solve(ids, source, len(source[0]))}, nil
 }
 
 // Symbol returns the symbol of an ID from 0 to IDs-1. The first are the source.
-func (e *Encoder) Symbol(id int) []byte { return e.intermediate.Sum(e.graph.Terms(id)) }
+func (e *Encoder) Symbol(id int) []byte { return e.intermediate.Sum(e.graph.Symbol(id)) }
 
 // Decode returns the k source symbols, with nil for those that are not determined,
 // and whether it has them all. symbols[i] has the ID ids[i], and may be returned
@@ -60,10 +60,10 @@ func Decode(k int, ids []int, symbols [][]byte) (source [][]byte, complete bool)
 		return source, missing == 0
 	}
 	g := NewGraph(k)
-	solution := g.Solve(ids, symbols, width)
+	solution := g.solve(ids, symbols, width)
 	for id := range source {
 		if source[id] == nil {
-			source[id] = solution.Sum(g.Terms(id))
+			source[id] = solution.Sum(g.Symbol(id))
 		}
 	}
 	return source, solution.Complete()

@@ -12,7 +12,7 @@ type basis struct {
 func (b *basis) reduce(row []byte) {
 	for i, pivot := range b.rows {
 		if pivot != nil {
-			AddScaled(row, pivot[:len(row)], row[i])
+			addScaled(row, pivot[:len(row)], row[i])
 		}
 	}
 }
@@ -30,20 +30,21 @@ func (b *basis) add(row []byte) {
 	divide(row, row[lead])
 	for _, other := range b.rows {
 		if other != nil {
-			AddScaled(other, row, other[lead])
+			addScaled(other, row, other[lead])
 		}
 	}
 	b.rows[lead] = row
 	b.rank++
 }
 
-// eliminate turns the spare equations into a basis over the inactive unknowns.
-// values holds what the pivots would be if those were all zero.
-func (t *triangle) eliminate(values table) *basis {
+// eliminate turns the spare equations into a basis over the inactive unknowns, and
+// returns those that add nothing. values holds what the pivots would be if the
+// inactive unknowns were all zero.
+func (t *triangle) eliminate(values table) (b *basis, idle []int) {
 	n := len(t.inactive)
-	b := &basis{rows: make([][]byte, n)}
+	b = &basis{rows: make([][]byte, n)}
 	if len(t.spare) == 0 {
-		return b
+		return b, nil
 	}
 	depends := newTable(t.unknowns, n)
 	for i, u := range t.inactive {
@@ -51,10 +52,11 @@ func (t *triangle) eliminate(values table) *basis {
 	}
 	t.substitute(depends, false)
 	factors, trial := make([]byte, n), make([]byte, n)
-	for _, e := range t.spare {
+	for at, i := range t.spare {
 		if b.rank == n {
-			break
+			return b, append(idle, t.spare[at:]...)
 		}
+		e := t.equations[i]
 		clear(factors)
 		depends.addTerms(factors, e)
 		if copy(trial, factors); b.adds(trial) {
@@ -63,9 +65,11 @@ func (t *triangle) eliminate(values table) *basis {
 			copy(row[n:], e.Sum)
 			values.addTerms(row[n:], e)
 			b.add(row)
+		} else {
+			idle = append(idle, i)
 		}
 	}
-	return b
+	return b, idle
 }
 
 // nullSpace returns how each inactive unknown varies with those that lead no row.

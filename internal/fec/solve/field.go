@@ -1,8 +1,8 @@
 package solve
 
 import (
+	"bytes"
 	"crypto/subtle"
-	"slices"
 
 	"github.com/klauspost/reedsolomon"
 )
@@ -10,8 +10,8 @@ import (
 // field is GF(256), modulo x⁸ + x⁴ + x³ + x² + 1.
 var field reedsolomon.LowLevel
 
-// AddScaled adds factor times src to the start of dst.
-func AddScaled(dst, src []byte, factor byte) {
+// addScaled adds factor times src to the start of dst.
+func addScaled(dst, src []byte, factor byte) {
 	switch {
 	case factor == 1:
 		subtle.XORBytes(dst, dst, src)
@@ -28,7 +28,7 @@ func divide(b []byte, divisor byte) {
 
 func nonzero(b byte) bool { return b != 0 }
 
-func isZero(b []byte) bool { return !slices.ContainsFunc(b, nonzero) }
+func isZero(b []byte) bool { return bytes.Count(b, []byte{0}) == len(b) }
 
 // A table has a vector for each unknown.
 type table struct {
@@ -49,6 +49,6 @@ func (t table) addTerms(dst []byte, e Equation) {
 		return
 	}
 	for i, u := range e.Terms {
-		AddScaled(dst, t.row(u), e.factor(i))
+		addScaled(dst, t.row(u), e.factor(i))
 	}
 }

@@ -3,10 +3,11 @@ package solve
 // A triangle is an order in which each unknown follows from one equation, given
 // those before it and the inactive ones (RFC 5053, section 5.5.2.2).
 type triangle struct {
-	unknowns int
-	pivots   []pivot
-	inactive []int32
-	spare    []Equation // those that are no pivot
+	unknowns  int
+	equations []Equation
+	pivots    []pivot
+	inactive  []int32
+	spare     []int // the equations that are no pivot
 }
 
 type pivot struct {
@@ -87,7 +88,7 @@ func (p *peeler) obstacle(equations []Equation) int32 {
 
 // triangulate peels the equations. Whatever it does not reach is inactive.
 func triangulate(unknowns int, equations []Equation, m Method) *triangle {
-	t := &triangle{unknowns: unknowns, pivots: make([]pivot, 0, min(unknowns, len(equations)))}
+	t := &triangle{unknowns: unknowns, equations: equations, pivots: make([]pivot, 0, min(unknowns, len(equations)))}
 	p, used := newPeeler(unknowns, equations), make([]bool, len(equations))
 	for {
 		for ; len(p.ripple) > 0; p.ripple = p.ripple[1:] {
@@ -108,9 +109,9 @@ func triangulate(unknowns int, equations []Equation, m Method) *triangle {
 			t.inactive = append(t.inactive, int32(u))
 		}
 	}
-	for i, e := range equations {
+	for i := range equations {
 		if !used[i] {
-			t.spare = append(t.spare, e)
+			t.spare = append(t.spare, i)
 		}
 	}
 	return t
@@ -133,7 +134,7 @@ func (t *triangle) substitute(x table, sums bool) {
 			if u == p.unknown {
 				own = p.factor(i)
 			} else {
-				AddScaled(row, x.row(u), p.factor(i))
+				addScaled(row, x.row(u), p.factor(i))
 			}
 		}
 		divide(row, own)

@@ -31,17 +31,16 @@ const (
 
 // A Solution is what is known of the unknowns.
 type Solution struct {
+	method Method
 	values table // one of the assignments that satisfy the equations
-	slack  table // how each unknown varies with those that are free
-	// Inactivated is how many unknowns had to be left to Gaussian elimination.
-	Inactivated int
+	slack  table // how each unknown varies with those that are free; after Peeling, only whether it does
 }
 
 // Solve solves for so many unknowns of width bytes. A width of 0 only finds which are
 // determined. It does not change the equations, nor check that they agree.
 func (m Method) Solve(unknowns, width int, equations []Equation) *Solution {
 	t := triangulate(unknowns, equations, m)
-	s := &Solution{values: newTable(unknowns, width)}
+	s := &Solution{method: m, values: newTable(unknowns, width)}
 	t.substitute(s.values, true)
 	if m == Peeling {
 		s.slack = newTable(unknowns, 1)
@@ -50,8 +49,7 @@ func (m Method) Solve(unknowns, width int, equations []Equation) *Solution {
 		}
 		return s
 	}
-	s.Inactivated = len(t.inactive)
-	b := t.eliminate(s.values)
+	b, _ := t.eliminate(s.values)
 	if width > 0 && b.rank > 0 {
 		for i, u := range t.inactive {
 			if b.rows[i] != nil {
@@ -65,30 +63,43 @@ func (m Method) Solve(unknowns, width int, equations []Equation) *Solution {
 	return s
 }
 
-// Known reports whether an unknown is determined.
-func (s *Solution) Known(u int) bool { return isZero(s.slack.row(int32(u))) }
+// Gaps returns some unknowns which, if they were given, would let m find all the
+// rest, and the equations that it would then not need, in order. There are as many
+// more of the second as there are more equations than unknowns.
+func (m Method) Gaps(unknowns int, equations []Equation) (wanted []int32, idle []int) {
+	t := triangulate(unknowns, equations, Inactivation)
+	if m == Peeling {
+		return t.inactive, t.spare
+	}
+	b, idle := t.eliminate(table{})
+	for i, u := range t.inactive {
+		if b.rows[i] == nil {
+			wanted = append(wanted, u)
+		}
+	}
+	return wanted, idle
+}
 
 // Complete reports whether every unknown is determined.
 func (s *Solution) Complete() bool { return isZero(s.slack.bytes) }
 
-// Value returns an unknown, or nil if it is not determined.
-func (s *Solution) Value(u int) []byte {
-	if !s.Known(u) {
-		return nil
+// Determines reports whether the left side of e is determined. It can be when its
+// terms are not, but Peeling does not find that out.
+func (s *Solution) Determines(e Equation) bool {
+	if s.method == Peeling || len(e.Terms) == 1 {
+		return !slices.ContainsFunc(e.Terms, func(u int32) bool { return !isZero(s.slack.row(u)) })
 	}
-	return s.values.row(int32(u))
+	slack := make([]byte, s.slack.width)
+	s.slack.addTerms(slack, e)
+	return isZero(slack)
 }
 
-// Sum returns the XOR of some unknowns, or nil if it is not determined. It can
-// be determined when they are not, but Peeling does not find that out.
-func (s *Solution) Sum(terms []int32) []byte {
-	if s.Inactivated == 0 && slices.ContainsFunc(terms, func(u int32) bool { return !s.Known(int(u)) }) {
+// Sum returns the left side of e, or nil if it is not determined.
+func (s *Solution) Sum(e Equation) []byte {
+	if !s.Determines(e) {
 		return nil
 	}
-	e, slack, sum := Equation{Terms: terms}, make([]byte, s.slack.width), make([]byte, s.values.width)
-	if s.slack.addTerms(slack, e); !isZero(slack) {
-		return nil
-	}
+	sum := make([]byte, s.values.width)
 	s.values.addTerms(sum, e)
 	return sum
 }

@@ -3,6 +3,7 @@ package solve
 import (
 	"bytes"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -15,7 +16,7 @@ func system(r *rand.Rand, source [][]byte, count int, binary bool) []Equation {
 			if e.Terms = append(e.Terms, int32(u)); !binary {
 				e.Factors = append(e.Factors, byte(1+r.IntN(255)))
 			}
-			AddScaled(e.Sum, source[u], e.factor(j))
+			addScaled(e.Sum, source[u], e.factor(j))
 		}
 		equations[i] = e
 	}
@@ -39,7 +40,7 @@ func rank(unknowns int, equations []Equation) int {
 				rows[n], rows[i] = rows[i], rows[n]
 				divide(rows[n], rows[n][u])
 				for _, other := range rows[n+1:] {
-					AddScaled(other, rows[n], other[u])
+					addScaled(other, rows[n], other[u])
 				}
 				n++
 				break
@@ -61,24 +62,24 @@ func TestExactlyWhatIsDeterminedIsFound(t *testing.T) {
 		equations := system(r, source, r.IntN(2*k), seed%2 == 0)
 		full, peeled, dry := Inactivation.Solve(k, 70, equations), Peeling.Solve(k, 70, equations), Inactivation.Solve(k, 0, equations)
 		have := rank(k, equations)
-		determined := func(terms ...int32) bool { return rank(k, append(equations, Equation{Terms: terms})) == have }
+		determined := func(terms ...int) bool { return rank(k, append(equations, sumOf(terms...))) == have }
 		for u, want := range source {
-			if known := determined(int32(u)); known != bytes.Equal(full.Value(u), want) || known != full.Known(u) || known != dry.Known(u) {
-				t.Fatalf("seed %d: unknown %d is %x; determined: %v", seed, u, full.Value(u), known)
+			if known := determined(u); known != bytes.Equal(full.Sum(sumOf(u)), want) || known != full.Determines(sumOf(u)) || known != dry.Determines(sumOf(u)) {
+				t.Fatalf("seed %d: unknown %d is %x; determined: %v", seed, u, full.Sum(sumOf(u)), known)
 			}
-			if peeled.Known(u) && !bytes.Equal(peeled.Value(u), want) {
+			if peeled.Determines(sumOf(u)) && !bytes.Equal(peeled.Sum(sumOf(u)), want) {
 				t.Fatalf("seed %d: peeling has unknown %d wrong", seed, u)
 			}
-			if full.Known(u) && !peeled.Known(u) {
+			if full.Determines(sumOf(u)) && !peeled.Determines(sumOf(u)) {
 				beyondPeeling++
 			}
 		}
 		pair := bytes.Clone(source[0])
-		AddScaled(pair, source[1], 1)
-		if got := full.Sum([]int32{0, 1}); (got != nil) != determined(0, 1) || got != nil && !bytes.Equal(got, pair) {
+		addScaled(pair, source[1], 1)
+		if got := full.Sum(sumOf(0, 1)); (got != nil) != determined(0, 1) || got != nil && !bytes.Equal(got, pair) {
 			t.Fatalf("seed %d: the sum of a pair is %x", seed, got)
 		}
-		if got := peeled.Sum([]int32{0, 1}); got != nil && !bytes.Equal(got, pair) || full.Complete() != (have == k) {
+		if got := peeled.Sum(sumOf(0, 1)); got != nil && !bytes.Equal(got, pair) || full.Complete() != (have == k) {
 			t.Fatalf("seed %d: a peeled pair is %x; rank %d of %d", seed, got, have, k)
 		}
 	}
@@ -94,11 +95,36 @@ func TestPeelingFollowsAChainAndStopsAtACycle(t *testing.T) {
 	}
 	s := Peeling.Solve(6, 0, equations)
 	for u := range 6 {
-		if s.Known(u) != (u < 3) {
-			t.Errorf("unknown %d: known is %v", u, s.Known(u))
+		if s.Determines(sumOf(u)) != (u < 3) {
+			t.Errorf("unknown %d: known is %v", u, s.Determines(sumOf(u)))
 		}
 	}
-	if s = Inactivation.Solve(6, 0, equations); !s.Complete() || s.Inactivated != 1 {
-		t.Errorf("%d inactivated, complete: %v", s.Inactivated, s.Complete())
+	if !Inactivation.Solve(6, 0, equations).Complete() {
+		t.Error("inactivation stops at the cycle too")
+	}
+}
+
+func sumOf(unknowns ...int) (e Equation) {
+	for _, u := range unknowns {
+		e.Terms = append(e.Terms, int32(u))
+	}
+	return e
+}
+
+func TestGapsCanBeFilled(t *testing.T) {
+	for seed := range uint64(200) {
+		r, m := rand.New(rand.NewPCG(seed, 1)), Method(seed%2)
+		k := 1 + r.IntN(30)
+		equations := system(r, slices.Repeat([][]byte{{}}, k), k+r.IntN(3), true)
+		wanted, idle := m.Gaps(k, equations)
+		if len(idle)-len(wanted) != len(equations)-k || m.Solve(k, 0, equations).Complete() != (len(wanted) == 0) {
+			t.Fatalf("seed %d: %d wanted, and %d idle", seed, len(wanted), len(idle))
+		}
+		for i, u := range wanted {
+			equations[idle[i]] = sumOf(int(u))
+		}
+		if !m.Solve(k, 0, equations).Complete() {
+			t.Fatalf("seed %d: a gap is left", seed)
+		}
 	}
 }
