@@ -20,8 +20,9 @@ import (
 
 // An Encoder turns video into a .wz stream.
 type Encoder struct {
-	options Options
-	pool    *par.Pool
+	options    Options
+	protection stream.Protection
+	pool       *par.Pool
 }
 
 // NewEncoder returns an Encoder, or an error if the options are invalid.
@@ -29,7 +30,12 @@ func NewEncoder(o Options) (*Encoder, error) {
 	if err := o.validate(); err != nil {
 		return nil, err
 	}
-	return &Encoder{options: o.withDefaults(), pool: par.New(o.Threads)}, nil
+	o = o.withDefaults()
+	protection, err := stream.ParseProtection(string(o.Protect))
+	if err != nil {
+		return nil, err
+	}
+	return &Encoder{options: o, protection: protection, pool: par.New(o.Threads)}, nil
 }
 
 // An encoding is the state of one call of Encode.
@@ -49,10 +55,9 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 	o := e.options
 	h := stream.Header{
 		Video: src.Header(), First: o.Start, Frames: o.GOF, PacketSize: o.PacketSize,
-		Opens: true, ExternalBase: o.Base != nil, Layers: o.Layers,
+		Opens: true, ExternalBase: o.Base != nil, Layers: o.Layers, Protection: e.protection,
 		Code: slices.Index(coders.Codes, string(o.Code)), Preset: slices.Index(coders.Presets, string(o.Preset)),
 	}
-	h.Scheme = stream.Scheme(slices.Index(stream.SchemeNames, string(o.Protect)))
 	coders.Describe(&h)
 	if err := h.Validate(); err != nil {
 		return nil, err

@@ -35,14 +35,16 @@ const (
 	PresetPaper    Preset = "paper"    // Xu's own configuration
 )
 
-// A Protection is an erasure code over packets.
+// A Protection is an erasure code over packets: a name, or NAME:key=value:key=value
+// with the settings of its paper. docs/protection.md lists them all.
 type Protection string
 
-// The protections.
+// The protections for ordinary use. The others are for comparison.
 const (
-	ProtectNone Protection = "none" // only copies of the GOF headers
-	ProtectRS   Protection = "rs"   // Reed-Solomon, with priority encoding of the layers
-	ProtectLT   Protection = "lt"   // an LT code for the layers, and Reed-Solomon for the rest
+	ProtectNone Protection = "none"  // only copies of the GOF headers
+	ProtectRERS Protection = "re-rs" // Reed-Solomon in which each layer's parity also protects the layers below
+	ProtectRS   Protection = "rs"    // Reed-Solomon for the base layer, and priority encoding of the others
+	ProtectLT   Protection = "lt"    // the same, with an LT code for the others
 )
 
 // A BaseEncoder is a choice of H.264 encoder.
@@ -140,7 +142,6 @@ func (o Options) validate() error {
 		within("base loss", o.BaseLoss, 0, 0.5),
 		within("loss", o.Loss, 0, protect.MaxLoss),
 		within("top of the range of loss", o.LossUpTo, o.Loss, protect.MaxLoss),
-		oneOf("protection", string(o.Protect), stream.SchemeNames),
 		within("first frame", o.Start, 0, 1<<30),
 		within("number of frames", o.Frames, 1, 1<<30),
 		within("GOF length", o.GOF, 1, stream.MaxFrames),

@@ -23,10 +23,12 @@ func TestProtection(t *testing.T) {
 		return c.Header.Rate.Kbps(int64(len(data)-len(bare.bytes())), len(c.Frames))
 	}
 	for name, o := range map[string]wz.Options{
-		"ldpc rs":      {Loss: 0.2},
-		"fgs lt":       {Code: wz.CodeFGS, Loss: 0.2, Protect: wz.ProtectLT},
-		"fgs realtime": {Code: wz.CodeFGS, Preset: wz.PresetRealtime, LossUpTo: 0.3},
-		"raptor":       {Code: wz.CodeRaptor, Loss: 0.2},
+		"ldpc rs":       {Loss: 0.2, Protect: wz.ProtectRS},
+		"fgs lt":        {Code: wz.CodeFGS, Loss: 0.2, Protect: wz.ProtectLT},
+		"fgs realtime":  {Code: wz.CodeFGS, Preset: wz.PresetRealtime, LossUpTo: 0.3, Protect: wz.ProtectRS},
+		"fgs re-rs":     {Code: wz.CodeFGS, Loss: 0.2, Protect: wz.ProtectRERS},
+		"fgs window-lt": {Code: wz.CodeFGS, Preset: wz.PresetRealtime, Loss: 0.2, Protect: "window-lt:gamma=0.2"},
+		"raptor":        {Code: wz.CodeRaptor, Loss: 0.2, Protect: "raptor10"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			o.Rate, o.PacketSize = rate, packetSize
@@ -54,7 +56,7 @@ func TestProtection(t *testing.T) {
 			}
 			short = cut(t, coded, func(w io.Writer, r *stream.Reader) error { return extract.Rate(w, r, rate*2/3) })
 			frames, report = decode(t, short, wz.DecodeOptions{})
-			if beyondBare(short) > 1.01*rate*2/3 || len(report.Bytes) < 2 || report.BaseProtection != sent.BaseProtection || len(report.Warnings) > 0 {
+			if beyondBare(short) > 1.01*rate*2/3 || len(report.Bytes) < 2 || report.BaseProtection < sent.BaseProtection*9/10 || len(report.Warnings) > 0 {
 				t.Errorf("cut to %.1f kb/s and %.2f dB: %+v", beyondBare(short), psnr(t, c, frames), report)
 			}
 		})

@@ -34,11 +34,13 @@ type specimen struct {
 
 func specimens(t testing.TB) (all []specimen) {
 	c := newClip(yuv.Format{Width: 32, Height: 32, Depth: 8}, soakFrames)
-	for _, o := range []wz.Options{
+	packed := stream.SchemeNames[stream.LT+1:]
+	for i, o := range []wz.Options{
 		{Code: wz.CodeNone}, {Code: wz.CodeFGS}, {Code: wz.CodeLDPC}, {Code: wz.CodeRaptor},
 		{Code: wz.CodeFGS, Preset: wz.PresetRealtime}, {Code: wz.CodeLDPC, Preset: wz.PresetRealtime},
 	} {
-		for _, o.Protect = range []wz.Protection{"", wz.ProtectNone, wz.ProtectRS, wz.ProtectLT} {
+		first, second := wz.Protection(packed[i]), wz.Protection(packed[len(packed)-1-i])
+		for _, o.Protect = range []wz.Protection{"", wz.ProtectNone, wz.ProtectRS, wz.ProtectLT, first, second} {
 			o.GOF, o.PacketSize, o.BaseQP, o.Threads = soakGOF, 128, 26, 1
 			if o.Protect != "" {
 				o.Loss = 0.15
@@ -103,8 +105,10 @@ func (s specimen) framesKnown(arrived packets) (frames int, playable bool) {
 		if !intact {
 			continue
 		}
-		start, shown := int(l.Tag-opening.Tag)*soakGOF, l.Frame+1
-		if isHeader(p) {
+		start, shown := int(l.Tag-opening.Tag)*soakGOF, 1
+		if l.Role == stream.RoleBase {
+			shown += l.Slot.Index
+		} else if isHeader(p) {
 			playable, shown = true, soakGOF
 		}
 		first, end = min(first, start), max(end, start+shown)

@@ -3,6 +3,7 @@ package main
 
 import (
 	"io"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -10,6 +11,7 @@ import (
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/input"
+	"github.com/wz-codec/wz/internal/stream"
 )
 
 func main() { cli.Main(newCommand()) }
@@ -54,7 +56,7 @@ reads. - is standard input or output. Rates are in kb/s.`,
 	set.IntVar(&o.Layers, "layers", 0, "`N` enhancement layers, 1 to 8 (default 4, or 2 with --preset realtime)")
 	set.StringVar((*string)(&o.Preset), "preset", string(wz.PresetDefault), "`name`: default, realtime (frames decode as they arrive) or paper (Xu's configuration)")
 	set.Var(cli.ProbabilityRange(&o.Loss, &o.LossUpTo), "loss", "protect the whole stream for this `share` of lost packets, as in 10%, or a range, as in 0-30%")
-	set.StringVar((*string)(&o.Protect), "protect", "", "with --loss, the packet code's `name`: rs (Reed-Solomon), lt or none (default rs)")
+	set.StringVar((*string)(&o.Protect), "protect", "", "with --loss, the packet code's `name`, or name:key=value: "+strings.Join(stream.SchemeNames, ", ")+" (default rs)")
 	set.Var(cli.Probability(&o.BaseLoss), "base-loss", "make the enhancement repair this `share` of lost base slices, as in 5% or 0.05")
 	set.IntVar(&o.GOF, "gof", 0, "`N` frames in a GOF, 1 to 256 (default 20)")
 	set.IntVar(&o.PacketSize, "packet-size", 0, "greatest packet size in `bytes`, 64 to 16384 (default 1200)")

@@ -34,6 +34,8 @@ type gofSize struct {
 	BaseParity   int   `json:"base_parity,omitempty"`   // packets
 	Shares       int   `json:"shares,omitempty"`        // packets that hold all layers
 	Sources      []int `json:"shares_needed,omitempty"` // by each layer
+	Symbols      []int `json:"symbols,omitempty"`       // of source in a packed GOF: the base layer, then each other
+	Parity       []int `json:"parity,omitempty"`        // packets that it adds for each of those
 }
 
 func newInspectCommand() *cobra.Command {
@@ -66,9 +68,15 @@ func (in *inspection) read(r *stream.Reader) error {
 			code, preset := coders.Names(h)
 			report = wz.Report{Video: h.Video, Code: wz.Code(code), Preset: wz.Preset(preset)}
 			*in = inspection{Version: stream.Version, Model: h.Model, PacketSize: h.PacketSize, ExternalBase: h.ExternalBase, Tags: h.Video.Tags}
-			in.Protection = stream.SchemeNames[h.Scheme]
+			in.Protection = h.Spec()
 		}
-		in.GOFs = append(in.GOFs, gofSize{h.First, h.Frames, g.Sizes(), h.Repeats + 1, h.BaseParity, h.Shares, h.Sources})
+		in.GOFs = append(in.GOFs, gofSize{h.First, h.Frames, g.Sizes(), h.Repeats + 1, h.BaseParity, h.Shares, h.Sources, nil, nil})
+		if h.Packed() {
+			size := &in.GOFs[len(in.GOFs)-1]
+			for _, l := range g.Packing().Layers {
+				size.Symbols, size.Parity = append(size.Symbols, l.Source), append(size.Parity, l.Parity)
+			}
+		}
 		report.BaseProtection += int64(g.Sizes()[0] - g.BareSize())
 		report.Frames += h.Frames
 		report.Bytes = g.AddSizes(report.Bytes, h.Layers)
@@ -96,7 +104,9 @@ func (in *inspection) print(cmd *cobra.Command) error {
 		for _, size := range g.Bytes {
 			fmt.Fprintf(out, " %8d", size)
 		}
-		if g.HeaderCopies > 1 {
+		if g.Symbols != nil {
+			fmt.Fprintf(out, "   %d headers, %v parity packets for %v source symbols", g.HeaderCopies, g.Parity, g.Symbols)
+		} else if g.HeaderCopies > 1 {
 			fmt.Fprintf(out, "   %d headers, %d base parity packets", g.HeaderCopies, g.BaseParity)
 		}
 		if g.Shares > 0 {

@@ -50,10 +50,10 @@ func slicesOf(h *stream.Header, packets [][]byte) []slice {
 		}
 		if last := len(all) - 1; !l.Continued || last < 0 {
 			first := int(min(firstMacroblock(l.Payload), uint64(inFrame)))
-			if last >= 0 && all[last].frame == l.Frame {
+			if last >= 0 && all[last].frame == l.Slot.Index {
 				all[last].macroblocks = max(first-all[last].first, 0)
 			}
-			all = append(all, slice{frame: l.Frame, first: first, macroblocks: inFrame - first})
+			all = append(all, slice{frame: l.Slot.Index, first: first, macroblocks: inFrame - first})
 		}
 		s := &all[len(all)-1]
 		s.packets = append(s.packets, i)

@@ -80,7 +80,8 @@ const enhancementWorth, baseWorth = 5, 10
 func (r Radio) costs(packets [][]byte) (costs []float64, packetBits int) {
 	var bytes []float64 // in each layer and those above it
 	for _, p := range packets {
-		for l := range stream.SlotOf(p).Layer + 1 {
+		label, _ := stream.LabelOf(p)
+		for l := range label.Slot.Layer + 1 {
 			if l == len(bytes) {
 				bytes = append(bytes, 0)
 			}
@@ -108,8 +109,8 @@ type groupLayer struct {
 func groups(h *stream.Header, packets [][]byte) []group {
 	all := make([]group, stream.MaxFrames)
 	for i, p := range packets {
-		slot := stream.SlotOf(p)
-		g := &all[0]
+		label, _ := stream.LabelOf(p)
+		slot, g := label.Slot, &all[0]
 		if h.Framewise && h.Scheme == stream.NoScheme {
 			g = &all[slot.Index]
 		}

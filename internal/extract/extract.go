@@ -10,6 +10,7 @@ import (
 	"github.com/wz-codec/wz/internal/baselayer"
 	"github.com/wz-codec/wz/internal/coders"
 	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/protect"
 	"github.com/wz-codec/wz/internal/stream"
 )
 
@@ -28,14 +29,19 @@ func Base(w io.Writer, r *stream.Reader) error {
 func Layers(w io.Writer, r *stream.Reader, n int) error {
 	out := stream.NewWriter(w)
 	return r.EachGOF(func(g *stream.GOF) error {
-		keepLayers(g, n)
-		return out.Write(g)
+		return out.Write(keepLayers(g, g, n))
 	})
 }
 
-func keepLayers(g *stream.GOF, n int) {
-	g.Header.Layers = min(g.Header.Layers, n)
-	g.Layers = g.Layers[:g.Header.Layers]
+// keepLayers returns at most n layers of g, which is whole or is cut from it.
+func keepLayers(g, whole *stream.GOF, n int) *stream.GOF {
+	if g == whole && n >= g.Header.Layers {
+		return g
+	}
+	cut := *g
+	cut.Header.Layers, cut.Layers = n, g.Layers[:n]
+	protect.Shorten(&cut, whole)
+	return &cut
 }
 
 // Rate keeps at most kbps of enhancement, overhead included.
@@ -71,9 +77,11 @@ func fit(g *stream.GOF, budget int) (int, error) {
 		bytes += len(unit)
 	}
 	keep := sort.Search(bytes, func(n int) bool { return head(g, n+1, nil).Size() > limit })
-	if *g = *head(g, keep, coder); g.Size() > limit {
-		keepLayers(g, 0)
+	cut := head(g, keep, coder)
+	if cut.Size() > limit {
+		cut = keepLayers(g, g, 0)
 	}
+	*g = *cut
 	return 0, nil
 }
 
@@ -99,8 +107,7 @@ func head(g *stream.GOF, n int, coder enhance.Coder) *stream.GOF {
 					l++
 				}
 			}
-			keepLayers(&cut, l)
-			return &cut
+			return keepLayers(&cut, g, l)
 		}
 	}
 	return &cut

@@ -2,75 +2,208 @@ package fec
 
 import (
 	"bytes"
-	"math"
+	"hash/crc32"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
+
+	"github.com/klauspost/reedsolomon"
 )
 
-// transmit returns whether all of k symbols came back from those of n that were not lost.
-func transmit(t *testing.T, c Code, r *rand.Rand, k, n int, loss float64) bool {
+func parse(t testing.TB, spec string) *Code {
 	t.Helper()
+	c, err := Parse(spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+// specs has every scheme, and every setting.
+var specs = append(Names(),
+	"re-rs:aware=no", "la-raptor:aware=no:symbols=1", "progressive:weights=3/2", "uep-ldpc:aware=no:checks=3:decoder=peeling",
+	"la-cop3:diagonals=yes:decoder=peeling", "la-cop3:aware=no", "eep-lt:degrees=ideal:decoder=peeling", "eep-lt:degrees=rfc5053",
+	"weighted-lt:weights=4/2:degrees=shokrollahi", "window-lt:gamma=0.2/0.1:degrees=robust/shokrollahi", "duplicate-lt:rf=3/2:ef=4:c=0.1:delta=0.01",
+	"priority-lt:pairs=1:c=0.1:decoder=peeling")
+
+func randomSource(r *rand.Rand, k, width int) [][]byte {
 	source := make([][]byte, k)
 	for i := range source {
-		source[i] = []byte{byte(r.Uint32()), byte(r.Uint32()), byte(i)}
+		for range width {
+			source[i] = append(source[i], byte(r.Uint32()))
+		}
 	}
-	symbols := c.Encode(source, n)
+	return source
+}
+
+// randomLayers has some that are empty, or have no parity.
+func randomLayers(r *rand.Rand, c *Code) []Layer {
+	if c.keys == "" {
+		return []Layer{{1 + r.IntN(60), r.IntN(30)}}
+	}
+	layers := make([]Layer, 1+r.IntN(9))
+	for i := range layers {
+		layers[i] = Layer{r.IntN(4) * r.IntN(8), r.IntN(3) * r.IntN(6)}
+	}
+	layers[r.IntN(len(layers))].Source++
+	return layers
+}
+
+// transmit returns which symbols came back. Of those that are harmed, some are cut short.
+func transmit(t testing.TB, c *Code, r *rand.Rand, layers []Layer, width int, loss float64) []bool {
+	t.Helper()
+	source := randomSource(r, Total(layers).Source, width)
+	symbols := c.Encode(source, layers...)
 	for i := range symbols {
-		if r.Float64() < loss {
+		if r.Float64() >= loss {
+			continue
+		}
+		if symbols[i] = symbols[i][:r.IntN(width)]; r.IntN(2) == 0 || loss > 0.2 {
 			symbols[i] = nil
 		}
 	}
-	got := c.Decode(symbols, k)
-	for i, s := range got {
-		if s != nil && !bytes.Equal(s, source[i]) {
-			t.Fatalf("k = %d, n = %d: symbol %d is wrong", k, n, i)
+	known := make([]bool, len(source))
+	if !slices.ContainsFunc(symbols, func(s []byte) bool { return len(s) == width }) {
+		return known
+	}
+	for i, s := range c.Decode(symbols, layers...) {
+		if known[i] = s != nil; known[i] && !bytes.Equal(s, source[i]) {
+			t.Fatalf("%s %v: symbol %d is wrong", c.name, layers, i)
 		}
 	}
-	return present(got) == k
+	return known
 }
 
-var codes = map[string]Code{"rs": ReedSolomon, "lt": LT}
-
-func TestACleanChannelNeedsNoParity(t *testing.T) {
-	r := rand.New(rand.NewPCG(1, 0))
-	for name, c := range codes {
-		for _, k := range []int{1, 2, 3, 4, 5, 8, 63, 64, 65, 256, 257} {
-			if !transmit(t, c, r, k, k, 0) || !transmit(t, c, r, k, min(MaxSymbols(k), 600), 0.3) {
-				t.Errorf("%s fails with k = %d", name, k)
+func TestWhatIsRecoveredIsExact(t *testing.T) {
+	for _, spec := range specs {
+		c, repaired := parse(t, spec), 0
+		for seed := range uint64(40) {
+			r := rand.New(rand.NewPCG(seed, 0))
+			layers, width := randomLayers(r, c), []int{1, 7, 64, 100}[seed%4]
+			if slices.Contains(transmit(t, c, r, layers, width, 0), false) {
+				t.Errorf("%s %v fails with no loss", spec, layers)
+			}
+			transmit(t, c, r, layers, width, r.Float64())
+			if Whole(transmit(t, c, r, layers, width, 0.05), layers) == len(layers) {
+				repaired++
 			}
 		}
-		if !transmit(t, c, r, 1700, 2100, 0.05) {
-			t.Errorf("%s fails with several blocks", name)
+		if repaired < 5 {
+			t.Errorf("%s outlasted a mild loss only %d times", spec, repaired)
 		}
 	}
 }
 
-func TestRecoveryMatchesSimulation(t *testing.T) {
-	const loss = 0.15
-	for name, c := range codes {
-		for _, size := range []struct{ k, n, trials int }{{30, 38, 400}, {100, 122, 200}, {250, 301, 100}} {
-			r, whole := rand.New(rand.NewPCG(2, 0)), 0
-			for range size.trials {
-				if transmit(t, c, r, size.k, size.n, loss) {
-					whole++
+func TestLongCodesAreCutIntoBlocks(t *testing.T) {
+	for _, name := range Names() {
+		c, layers := parse(t, name), []Layer{{3, 2}, {600, 200}, {1001, 900}}
+		if c.keys == "" {
+			layers = []Layer{{1700, 400}}
+		}
+		if slices.Contains(transmit(t, c, rand.New(rand.NewPCG(1, 0)), layers, 2, 0.01), false) {
+			t.Errorf("%s fails", name)
+		}
+	}
+}
+
+func TestReedSolomonIsTheLibrarysCauchyCode(t *testing.T) {
+	const k, parity = 200, 56
+	source := randomSource(rand.New(rand.NewPCG(1, 0)), k, 70)
+	library, err := reedsolomon.New(k, parity, reedsolomon.WithCauchyMatrix())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if ok, err := library.Verify(ReedSolomon.Encode(source, Layer{k, parity})); !ok || err != nil {
+		t.Error("the parity differs", err)
+	}
+}
+
+// The graphs are part of the stream format.
+func TestGraphsDoNotChange(t *testing.T) {
+	sum := crc32.NewIEEE()
+	for _, spec := range specs {
+		c, layers := parse(t, spec), []Layer{{20, 9}, {3, 4}, {30, 17}}
+		if c.keys == "" {
+			layers = layers[:1]
+		}
+		_, _ = sum.Write(slices.Concat(c.Encode(randomSource(rand.New(rand.NewPCG(1, 0)), Total(layers).Source, 64), layers...)...))
+	}
+	if got := sum.Sum32(); got != 0x356a289f {
+		t.Errorf("the checksum of all schemes' symbols is %#x", got)
+	}
+}
+
+func TestAwareParityRepairsTheLayerBelow(t *testing.T) {
+	layers := []Layer{{40, 0}, {40, 30}}
+	for _, name := range []string{"re-rs", "la-raptor", "uep-ldpc", "la-cop3"} {
+		for setting, want := range map[string]int{":aware=yes": 2, ":aware=no": 0} {
+			if got := Whole(parse(t, name+setting).Graph(1, layers...).Known(series(3, 107)), layers); got != want {
+				t.Errorf("%s%s: %d layers are whole", name, setting, got)
+			}
+		}
+	}
+}
+
+func TestWindowsDecodeWithoutLaterLayers(t *testing.T) {
+	layers := []Layer{{40, 30}, {40, 30}}
+	for _, name := range Names() {
+		if c := parse(t, name); c.Windowed() && Whole(c.Graph(1, layers...).Known(series(2, 68)), layers) != 1 {
+			t.Errorf("%s does not give its first layer alone", name)
+		}
+	}
+}
+
+func TestUnequalCodesFavourTheFirstLayer(t *testing.T) {
+	layers := []Layer{{100, 0}, {400, 0}}
+	for _, name := range []string{"eep-lt", "weighted-lt", "window-lt:gamma=0.2", "duplicate-lt", "priority-lt"} {
+		var shares [2]float64
+		for seed := range uint64(40) {
+			for i, known := range parse(t, name+":c=0.1:decoder=peeling").Graph(seed, layers...).Known(series(0, 450)) {
+				if l := min(i/100, 1); known {
+					shares[l] += 1 / float64(layers[l].Source)
 				}
 			}
-			got, want := float64(whole)/float64(size.trials), c.Recovery(size.n, loss)[size.k]
-			t.Logf("%s %v: %.3f, model %.3f", name, size, got, want)
-			if math.Abs(got-want) > 1.5/math.Sqrt(float64(size.trials)) {
-				t.Errorf("%s %v: recovered %.3f of the time, but the model says %.3f", name, size, got, want)
-			}
+		}
+		if (shares[0] > 1.3*shares[1]) == (name == "eep-lt") {
+			t.Errorf("%s recovers the layers in the ratio %.2f", name, shares[0]/shares[1])
 		}
 	}
 }
 
-func TestIdealIsBinomial(t *testing.T) {
-	for k, want := range []float64{1, 0.999, 0.972, 0.729} {
-		if got := Ideal(3, 0.1)[k]; math.Abs(got-want) > 1e-12 {
-			t.Errorf("%d of 3: %v, want %v", k, got, want)
+func TestBadSettingsAreRefused(t *testing.T) {
+	for spec, want := range map[string]string{
+		"turbo": "choose from rs", "lt:c=1": "no settings", "re-rs:rf=2": "choose from aware", "eep-lt:c=NaN": "from 0.001",
+		"duplicate-lt:rf=2/1.5": "whole number", "window-lt:gamma=0.6/0.6": "at most 1", "eep-lt:c=1:c=2": "twice", "raptor10:": "no setting",
+		"eep-lt:degrees=ideal:c=1": "only degrees=robust", "eep-lt:degrees=ideal/robust": "no windows", strings.Repeat("x", 999): "at most",
+	} {
+		if _, err := Parse(spec); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%.40s: %v", spec, err)
 		}
 	}
-	if got := Ideal(100001, 0.5)[50001]; math.Abs(got-0.5) > 1e-9 {
-		t.Errorf("a majority of many: %v, want 0.5", got)
+}
+
+// FuzzCode runs whatever parses, and then decodes garbage of any lengths.
+func FuzzCode(f *testing.F) {
+	for i, spec := range specs {
+		f.Add(spec, uint64(i))
 	}
+	f.Fuzz(func(t *testing.T, spec string, seed uint64) {
+		c, err := Parse(spec)
+		if err != nil {
+			return
+		}
+		r := rand.New(rand.NewPCG(seed, 0))
+		layers := randomLayers(r, c)
+		if slices.Contains(transmit(t, c, r, layers, 64, 0), false) {
+			t.Errorf("%v fails with no loss", layers)
+		}
+		garbage := randomSource(r, Total(layers).Sent(), 64)
+		for i := range garbage {
+			garbage[i] = garbage[r.IntN(i+1)][:min(r.IntN(400), 64)]
+		}
+		if got := c.Decode(garbage, layers...); len(got) != Total(layers).Source {
+			t.Errorf("%d symbols for %v", len(got), layers)
+		}
+	})
 }

@@ -7,7 +7,7 @@
 // float64() before adding it, so that no compiler fuses the two.
 package protect
 
-import "math"
+import "github.com/wz-codec/wz/internal/fec"
 
 // A Curve is how an enhancement coder turns bytes into quality.
 type Curve struct {
@@ -30,7 +30,7 @@ const (
 )
 
 // gainAt returns the dB that so many times the base layer's bytes add to it.
-func (c Curve) gainAt(ratio float64) float64 { return c.gain * log2(1+ratio) / log2(3) }
+func (c Curve) gainAt(ratio float64) float64 { return c.gain * fec.Log2(1+ratio) / fec.Log2(3) }
 
 // share returns what one of so many layers has of a running total.
 func share(total [5]float64, layer, layers int) float64 {
@@ -41,18 +41,10 @@ func share(total [5]float64, layer, layers int) float64 {
 	return at(layer+1) - at(layer)
 }
 
+// opaquePenalty is the dB more that a failed base layer costs if its code is not
+// systematic, because few of its slices are then left.
+const opaquePenalty = 12
+
 // basePenalty returns the dB that a base layer loses when its parity fails. At
 // 5% of slices it is 3 to 8 dB, and the error grows almost with their number.
-func basePenalty(loss float64) float64 { return 5.5 + float64(2.5*log2(max(loss, 0.05)/0.05)) }
-
-// log2 sums the series of 2 atanh((m-1)/(m+1)) for the mantissa m.
-func log2(x float64) float64 {
-	m, exponent := math.Frexp(x)
-	z := (m - 1) / (m + 1)
-	sum, term := 0.0, z
-	for n := 1.0; n < 24; n += 2 {
-		sum += term / n
-		term = term * z * z
-	}
-	return float64(exponent) + float64(sum*(2/math.Ln2))
-}
+func basePenalty(loss float64) float64 { return 5.5 + float64(2.5*fec.Log2(max(loss, 0.05)/0.05)) }

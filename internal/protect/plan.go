@@ -13,6 +13,7 @@ type Plan struct {
 	total  int    // the bytes that the GOF is to have
 	room   int    // those of them for the layers, with their parity and control data
 	split  *split // nil if the layers get no protection
+	joint  *joint // in its place, if they are packed with the base layer
 }
 
 // censusBytes is about what a layer's sizes add to a header, once they are known.
@@ -45,10 +46,14 @@ func (p *Plan) divide(c Curve) {
 	}
 	packets, size := p.gof.BaseShape()
 	s := p.policy.newSplit(h, c, baseBytes)
+	if h.Packed() && !h.Rateless {
+		p.joint = newJoint(p.gof, s, room)
+		return
+	}
 	s.tuneAll(p.payload(room), p.packets(room))
 	for round := 0; round < 2 && packets > 0; round++ {
 		trial := s.clone()
-		h.BaseParity, s.safe = p.policy.bestParity(packets, room/size, func(r int, safe []float64) float64 {
+		h.BaseParity, s.safe = p.policy.bestParity(h, packets, size, room/size, func(r int, safe []float64) float64 {
 			trial.safe = safe
 			return trial.quality(trial.source(p.payload(room - r*size)))
 		})
@@ -72,14 +77,18 @@ func (p *Plan) payload(bytes int) int {
 func (p *Plan) Brief(job *enhance.Job) {
 	h := &p.gof.Header
 	job.Budget, job.WireSize = p.room, h.UnitSize
+	bare := func(bytes int) (int, func(int) int) { // units that are joined, each after its length
+		return max(bytes-2*h.Layers*(h.Units()-1), 0), func(n int) int { return n }
+	}
 	switch {
 	case h.Rateless:
 		job.Rateless = enhance.Rateless{Payload: h.Payload(), Tolerance: p.tolerance, ControlSize: p.controlSize}
+	case p.joint != nil:
+		job.Budget, job.WireSize = bare(p.joint.source(p.joint.parity))
 	case p.split != nil:
 		// A layer's width in a share is rounded up, by half a byte on average.
 		rounding := p.packets(p.room) * h.Layers / 2
-		job.Budget = max(int(p.split.source(p.payload(p.room)-rounding))-2*h.Layers*(h.Units()-1), 0)
-		job.WireSize = func(n int) int { return n }
+		job.Budget, job.WireSize = bare(int(p.split.source(p.payload(p.room) - rounding)))
 	}
 }
 
@@ -102,6 +111,8 @@ func (p *Plan) controlSize(bytes int) int {
 func (p *Plan) Finish(budgeted bool) {
 	h := &p.gof.Header
 	switch {
+	case p.joint != nil:
+		p.joint.finish(p.gof, p.total, budgeted)
 	case p.split == nil:
 	case h.Rateless:
 		k, _ := h.ControlSymbols(len(p.gof.Control))

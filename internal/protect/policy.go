@@ -2,6 +2,7 @@ package protect
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/wz-codec/wz/internal/fec"
 	"github.com/wz-codec/wz/internal/stream"
@@ -45,25 +46,48 @@ func (p Policy) guardHeader(h *stream.Header) {
 
 // mostParity returns the most parity packets worth having for k.
 func (p Policy) mostParity(k int) int {
-	if p.Scheme == stream.NoScheme || k == 0 {
+	if p.Scheme == stream.NoScheme {
 		return 0
 	}
-	return max(min(4*k+32, stream.MaxPackets-k), 0)
+	return mostParity(k)
 }
 
-// bestParity returns the number of parity packets for k, up to limit, that has
-// the best quality. safe is the chance of recovery at each of the losses.
-func (p Policy) bestParity(k, limit int, quality func(parity int, safe []float64) float64) (parity int, safe []float64) {
-	losses, best := p.losses(), 0.0
-	for r := 0; r == 0 || r <= min(limit, p.mostParity(k)); r += 1 + r/64 {
-		chances := make([]float64, len(losses))
-		for i, loss := range losses {
-			chances[i] = fec.ReedSolomon.Recovery(k+r, loss)[k]
+func mostParity(k int) int { return max(min(4*k+32*min(k, 1), stream.MaxPackets-k), 0) }
+
+// penalty returns the dB that a base layer loses when its protection fails.
+func penalty(h *stream.Header, loss float64) float64 {
+	if h.Packed() && !h.Erasure().Systematic() {
+		return basePenalty(loss) + opaquePenalty
+	}
+	return basePenalty(loss)
+}
+
+// bestParity returns the number of parity packets for k base packets of a size, up to
+// limit, that has the best quality. safe is the chance of recovery at each of the losses.
+func (p Policy) bestParity(h *stream.Header, k, size, limit int, quality func(parity int, safe []float64) float64) (parity int, safe []float64) {
+	losses, best, limit := p.losses(), 0.0, min(limit, p.mostParity(k))
+	chances := func(r int) (safe []float64) {
+		if h.Packed() {
+			return slices.Concat(h.Erasure().Reach([]fec.Layer{{Source: k, Parity: r}}, size-stream.Overhead, losses)...)
 		}
-		if q := quality(r, chances); r == 0 || q > best {
-			parity, safe, best = r, chances, q
+		for _, loss := range losses {
+			safe = append(safe, fec.ReedSolomon.Recovery(k+r, loss)[k])
 		}
-		if chances[len(chances)-1] > 1-1e-6 {
+		return safe
+	}
+	if h.Packed() && !h.Erasure().IsIdeal() {
+		parity = peak([][]int{{1}}, int(float64(k)*p.High/(1-p.High))+1, limit, func(r []int) (float64, float64) {
+			these := chances(r[0])
+			return quality(r[0], these), slices.Min(these)
+		})[0]
+		return parity, chances(parity)
+	}
+	for r := 0; r == 0 || r <= limit; r += 1 + r/64 {
+		these := chances(r)
+		if q := quality(r, these); r == 0 || q > best {
+			parity, safe, best = r, these, q
+		}
+		if these[len(these)-1] > 1-1e-6 {
 			break
 		}
 	}

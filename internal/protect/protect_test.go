@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/fec"
 	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -24,6 +25,8 @@ func newGOF(p Policy, packetSize, layers, frameBytes int) *stream.GOF {
 	return g
 }
 
+func scheme(name string) stream.Scheme { return stream.Scheme(slices.Index(stream.SchemeNames, name)) }
+
 // fill plans g, and gives it layers that use a part of their budget.
 func fill(p Policy, g *stream.GOF, budget int, used float64) {
 	plan := p.Plan(g, WynerZiv, budget)
@@ -36,11 +39,15 @@ func fill(p Policy, g *stream.GOF, budget int, used float64) {
 }
 
 func TestBudgetIsMet(t *testing.T) {
-	for seed := range uint64(40) {
+	for seed := range uint64(48) {
 		r := rand.New(rand.NewPCG(seed, 0))
-		p := Policy{High: MaxLoss * r.Float64(), Scheme: stream.Scheme(1 + r.IntN(2))}
+		p := Policy{High: MaxLoss * r.Float64(), Scheme: stream.Scheme(1 + r.IntN(3))}
+		size := stream.MinPacketSize << r.IntN(5)
+		if seed%4 == 0 { // the schemes that are simulated, on few packets
+			p.Scheme, size = stream.Scheme(2+seed/4), 1024
+		}
 		p.Low = p.High * float64(r.IntN(2))
-		g := newGOF(p, stream.MinPacketSize<<r.IntN(5), 1+r.IntN(enhance.MaxLayers), 500+r.IntN(1000))
+		g := newGOF(p, size, 1+r.IntN(enhance.MaxLayers), 500+r.IntN(1000))
 		budget := 2 * g.BareSize()
 		fill(p, g, budget, 1-r.Float64()/10)
 		if got := g.Size() - g.BareSize(); math.Abs(float64(got)/float64(budget)-1) > 0.02 {
@@ -53,8 +60,8 @@ func TestBudgetIsMet(t *testing.T) {
 }
 
 func TestExtremeBudgetsGiveValidStreams(t *testing.T) {
-	p := Policy{Low: 0.3, High: 0.3, Scheme: stream.ReedSolomon}
-	for _, budget := range []int{0, 1, 900, 3000, 1 << 30} {
+	for i := range 19 { // not the last, which takes seconds to simulate
+		p, budget := Policy{Low: 0.3, High: 0.3, Scheme: scheme([]string{"rs", "re-rs", "la-cop3", "eep-lt"}[i/5])}, []int{0, 1, 900, 3000, 1 << 30}[i%5]
 		g := newGOF(p, 1200, 4, 100)
 		fill(p, g, budget, min(1, 5000/float64(budget+1)))
 		if err := stream.NewWriter(io.Discard).Write(g); err != nil || g.Size() > 1<<18 {
@@ -88,10 +95,59 @@ func TestToleranceFallsTowardsTheLoss(t *testing.T) {
 	}
 }
 
-func TestLog2(t *testing.T) {
-	for x := 0.01; x < 1e9; x *= 1.7 {
-		if got := log2(x); math.Abs(got-math.Log2(x)) > 1e-9 {
-			t.Errorf("log2(%v) = %v", x, got)
+// reach returns the chance of each layer of a packed GOF at a loss.
+func reach(g *stream.GOF, loss float64) []float64 {
+	p := g.Packing()
+	return g.Header.Erasure().Reach(p.Layers, p.Width, []float64{loss})[0]
+}
+
+func TestJointParityFollowsTheChannel(t *testing.T) {
+	p := Policy{High: 0.3, Scheme: scheme("re-rs")}
+	g := newGOF(p, 200, 4, 1000)
+	fill(p, g, 2*g.BareSize(), 1)
+	if worst, mild := reach(g, 0.28), reach(g, 0.1); worst[0] < 0.9 || worst[4] >= worst[0] || mild[4] < 0.99 {
+		t.Errorf("%v reaches %.2f at 28%% and %.2f at 10%%", g.Packing(), worst, mild)
+	}
+}
+
+func TestAWeakCodeGetsMoreParity(t *testing.T) {
+	var parity []int
+	for _, name := range []string{"re-rs", "la-cop3"} {
+		p := Policy{Low: 0.1, High: 0.1, Scheme: scheme(name)}
+		g := newGOF(p, 400, 2, 1000)
+		fill(p, g, 2*g.BareSize(), 1)
+		if parity = append(parity, fec.Total(g.Packing().Layers).Parity); reach(g, 0.1)[0] < 0.9 {
+			t.Errorf("%s: %v reaches %.2f", name, g.Packing(), reach(g, 0.1))
+		}
+	}
+	if parity[1] <= parity[0] {
+		t.Errorf("parity %v", parity)
+	}
+}
+
+func TestUnbudgetedLayersGetTheirOwnParity(t *testing.T) {
+	p := Policy{Low: 0.1, High: 0.1, Scheme: scheme("re-rs")}
+	for _, bytes := range []int{300, 100_000} {
+		g := newGOF(p, 400, 2, 500)
+		plan := p.Plan(g, WynerZiv, 2*g.BareSize())
+		g.Layers[0][0], g.Layers[1][0] = make([]byte, bytes), make([]byte, bytes)
+		plan.Finish(false)
+		if all := fec.Total(g.Packing().Layers); reach(g, 0.1)[0] < 0.95 || all.Parity > all.Source/2 || bytes > 1000 && reach(g, 0.1)[2] < 0.9 {
+			t.Errorf("%v reaches %.3f", g.Packing(), reach(g, 0.1))
+		}
+	}
+}
+
+func TestShortenedStreamsOutlastTheSameLoss(t *testing.T) {
+	p := Policy{Low: 0.1, High: 0.1, Scheme: scheme("re-rs")}
+	g := newGOF(p, 200, 4, 1000)
+	fill(p, g, 2*g.BareSize(), 1)
+	for layers := range 4 {
+		cut := *g
+		cut.Header.Layers, cut.Layers = layers, g.Layers[:layers]
+		Shorten(&cut, g)
+		if before, after := reach(g, 0.1)[layers], reach(&cut, 0.1)[layers]; after < before-0.01 || reach(&cut, 0.2)[layers] > 0.9 {
+			t.Errorf("%v reaches %.3f, and %v reached %.3f", cut.Packing(), after, g.Packing(), before)
 		}
 	}
 }

@@ -1,17 +1,20 @@
 package protect
 
-import "github.com/wz-codec/wz/internal/stream"
+import (
+	"github.com/wz-codec/wz/internal/fec"
+	"github.com/wz-codec/wz/internal/stream"
+)
 
 // singleParity returns the parity for an H.264 layer that has no enhancement. Each
 // parity packet is charged what its bytes would have added to the picture.
-func (p Policy) singleParity(packets, bytes, paritySize int) int {
+func (p Policy) singleParity(h *stream.Header, packets, bytes, paritySize int) int {
 	losses := p.losses()
-	parity, _ := p.bestParity(packets, stream.MaxPackets, func(r int, safe []float64) float64 {
+	parity, _ := p.bestParity(h, packets, paritySize, stream.MaxPackets, func(r int, safe []float64) float64 {
 		kept := 0.0
 		for i, loss := range losses {
-			kept += float64(safe[i] * (basePenalty(loss) + singleExcess))
+			kept += float64(safe[i] * (penalty(h, loss) + singleExcess))
 		}
-		return kept/float64(len(losses)) - float64(singleSlope*log2(float64(bytes)+float64(float64(r)*float64(paritySize))))
+		return kept/float64(len(losses)) - float64(singleSlope*fec.Log2(float64(bytes)+float64(float64(r)*float64(paritySize))))
 	})
 	return parity
 }
@@ -30,7 +33,11 @@ func (p Policy) SingleBytes(h stream.Header, total int) int {
 		// A frame's last packet is half full, and an IDR frame is about a third of the GOF.
 		packets := min(max(bytes/h.PacketSize+h.Frames/2, h.Frames), stream.MaxPackets)
 		size := min(h.PacketSize, bytes/min(h.Frames, 3)+stream.Overhead)
-		parity := float64(float64(p.singleParity(packets, bytes, size)) * float64(size))
+		if h.Packed() {
+			size = h.Erasure().Widest(h.Payload()) + stream.Overhead
+			packets = min(bytes/size+bytes/size/8+1, stream.MaxPackets) // symbols are not quite full
+		}
+		parity := float64(float64(p.singleParity(&h, packets, bytes, size)) * float64(size))
 		bytes = max(int(float64(total)*float64(bytes)/(float64(bytes)+parity)), 1)
 	}
 	return bytes
@@ -45,7 +52,7 @@ func (p Policy) Single(g *stream.GOF, total int) {
 		p.fillWithParity(g, total)
 	} else {
 		packets, size := g.BaseShape()
-		h.BaseParity = p.singleParity(packets, g.Size(), size)
+		h.BaseParity = p.singleParity(h, packets, g.Size(), size)
 	}
 }
 

@@ -32,11 +32,11 @@ type layer struct {
 
 func (p Policy) newSplit(h *stream.Header, c Curve, baseBytes int) *split {
 	s := &split{curve: c, losses: p.losses(), baseBytes: float64(baseBytes), recovery: fec.Ideal}
-	if !h.Rateless {
-		s.shared, s.recovery, s.prefixes = true, p.Scheme.Code().Recovery, c.embedded && p.Scheme == stream.ReedSolomon
+	if !h.Rateless && !h.Packed() {
+		s.shared, s.recovery, s.prefixes = true, h.Erasure().Recovery, c.embedded && p.Scheme == stream.ReedSolomon
 	}
 	for _, loss := range s.losses {
-		s.penalties, s.safe = append(s.penalties, basePenalty(loss)), append(s.safe, 1)
+		s.penalties, s.safe = append(s.penalties, penalty(h, loss)), append(s.safe, 1)
 	}
 	for l := range h.Layers {
 		s.layers = append(s.layers, layer{bytes: share(c.bytes, l, h.Layers), gain: share(c.gains, l, h.Layers)})

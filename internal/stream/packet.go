@@ -21,9 +21,10 @@ import (
 //	+---------------------------------------------------------------+
 //
 // kind is 0 for the GOF header, 1 for the base layer, and 2 to 9 for enhancement
-// layers 1 to 8. 10 is control data, 11 base parity, and 12 a share of all layers.
-// Those three, and the packets of rateless layers, have a number in place of L, C,
-// M, unit and fragment. Kinds 13 to 15 are skipped.
+// layers 1 to 8. 10 is control data, 11 base parity, 12 a share or symbol that
+// involves the enhancement, and 13 a symbol of the base layer alone.
+// Those four, and the packets of rateless layers, have a number in place of L, C,
+// M, unit and fragment. Kinds 14 and 15 are skipped.
 // fragment is a varint that counts the unit's packets, and L marks the last.
 // M means that a NAL unit goes on in the next packet, and C that it began in the
 // one before. Every version keeps sync, ver, the size and the CRC in these places.
@@ -60,6 +61,7 @@ const (
 	kindControl   = 10
 	kindParity    = 11
 	kindShare     = 12
+	kindSymbol    = 13
 
 	lastFlag      = 0x10
 	continuedFlag = 0x8000

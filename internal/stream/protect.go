@@ -25,10 +25,6 @@ func (g *GOF) described() *Header {
 	if !h.coded() {
 		return &h
 	}
-	h.census.base = make([]int, len(g.Base))
-	for _, p := range g.basePackets() {
-		h.census.base[p.unit]++
-	}
 	for l, layer := range g.Layers {
 		if h.Rateless {
 			h.census.layers, h.census.control = append(h.census.layers, len(layer)), len(g.Control)
@@ -37,10 +33,18 @@ func (g *GOF) described() *Header {
 		}
 	}
 	// What was lost before a stream is cut can leave too little for its parity.
-	base := sum(h.census.base)
 	control, _ := h.ControlSymbols(h.census.control)
-	h.BaseParity = min(h.BaseParity, fec.MaxSymbols(base)-base)
 	h.ControlParity = min(h.ControlParity, fec.MaxSymbols(control)-control)
+	if h.Packed() {
+		g.describePacking(&h)
+		return &h
+	}
+	h.census.base = make([]int, len(g.Base))
+	base := g.basePackets()
+	for _, p := range base {
+		h.census.base[p.unit]++
+	}
+	h.BaseParity = min(h.BaseParity, fec.MaxSymbols(len(base))-len(base))
 	return &h
 }
 
@@ -63,6 +67,10 @@ func (g *GOF) basePackets() (packets []packet) {
 // BaseShape returns the number of base packets, and the size on the wire of each
 // of their parity packets.
 func (g *GOF) BaseShape() (packets, paritySize int) {
+	if g.Header.Packed() {
+		p := g.Packing()
+		return p.baseSymbols(), Overhead + p.Width
+	}
 	base := g.basePackets()
 	return len(base), Overhead + symbolWidth(base)
 }
@@ -83,7 +91,7 @@ func (p packet) symbol(width int) []byte {
 	return b
 }
 
-// Joined returns a layer as priority encoding takes it: each unit but the last
+// Joined returns a layer as its protection takes it: each unit but the last
 // after its length.
 func (g *GOF) Joined(layer int) (b []byte) {
 	for i, unit := range g.Layers[layer] {
@@ -112,22 +120,32 @@ func numbered(kind int, payloads [][]byte) (packets []packet) {
 	return packets
 }
 
-// codedPackets returns the packets of a coded GOF, but for its header.
-func (g *GOF) codedPackets(h *Header) []packet {
+// guardedBase returns the base packets, and then their Reed-Solomon parity.
+func (g *GOF) guardedBase(h *Header) []packet {
 	base := g.basePackets()
 	if k := len(base); h.BaseParity > 0 {
 		source, width := make([][]byte, k), symbolWidth(base)
 		for i, p := range base {
 			source[i] = p.symbol(width)
 		}
-		base = append(base, numbered(kindParity, fec.ReedSolomon.Encode(source, k+h.BaseParity)[k:])...)
+		base = append(base, numbered(kindParity, fec.ReedSolomon.Encode(source, fec.Layer{Source: k, Parity: h.BaseParity})[k:])...)
+	}
+	return base
+}
+
+// codedPackets returns the packets of a coded GOF, but for its header.
+func (g *GOF) codedPackets(h *Header) []packet {
+	var groups [][]packet
+	if h.Packed() {
+		groups = g.packedPackets(h)
+	} else if groups = append(groups, g.guardedBase(h)); h.shared() {
+		groups = append(groups, numbered(kindShare, g.shares(h)))
 	}
 	if !h.Rateless {
-		return interleave(base, numbered(kindShare, g.shares(h)))
+		return interleave(groups...)
 	}
-	groups := [][]packet{base}
 	if k, width := h.ControlSymbols(h.census.control); k > 0 {
-		groups = append(groups, numbered(kindControl, fec.ReedSolomon.Encode(cut(g.Control, k, width), k+h.ControlParity)))
+		groups = append(groups, numbered(kindControl, fec.ReedSolomon.Encode(cut(g.Control, k, width), fec.Layer{Source: k, Parity: h.ControlParity})))
 	}
 	for l, layer := range g.Layers {
 		groups = append(groups, numbered(kindBase+1+l, layer))
@@ -135,11 +153,15 @@ func (g *GOF) codedPackets(h *Header) []packet {
 	return interleave(groups...)
 }
 
+func (h *Header) shareCode(layer int) fec.Layer {
+	return fec.Layer{Source: h.Sources[layer], Parity: h.Shares - h.Sources[layer]}
+}
+
 func (g *GOF) shares(h *Header) [][]byte {
 	shares := make([][]byte, h.Shares)
 	for l, width := range h.widths() {
 		if width > 0 {
-			for i, symbol := range h.Scheme.Code().Encode(cut(g.Joined(l), h.Sources[l], width), h.Shares) {
+			for i, symbol := range h.Erasure().Encode(cut(g.Joined(l), h.Sources[l], width), h.shareCode(l)) {
 				shares[i] = append(shares[i], symbol...)
 			}
 		}

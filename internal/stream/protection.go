@@ -5,37 +5,28 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/wz-codec/wz/internal/fec"
 )
 
-// A Scheme is a way of protecting packets, by its number in a GOF header.
-type Scheme int
-
-// The schemes.
-const (
-	NoScheme Scheme = iota
-	ReedSolomon
-	LT
-)
-
-// SchemeNames holds the name of each Scheme.
-var SchemeNames = []string{NoScheme: "none", ReedSolomon: "rs", LT: "lt"}
-
-// Code returns the code that protects the enhancement layers, or nil. The base
-// layer and control data have Reed-Solomon under any scheme that has one.
-func (s Scheme) Code() fec.Code {
-	return [...]fec.Code{NoScheme: nil, ReedSolomon: fec.ReedSolomon, LT: fec.LT}[s]
-}
-
 // Protection says how a GOF is guarded against loss. The zero value is not at all.
 type Protection struct {
 	Scheme        Scheme
-	Repeats       int // copies of the header beyond the first
-	BaseParity    int // packets
-	ControlParity int // packets
+	Settings      string // of a packed scheme, each after a colon
+	Repeats       int    // copies of the header beyond the first
+	BaseParity    int    // packets
+	ControlParity int    // packets
 
-	// Unless they are rateless, the layers have priority encoding: each is cut into
+	// ClassParity makes a packed scheme take the base layer as several layers, each with its own
+	// parity. Class 0 is the GOF's first frame, and has BaseParity. Any later frame f is in class
+	// 1 + f mod len(ClassParity). So for two views in turn, two counts give the I frame, the left P
+	// frames and the right frames, and la-raptor:aware=no then gives each its own RFC 5053 block.
+	ClassParity []int
+	// LayerParity is the packets that a packed scheme adds for each enhancement layer.
+	LayerParity []int
+
+	// With any other, layers that are not rateless have priority encoding: each is cut into
 	// Sources[layer] symbols and coded into Shares, and a packet has one of each layer.
 	Shares  int
 	Sources []int
@@ -43,8 +34,9 @@ type Protection struct {
 
 // Limits on Protection.
 const (
-	MaxPackets = 1 << 18 // in the base layer with its parity, in the shares, or in a rateless layer
+	MaxPackets = 1 << 18 // in the base layer with its parity, in the shares, in a rateless layer, or in all that is packed
 	maxRepeats = 31
+	maxClasses = 8
 )
 
 // symbolPrefix is the bytes that a base packet's length and flags take in its parity.
@@ -53,6 +45,8 @@ const symbolPrefix = 2
 // A census gives the sizes that a reader needs in order to place a GOF's packets.
 type census struct {
 	base    []int // packets, by frame
+	symbols []int // by class, in place of base if the GOF is packed
+	width   int   // of those symbols
 	control int   // bytes
 	layers  []int // bytes, or packets if they are rateless
 }
@@ -60,13 +54,18 @@ type census struct {
 // coded reports whether the GOF's packets are read all together, and not unit by unit.
 func (h *Header) coded() bool { return h.Scheme != NoScheme || h.Rateless && h.Layers > 0 }
 
-func (h *Header) shared() bool { return h.Scheme != NoScheme && !h.Rateless }
+func (h *Header) shared() bool { return h.Scheme != NoScheme && !h.Packed() && !h.Rateless }
 
 // Payload returns the most bytes in a rateless unit, a share or a parity packet.
 func (h *Header) Payload() int { return h.PacketSize - Overhead }
 
 // SliceRoom returns the size of the longest base slice that takes one packet.
-func (h *Header) SliceRoom() int { return h.Payload() - flag(h.Scheme != NoScheme, symbolPrefix) }
+func (h *Header) SliceRoom() int {
+	if h.Packed() {
+		return h.widest() - recordOverhead
+	}
+	return h.Payload() - flag(h.Scheme != NoScheme, symbolPrefix)
+}
 
 // ControlSymbols returns how many packets hold so much control data, and the payload of each.
 func (h *Header) ControlSymbols(bytes int) (count, width int) {
@@ -84,6 +83,9 @@ func sum(values []int) int {
 	return total
 }
 
+// resized returns a copy of values, cut short or filled out with zeros.
+func resized(values []int, n int) []int { return append(slices.Grow([]int(nil), n), values...)[:n] }
+
 // widths returns the bytes of each layer in a share.
 func (h *Header) widths() []int {
 	widths := make([]int, h.Layers)
@@ -97,7 +99,7 @@ func (h *Header) widths() []int {
 // lengthens or shortens each list to what the fields before it call for.
 func (h *Header) protectionFields(yield func(*int) bool) {
 	list := func(values *[]int, n int) bool {
-		*values = append(make([]int, 0, n), *values...)[:n]
+		*values = resized(*values, n)
 		for i := range n {
 			if !yield(&(*values)[i]) {
 				return false
@@ -108,15 +110,21 @@ func (h *Header) protectionFields(yield func(*int) bool) {
 	if !yield((*int)(&h.Scheme)) || !yield(&h.Repeats) || !h.coded() {
 		return
 	}
-	if !h.ExternalBase && (!yield(&h.BaseParity) || !list(&h.census.base, h.Frames)) || h.Layers == 0 {
-		return
+	more := true
+	if h.Packed() {
+		others := len(h.ClassParity) // one too many is kept, for checkPacking to refuse
+		more = yield(&h.census.width) && yield(&h.BaseParity) && yield(&others) &&
+			list(&h.ClassParity, min(others, maxClasses)) && list(&h.census.symbols, h.classes())
+	} else if !h.ExternalBase {
+		more = yield(&h.BaseParity) && list(&h.census.base, h.Frames)
 	}
-	if !list(&h.census.layers, h.Layers) {
-		return
-	}
-	if h.Rateless {
+	switch {
+	case !more || h.Layers == 0 || !list(&h.census.layers, h.Layers):
+	case h.Rateless:
 		_ = yield(&h.census.control) && yield(&h.ControlParity)
-	} else {
+	case h.Packed():
+		list(&h.LayerParity, h.Layers)
+	default:
 		_ = yield(&h.Shares) && list(&h.Sources, h.Layers)
 	}
 }
@@ -128,7 +136,7 @@ func (h Header) marshalProtection() (b []byte) {
 			b = binary.AppendUvarint(b, uint64(*field))
 		}
 	}
-	return b
+	return append(b, h.Settings...)
 }
 
 func (h *Header) parseProtection(b []byte) error {
@@ -141,6 +149,10 @@ func (h *Header) parseProtection(b []byte) error {
 		if int(h.Scheme) >= len(SchemeNames) {
 			return fmt.Errorf("%w: it has protection scheme %d, which this program does not know; upgrade wz", ErrUnsupported, h.Scheme)
 		}
+	}
+	h.Settings = string(b)
+	if p, err := ParseProtection(h.Spec()); err != nil || p.Scheme != h.Scheme {
+		return fmt.Errorf("%w: it has protection %.*q, which this program does not know; upgrade wz", ErrUnsupported, fec.MaxSpec, h.Spec())
 	}
 	if err := h.checkProtection(); err != nil {
 		return fmt.Errorf("%w: %w", ErrInvalid, err)
@@ -166,7 +178,13 @@ func (h *Header) checkProtection() error {
 		return errTooManyPackets
 	}
 	sound := h.Repeats <= maxRepeats && (h.Scheme != NoScheme || h.BaseParity == 0) &&
-		base+h.BaseParity <= fec.MaxSymbols(base) && control+h.ControlParity <= fec.MaxSymbols(control)
+		(h.Packed() || base+h.BaseParity <= fec.MaxSymbols(base)) && control+h.ControlParity <= fec.MaxSymbols(control)
+	if sound && h.Packed() {
+		var err error
+		if sound, err = h.checkPacking(); err != nil {
+			return err
+		}
+	}
 	if h.shared() {
 		room := h.Payload()
 		for l, k := range h.Sources[:h.Layers] {

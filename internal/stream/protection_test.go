@@ -6,14 +6,21 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"reflect"
+	"runtime"
 	"slices"
+	"strings"
 	"testing"
+
+	"github.com/wz-codec/wz/internal/fec"
 )
 
 // protectedStream has so much parity that it repairs the loss of a tenth of its packets.
 func protectedStream(rng *rand.Rand, count int) []*GOF {
 	gofs := randomStream(rng, count)
 	scheme, rateless := Scheme(1+rng.IntN(2)), rng.IntN(3) == 0
+	if rng.IntN(2) == 0 {
+		scheme = Scheme(1 + rng.IntN(len(SchemeNames)-1))
+	}
 	for _, g := range gofs {
 		h := &g.Header
 		h.Protection = Protection{Scheme: scheme, Repeats: 7, BaseParity: 40}
@@ -22,6 +29,8 @@ func protectedStream(rng *rand.Rand, count int) []*GOF {
 			for l := range g.Layers {
 				g.Layers[l] = slices.Collect(slices.Chunk(randomBytes(rng, 1+rng.IntN(900)), h.Payload()))
 			}
+		} else if h.Packed() {
+			h.LayerParity, h.ClassParity = slices.Repeat([]int{40}, h.Layers), slices.Repeat([]int{30}, rng.IntN(3))
 		} else if h.Layers > 0 {
 			for l := range g.Layers {
 				h.Sources = append(h.Sources, 9+len(g.Joined(l))/(h.Payload()/h.Layers))
@@ -36,7 +45,7 @@ func protectedStream(rng *rand.Rand, count int) []*GOF {
 }
 
 func TestProtectionRepairs(t *testing.T) {
-	for seed := range uint64(40) {
+	for seed := range uint64(100) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		if err := repairs(t, protectedStream(rng, 1+rng.IntN(3)), rng); err != nil {
 			t.Errorf("seed %d: %v", seed, err)
@@ -94,4 +103,146 @@ func TestPacketNumbers(t *testing.T) {
 			t.Errorf("packet %d became %d, in %d bytes", n, p.number(), len(b))
 		}
 	}
+}
+
+// packedGOF has two layers, and about a third more parity.
+func packedGOF(t *testing.T, spec string) *GOF {
+	rng := rand.New(rand.NewPCG(5, 0))
+	h := randomStream(rng, 1)[0].Header
+	protection, err := ParseProtection(spec)
+	if err != nil {
+		t.Fatal(err)
+	}
+	h.Frames, h.PacketSize, h.Layers, h.Framewise, h.Protection = 8, 200, 2, false, protection
+	h.Repeats, h.BaseParity, h.LayerParity = 7, 6, []int{4, 4}
+	g := NewGOF(&h)
+	for i := range g.Base {
+		g.Base[i] = [][]byte{randomBytes(rng, h.SliceRoom()), randomBytes(rng, 1+rng.IntN(400))}
+	}
+	g.Layers[0][0], g.Layers[1][0] = randomBytes(rng, 1500), randomBytes(rng, 2000)
+	return g
+}
+
+// Symbols are lost, doubled and cut short, with sound checksums.
+func TestPackedSchemesGiveBackOnlyWhatWasSent(t *testing.T) {
+	for _, name := range SchemeNames[LT+1:] {
+		if strings.HasSuffix(name, "-lt") {
+			name += ":c=0.1:symbols=1"
+		}
+		want, partial := packedGOF(t, name), 0
+		sent := write(t, []*GOF{want})
+		for seed := range uint64(30) {
+			rng, arrived := rand.New(rand.NewPCG(seed, 2)), packetList{sent[0], sent[1]}
+			for _, b := range sent[2:] {
+				switch p, _ := parsePacket(b); {
+				case p.kind == kindHeader || rng.IntN(50) >= int(seed):
+					arrived = append(arrived, b, b)
+				case rng.IntN(2) == 0:
+					p.payload = p.payload[:len(p.payload)-1]
+					arrived = append(arrived, p.appendTo(nil))
+				}
+			}
+			got, damage, err := read(arrived...)
+			if err != nil || len(got) != 1 {
+				t.Fatalf("%s, seed %d: %d GOFs, error %v", name, seed, len(got), err)
+			}
+			g := got[0]
+			for i, nals := range g.Base {
+				for _, nal := range nals {
+					if !slices.ContainsFunc(want.Base[i], func(b []byte) bool { return bytes.Equal(b, nal) }) {
+						t.Errorf("%s, seed %d: frame %d has a slice that was not sent", name, seed, i)
+					}
+				}
+			}
+			whole := reflect.DeepEqual(g.Base, want.Base) && reflect.DeepEqual(g.Layers, want.Layers)
+			if !bytes.HasPrefix(want.Layers[0][0], g.Layers[0][0]) || !bytes.HasPrefix(want.Layers[1][0], g.Layers[1][0]) || whole != (damage.Units == 0) {
+				t.Errorf("%s, seed %d: a layer changed, or %+v is wrong", name, seed, damage)
+			}
+			partial += flag(!whole && len(slices.Concat(g.Base...)) > 0, 1)
+		}
+		if partial == 0 {
+			t.Errorf("%s never gave a part of a GOF", name)
+		}
+	}
+}
+
+func TestEachClassHasItsOwnBlock(t *testing.T) {
+	g := packedGOF(t, "la-raptor:aware=no")
+	g.Header.Layers, g.Layers, g.Header.BaseParity, g.Header.ClassParity = 0, nil, 5, []int{6, 0}
+	layers, sent := g.Packing().Layers, write(t, []*GOF{g})
+	firsts := []int{0, layers[0].Sent(), layers[0].Sent() + layers[1].Sent()}
+	got, damage, err := read(slices.DeleteFunc(sent, func(b []byte) bool {
+		p, _ := parsePacket(b)
+		return p.kind == kindSymbol && slices.Contains(firsts, p.number())
+	})...)
+	if err != nil || len(got) != 1 || damage.Lost != 3 || damage.Repaired != 2 || !slices.Equal(got[0].Packing().Layers[:2], layers[:2]) {
+		t.Fatalf("%d GOFs, %+v, error %v", len(got), damage, err)
+	}
+	for frame, nals := range got[0].Base {
+		if reflect.DeepEqual(nals, g.Base[frame]) == (frame == 1) {
+			t.Errorf("frame %d has %d slices", frame, len(nals))
+		}
+	}
+	g.Header.ClassParity = make([]int, maxClasses)
+	if _, err := parseHeader(g.described().marshal()); !errors.Is(err, ErrInvalid) {
+		t.Errorf("too many classes: %v", err)
+	}
+}
+
+func TestPackedRoles(t *testing.T) {
+	for spec, want := range map[string]func(Packing) (base, enhancement int){
+		"re-rs":      func(p Packing) (int, int) { return p.Layers[0].Source, fec.Total(p.Layers[1:]).Sent() },
+		"window-lt":  func(p Packing) (int, int) { return p.Layers[0].Sent(), fec.Total(p.Layers[1:]).Sent() },
+		"eep-lt:c=1": func(p Packing) (int, int) { return 0, fec.Total(p.Layers).Sent() },
+	} {
+		g, counts := packedGOF(t, spec), map[Role]int{}
+		for _, b := range write(t, []*GOF{g}) {
+			l, _ := LabelOf(b)
+			counts[l.Role]++
+		}
+		if base, enhancement := want(g.Packing()); counts[RoleBase] != base || counts[RoleEnhancement] != enhancement {
+			t.Errorf("%s: %v for %v", spec, counts, g.Packing())
+		}
+	}
+}
+
+func TestUnknownSettingsAreRefusedByName(t *testing.T) {
+	h := packedGOF(t, "re-rs:aware=no").described()
+	if again, err := parseHeader(h.marshal()); err != nil || again.Spec() != "re-rs:aware=no" {
+		t.Fatal(again, err)
+	}
+	for _, h.Settings = range []string{":colour=red", "x"} {
+		if _, err := parseHeader(h.marshal()); !errors.Is(err, ErrUnsupported) || !strings.Contains(err.Error(), h.Spec()) {
+			t.Errorf("%s: %v", h.Spec(), err)
+		}
+	}
+}
+
+func TestAFewBytesCannotDemandAHugeCode(t *testing.T) {
+	h := packedGOF(t, "duplicate-lt:ef=32:rf=8").described()
+	h.PacketSize, h.census.width, h.census.symbols = MaxPacketSize, 16000, []int{MaxPackets - 100}
+	var data []byte
+	for _, p := range withHeaders(h, []packet{numberedPacket(kindShare, 9, make([]byte, 16000))}) {
+		data = p.appendTo(data)
+	}
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	_, damage, err := read(data)
+	if runtime.ReadMemStats(&after); err != nil || damage.Units == 0 || after.TotalAlloc-before.TotalAlloc > 64<<20 {
+		t.Errorf("%d bytes allocated, %+v, error %v", after.TotalAlloc-before.TotalAlloc, damage, err)
+	}
+}
+
+func FuzzRecords(f *testing.F) {
+	f.Add(packet{unit: 3, fragment: 200, last: true, payload: []byte("slice")}.appendRecord(nil))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		records, _ := parseRecords(data)
+		var b []byte
+		for _, p := range records {
+			b = p.appendRecord(b)
+		}
+		if again, rest := parseRecords(b); len(rest) > 0 || !reflect.DeepEqual(again, records) {
+			t.Errorf("%v became %v", records, again)
+		}
+	})
 }

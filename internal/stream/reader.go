@@ -179,7 +179,7 @@ func (r *Reader) receive() error {
 	duplicate := slices.ContainsFunc(r.queue, func(q arrival) bool {
 		return q.id == a.id && q.slot() == a.slot() && q.fragment == a.fragment
 	})
-	if !duplicate && !r.stale(a) && p.kind <= kindShare {
+	if !duplicate && !r.stale(a) && p.kind <= kindSymbol {
 		r.queue = append(r.queue, a)
 	}
 	return nil

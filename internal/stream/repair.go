@@ -10,11 +10,14 @@ import (
 // A harvest is what has arrived of a coded GOF.
 type harvest struct {
 	h       *Header
-	base    []packet                // in the order of their code; the payload of a lost one is nil
-	starts  []int                   // where each frame's packets begin in base
-	groups  [kindShare + 1][][]byte // payloads by kind and number
-	widths  [kindShare + 1]int      // the payload size of each kind, or 0 if it is free
+	base    []packet                 // in the order of their code; the payload of a lost one is nil
+	starts  []int                    // where each frame's packets begin in base
+	groups  [kindSymbol + 1][][]byte // payloads by kind and number
+	widths  [kindSymbol + 1]int      // the payload size of each kind, or 0 if it is free
 	missing int
+
+	packing    Packing // if the GOF is packed; all its symbols are then kept under kindSymbol
+	systematic bool
 }
 
 func newHarvest(h *Header) *harvest {
@@ -30,21 +33,31 @@ func newHarvest(h *Header) *harvest {
 		v.groups[kind], v.widths[kind] = make([][]byte, count), width
 		v.missing += count
 	}
-	expect(kindParity, h.BaseParity, 0)
+	if h.Packed() {
+		v.packing, v.systematic = h.packing(), h.Erasure().Systematic()
+		expect(kindSymbol, fec.Total(v.packing.Layers).Sent(), 0)
+	} else {
+		expect(kindParity, h.BaseParity, 0)
+	}
 	if h.Rateless {
 		k, width := h.ControlSymbols(h.census.control)
 		expect(kindControl, k+h.ControlParity, width)
 		for l, count := range h.census.layers {
 			expect(kindBase+1+l, count, 0)
 		}
-	} else if width := sum(h.widths()); width > 0 {
-		expect(kindShare, h.Shares, width)
+	} else if h.shared() && sum(h.widths()) > 0 {
+		expect(kindShare, h.Shares, sum(h.widths()))
 	}
 	return v
 }
 
 // add keeps a packet if the header has a free place for it.
 func (v *harvest) add(p packet) bool {
+	if v.h.Packed() && p.kind >= kindParity {
+		if p.kind = kindSymbol; !v.fits(p.number(), p.payload) {
+			return false
+		}
+	}
 	if p.kind == kindBase {
 		if p.unit >= len(v.starts) || p.fragment >= v.h.census.base[p.unit] || v.base[v.starts[p.unit]+p.fragment].payload != nil {
 			return false
@@ -63,28 +76,23 @@ func (v *harvest) add(p packet) bool {
 	return true
 }
 
-func absent(payloads [][]byte) int {
-	n := 0
-	for _, p := range payloads {
-		if p == nil {
-			n++
-		}
-	}
-	return n
-}
+func absent(payloads [][]byte) int { return len(payloads) - fec.Present(payloads) }
 
 // repair recovers all that it can, and adds to d what was lost and repaired.
 func (v *harvest) repair(d *Damage) *GOF {
 	h, g := v.h, NewGOF(v.h)
 	d.Lost += v.missing
-	v.repairBase(g, d)
-	if !h.Rateless {
+	if h.Packed() {
+		v.unpack(g, d)
+	} else if v.repairBase(g, d); h.shared() {
 		v.repairShares(g, d)
+	}
+	if !h.Rateless {
 		return g
 	}
 	copy(g.Layers, v.groups[kindBase+1:])
 	if k, _ := h.ControlSymbols(h.census.control); k > 0 {
-		if source := fec.ReedSolomon.Decode(v.groups[kindControl], k); absent(source) == 0 {
+		if source := fec.ReedSolomon.Decode(v.groups[kindControl], fec.Layer{Source: k, Parity: h.ControlParity}); absent(source) == 0 {
 			g.Control = slices.Concat(source...)[:h.census.control]
 			d.Repaired += absent(v.groups[kindControl])
 		} else {
@@ -96,22 +104,32 @@ func (v *harvest) repair(d *Damage) *GOF {
 
 func (v *harvest) repairBase(g *GOF, d *Damage) {
 	d.Repaired += v.restoreBase()
-	whole := true
-	for frame, start := range v.starts {
-		var a assembly
-		for _, p := range v.base[start:][:v.h.census.base[frame]] {
-			if p.payload != nil {
-				a.add(p)
-			}
-		}
-		if g.Base[frame] = a.nals(); !a.complete() {
-			d.Units++
-			whole = false
+	frames := make([]assembly, len(v.starts))
+	for _, p := range v.base {
+		if p.payload != nil {
+			frames[p.unit].add(p)
 		}
 	}
-	if whole {
+	if g.putBase(frames, d) {
 		d.Repaired += absent(v.groups[kindParity])
 	}
+}
+
+// putBase stores the slices of each frame, and reports whether they are all there.
+func (g *GOF) putBase(frames []assembly, d *Damage) (whole bool) {
+	before := d.Units
+	for i, a := range frames {
+		g.Base[i] = a.nals()
+		d.Units += flag(!a.complete(), 1)
+	}
+	return d.Units == before
+}
+
+// putLayer stores the start of a Joined layer of some size, and reports whether that is all of it.
+func (g *GOF) putLayer(layer int, data []byte, size int, d *Damage) (whole bool) {
+	split(data[:min(len(data), size)], g.Layers[layer])
+	d.Units += flag(len(data) < size, 1)
+	return len(data) >= size
 }
 
 // restoreBase fills in lost base packets from their parity, and counts them.
@@ -132,7 +150,7 @@ func (v *harvest) restoreBase() (restored int) {
 		}
 		symbols = append(symbols, parity)
 	}
-	for i, symbol := range fec.ReedSolomon.Decode(symbols, k) {
+	for i, symbol := range fec.ReedSolomon.Decode(symbols, fec.Layer{Source: k, Parity: v.h.BaseParity}) {
 		if p := &v.base[i]; p.payload == nil && symbol != nil {
 			prefix := int(binary.BigEndian.Uint16(symbol))
 			if end := symbolPrefix + prefix%MaxPacketSize; end <= width {
@@ -158,16 +176,7 @@ func (v *harvest) repairShares(g *GOF, d *Damage) {
 			}
 		}
 		at += width
-		source := h.Scheme.Code().Decode(symbols, h.Sources[l])
-		if gap := slices.IndexFunc(source, func(s []byte) bool { return s == nil }); gap >= 0 {
-			source = source[:gap]
-		}
-		data := slices.Concat(source...)
-		if len(data) < h.census.layers[l] {
-			d.Units++
-			whole = false
-		}
-		split(data[:min(len(data), h.census.layers[l])], g.Layers[l])
+		whole = g.putLayer(l, prefix(h.Erasure().Decode(symbols, h.shareCode(l))), h.census.layers[l], d) && whole
 	}
 	if whole {
 		d.Repaired += absent(shares)

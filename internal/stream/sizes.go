@@ -8,11 +8,13 @@ func (g *GOF) Sizes() []int {
 	sizes := make([]int, 1+h.Layers)
 	sizes[0] = (h.Size() - h.LayerCost()) * (h.Repeats + 1)
 	for _, s := range h.Slots() {
-		if s.Layer == 0 || !h.coded() {
+		if s.Layer == 0 && !h.Packed() || !h.coded() {
 			sizes[s.Layer] += wireSize(g.unitPackets(s))
 		}
 	}
-	if h.BaseParity > 0 {
+	if h.Packed() {
+		g.addPackedSizes(h, sizes)
+	} else if h.BaseParity > 0 {
 		_, size := g.BaseShape()
 		sizes[0] += h.BaseParity * size
 	}

@@ -276,7 +276,7 @@ func TestBadInputNamesItsCause(t *testing.T) {
 // FuzzReader repairs checksums, so that mutations reach the code behind them.
 func FuzzReader(f *testing.F) {
 	f.Add(slices.Concat(write(f, randomStream(rand.New(rand.NewPCG(3, 0)), 2))...))
-	for seed := range uint64(4) {
+	for seed := range uint64(24) {
 		f.Add(slices.Concat(write(f, protectedStream(rand.New(rand.NewPCG(seed, 0)), 1))...))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -300,7 +300,7 @@ func FuzzReader(f *testing.F) {
 
 func FuzzHeader(f *testing.F) {
 	f.Add(randomStream(rand.New(rand.NewPCG(3, 0)), 1)[0].Header.marshal())
-	for seed := range uint64(4) {
+	for seed := range uint64(24) {
 		f.Add(protectedStream(rand.New(rand.NewPCG(seed, 0)), 1)[0].described().marshal())
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

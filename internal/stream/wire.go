@@ -12,17 +12,19 @@ type Role int
 // The roles.
 const (
 	RoleOther       Role = iota // a header, control data, base parity, or no intact packet
-	RoleBase                    // a slice of the base layer, or a part of one
+	RoleBase                    // the base layer alone: a slice, a part of one, or a packed symbol
 	RoleEnhancement             // the enhancement layers, or their protection
 )
 
 // A Label is what a packet says of itself.
 type Label struct {
-	Role      Role
+	Role Role
+	// Slot is the unit served. What serves the whole GOF goes with the first unit of the base
+	// layer, and a share or symbol that involves the enhancement with that of layer 1.
+	Slot      Slot
 	Tag       uint16 // names the GOF
-	Frame     int    // of a base packet, within the GOF
 	Continued bool   // a base packet goes on with the slice of the one before
-	Payload   []byte
+	Payload   []byte // nil for a packed symbol of the base layer, which is no one slice
 }
 
 // LabelOf reads a packet. It reports false unless b is exactly one intact packet.
@@ -34,9 +36,13 @@ func LabelOf(b []byte) (Label, bool) {
 	l := Label{Tag: p.tag, Payload: p.payload}
 	switch {
 	case p.kind == kindBase:
-		l.Role, l.Frame, l.Continued = RoleBase, p.unit, p.continued
-	case p.kind > kindBase && p.kind <= lastLayerKind || p.kind == kindShare:
-		l.Role = RoleEnhancement
+		l.Role, l.Slot, l.Continued = RoleBase, p.slot(), p.continued
+	case p.kind == kindSymbol:
+		l.Role, l.Payload = RoleBase, nil
+	case p.kind > kindBase && p.kind <= lastLayerKind:
+		l.Role, l.Slot = RoleEnhancement, p.slot()
+	case p.kind == kindShare:
+		l.Role, l.Slot = RoleEnhancement, Slot{Layer: 1}
 	}
 	return l, true
 }

@@ -1,5 +1,7 @@
 package fec
 
+import "math"
+
 // Products are rounded by float64() before any sum, so that no CPU fuses the two.
 
 // arrivals returns the chance that exactly m of n symbols arrive, for each m.
@@ -24,15 +26,6 @@ func arrivals(n int, loss float64) []float64 {
 	return chance
 }
 
-// Ideal is the Recovery of a code that needs any k of its n symbols.
-func Ideal(n int, loss float64) []float64 {
-	chance := arrivals(n, loss)
-	for k := n - 1; k >= 0; k-- {
-		chance[k] += chance[k+1]
-	}
-	return chance
-}
-
 func power(x float64, n int) float64 {
 	y := 1.0
 	for ; n > 0; n, x = n/2, x*x {
@@ -41,4 +34,17 @@ func power(x float64, n int) float64 {
 		}
 	}
 	return y
+}
+
+// Log2 is the same on every CPU, unlike math.Log2. It sums the series of 2 atanh((m-1)/(m+1))
+// for the mantissa m.
+func Log2(x float64) float64 {
+	m, exponent := math.Frexp(x)
+	z := (m - 1) / (m + 1)
+	sum, term := 0.0, z
+	for n := 1.0; n < 24; n += 2 {
+		sum += term / n
+		term = term * z * z
+	}
+	return float64(exponent) + float64(sum*(2/math.Ln2))
 }
