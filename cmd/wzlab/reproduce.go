@@ -13,6 +13,7 @@ import (
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
+	"github.com/wz-codec/wz/internal/lab/multicast"
 	"github.com/wz-codec/wz/internal/lab/report"
 	"github.com/wz-codec/wz/internal/lab/standard"
 	"github.com/wz-codec/wz/internal/lab/trial"
@@ -22,7 +23,7 @@ import (
 // experiments is what wzlab reproduce offers. Another file adds to it with
 //
 //	func init() { experiments = append(experiments, ...) }
-var experiments = slices.Concat(standard.Experiments, xu.Experiments)
+var experiments = slices.Concat(standard.Experiments, xu.Experiments, multicast.Experiments)
 
 func newReproduceCommand() *cobra.Command {
 	var s session
