@@ -28,6 +28,10 @@ type DecodeOptions struct {
 	// for each of the encoder's input, from before Options.Start.
 	SideInfo yuv.Source
 
+	// Right is called with each frame of a stereo stream's right view, after the left
+	// one has been emitted. Without it, only the left view is given.
+	Right func(*yuv.Frame) error
+
 	Threads int // default one for each core; the output does not depend on it
 }
 
@@ -60,10 +64,13 @@ func NewDecoder(r io.Reader) (*Decoder, error) {
 }
 
 // Header describes the video.
-func (d *Decoder) Header() yuv.Header { return d.first.Video }
+func (d *Decoder) Header() yuv.Header { return d.first.View() }
+
+// Stereo reports whether the stream has a right view too.
+func (d *Decoder) Stereo() bool { return d.first.Stereo }
 
 // Start returns the number of the first frame in the encoder's input.
-func (d *Decoder) Start() int { return d.first.First }
+func (d *Decoder) Start() int { return d.first.First / d.first.Views() }
 
 // A decoding is the state of one call of Decode.
 type decoding struct {
@@ -73,7 +80,7 @@ type decoding struct {
 	pool    *par.Pool
 	side    align.Video
 	emit    func(*yuv.Frame) error
-	last    *yuv.Frame // the latest frame emitted
+	last    [2]*yuv.Frame // the latest frame of each view
 	report  *Report
 }
 
@@ -83,6 +90,12 @@ type decoding struct {
 func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Frame) error) (*Report, error) {
 	if err := errors.Join(within("number of layers", o.Layers, 1, enhance.MaxLayers), within("number of threads", o.Threads, 1, maxThreads)); err != nil {
 		return nil, err
+	}
+	switch {
+	case o.Right != nil && !d.Stereo():
+		return nil, errors.New("the stream has only one view; a right view needs a stream that was encoded with one")
+	case o.SideInfo != nil && d.Stereo():
+		return nil, errors.New("a stereo stream is decoded with its own base layer, and takes no side information")
 	}
 	run := &decoding{
 		options: o, in: d.in, live: d.live, pool: par.New(o.Threads), emit: emit, report: newReport(d.first),
@@ -104,7 +117,11 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Fr
 // feed starts a task for each GOF, from the one whose header is h.
 func (d *decoding) feed(ctx context.Context, p *pipeline.Pipeline, h *stream.Header) (err error) {
 	var in *inbox
+	views := h.Views()
 	for skip, lost := h.First, 0; ; skip = lost {
+		if h.Views() != views {
+			return errors.New("the input joins a stereo stream and one with a single view; decode them one by one")
+		}
 		in = newInbox(ctx, h, lost, in)
 		if d.options.SideInfo != nil {
 			if err := d.side.Skip(skip); err != nil {
@@ -121,7 +138,7 @@ func (d *decoding) feed(ctx context.Context, p *pipeline.Pipeline, h *stream.Hea
 		}
 		if h, lost, err = d.nextGOF(); errors.Is(err, io.EOF) {
 			return p.Start(1, func(then func(pipeline.Step)) error {
-				then(func() error { return d.repeatLast(lost) })
+				then(func() error { return d.repeatLast(lost, views) })
 				return nil
 			})
 		} else if err != nil {
@@ -187,9 +204,12 @@ func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(pipeline.
 	if err != nil {
 		return err
 	}
-	then(func() error { return d.repeatLast(in.lostBefore) })
+	then(func() error { return d.repeatLast(in.lostBefore, h.Views()) })
+	frames := 0
 	emit := func(f *yuv.Frame) error {
-		then(func() error { return d.write(f) })
+		view := frames % h.Views()
+		frames++
+		then(func() error { return d.write(f, view) })
 		return ctx.Err()
 	}
 	layers := h.Layers
@@ -229,10 +249,10 @@ func sideInfoOf(in *inbox) (func(i int) (enhance.SideInfo, error), error) {
 			return nil, err
 		}
 	}
-	base, err := baselayer.NewDecoder(&baselayer.GOF{Params: h.Params}, h.Video.Format, in.previousBase)
+	base, err := baselayer.NewDecoder(&baselayer.GOF{Params: h.Params, Stereo: h.Stereo}, h.Video.Format, in.previousBase)
 	return func(i int) (enhance.SideInfo, error) {
 		f := base.Decode(in.slices(i))
-		if i == h.Frames-1 {
+		if i == h.Frames-h.Views() {
 			in.lastBase <- f.Frame
 		}
 		return in.count(f), nil
@@ -252,14 +272,24 @@ func passThrough(frames int, get func(i int) (enhance.SideInfo, error), emit fun
 	return nil
 }
 
-func (d *decoding) write(f *yuv.Frame) error {
-	d.last = f
-	d.report.Frames++
-	return d.emit(f)
+func (d *decoding) write(f *yuv.Frame, view int) error {
+	switch d.last[view] = f; {
+	case view == 0:
+		d.report.Frames++
+		return d.emit(f)
+	case d.options.Right != nil:
+		return d.options.Right(f)
+	}
+	return nil
 }
 
 // repeatLast freezes the picture over GOFs that were lost whole.
-func (d *decoding) repeatLast(frames int) error {
-	d.report.Damage.FrozenFrames += frames
-	return passThrough(frames, func(int) (enhance.SideInfo, error) { return enhance.SideInfo{Frame: d.last}, nil }, d.write)
+func (d *decoding) repeatLast(frames, views int) error {
+	d.report.Damage.FrozenFrames += frames / views
+	for i := range frames / views * views {
+		if err := d.write(d.last[i%views], i%views); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -31,7 +31,11 @@ func NewEncoder(o Options) (*Encoder, error) {
 		return nil, err
 	}
 	o = o.withDefaults()
-	protection, err := stream.ParseProtection(string(o.Protect))
+	spec := o.Protect
+	if spec == ProtectStereo { // which differs only in the base layer's parity
+		spec = ProtectRS
+	}
+	protection, err := stream.ParseProtection(string(spec))
 	if err != nil {
 		return nil, err
 	}
@@ -52,9 +56,16 @@ type encoding struct {
 // GOFs at once, and writes each as soon as those before it are out. If it fails,
 // a Read of a source may still be in progress.
 func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Report, error) {
-	o := e.options
+	o, views := e.options, 1
+	if o.Right != nil {
+		both, err := newPair(src, o.Right)
+		if err != nil {
+			return nil, err
+		}
+		src, views = both, 2
+	}
 	h := stream.Header{
-		Video: src.Header(), First: o.Start, Frames: o.GOF, PacketSize: o.PacketSize,
+		Video: src.Header(), First: views * o.Start, Frames: views * o.GOF, PacketSize: o.PacketSize, Stereo: views > 1,
 		Opens: true, ExternalBase: o.Base != nil, Layers: o.Layers, Protection: e.protection,
 		Code: slices.Index(coders.Codes, string(o.Code)), Preset: slices.Index(coders.Presets, string(o.Preset)),
 	}
@@ -82,26 +93,10 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 	return run.report, nil
 }
 
-func (e *encoding) chooseBaseEncoder(ctx context.Context) error {
-	e.base = baselayer.Builtin{}
-	if e.options.BaseEncoder == BaseBuiltin {
-		return nil
-	}
-	switch err := (baselayer.X264{}).Check(ctx); {
-	case err == nil:
-		e.base = baselayer.X264{}
-	case e.options.BaseEncoder == BaseX264:
-		return fmt.Errorf("cannot use x264: %w, or choose the builtin base encoder", err)
-	default:
-		e.report.Warnings = append(e.report.Warnings, "using the built-in base encoder, because x264 is not available: "+err.Error())
-	}
-	return nil
-}
-
 // feed cuts the source into GOFs. It reads one frame ahead, to mark the last.
 func (e *encoding) feed(ctx context.Context, p *pipeline.Pipeline, src yuv.Source, h stream.Header) error {
-	o := e.options
-	ahead, err := seek(src, o.Start)
+	o, first, length := e.options, h.First, h.Frames
+	ahead, err := seek(src, first, h.Views())
 	if err != nil {
 		return err
 	}
@@ -112,7 +107,7 @@ func (e *encoding) feed(ctx context.Context, p *pipeline.Pipeline, src yuv.Sourc
 		}
 	}
 	for !h.Closes {
-		want, left := o.GOF+1, o.Start+o.Frames-h.First
+		want, left := length+1, first+h.Views()*o.Frames-h.First
 		if o.Frames > 0 {
 			want = min(want, left)
 		}
@@ -121,8 +116,8 @@ func (e *encoding) feed(ctx context.Context, p *pipeline.Pipeline, src yuv.Sourc
 			return err
 		}
 		source := append([]*yuv.Frame{ahead}, more...)
-		if h.Closes = len(source) <= o.GOF; !h.Closes {
-			source, ahead = source[:o.GOF], source[o.GOF]
+		if h.Closes = len(source) <= length; !h.Closes {
+			source, ahead = source[:length], source[length]
 		}
 		h.Frames, h.Excerpt = len(source), h.Closes && len(source) == left
 		var base []*yuv.Frame
@@ -144,15 +139,15 @@ func (e *encoding) feed(ctx context.Context, p *pipeline.Pipeline, src yuv.Sourc
 	return nil
 }
 
-// seek returns frame n of src.
-func seek(src yuv.Source, n int) (*yuv.Frame, error) {
+// seek returns frame n of src, which has so many views in turn.
+func seek(src yuv.Source, n, views int) (*yuv.Frame, error) {
 	for i := 0; ; i++ {
 		f, err := src.Read()
 		switch {
 		case errors.Is(err, io.EOF) && i == 0:
 			return nil, errors.New("the video has no frames")
 		case errors.Is(err, io.EOF):
-			return nil, fmt.Errorf("cannot start at frame %d: the video has only %d frames, counted from 0", n, i)
+			return nil, fmt.Errorf("cannot start at frame %d: the video has only %d frames, counted from 0", n/views, i/views)
 		case err != nil || i == n:
 			return f, err
 		}
@@ -178,6 +173,9 @@ func (e *encoding) encodeGOF(ctx context.Context, g *stream.GOF, source, base []
 	} else if enhanced, err = e.enhance(ctx, g, source, base); err != nil {
 		return err
 	}
+	if o.Protect == ProtectStereo {
+		e.stereoChannel().Protect(g, source)
+	}
 	basePSNR, psnr, stats := measure(source, base), measure(source, enhanced.Frames), enhanced.Stats
 	then(func() error {
 		if err := e.out.Write(g); err != nil {
@@ -185,7 +183,7 @@ func (e *encoding) encodeGOF(ctx context.Context, g *stream.GOF, source, base []
 		}
 		r := e.report
 		r.addGOF(g, h.Layers, stats)
-		r.Frames, r.BasePSNR, r.PSNR = r.Frames+h.Frames, append(r.BasePSNR, basePSNR...), append(r.PSNR, psnr...)
+		r.addFrames(h, basePSNR, psnr)
 		if o.Progress != nil {
 			o.Progress(r.Frames)
 		}
@@ -207,7 +205,7 @@ func (e *encoding) enhance(ctx context.Context, g *stream.GOF, source, base []*y
 	job := enhance.Job{
 		Source: source, Base: base, Layers: h.Layers, Step: o.Step, Pool: e.pool,
 		BaseLoss: o.BaseLoss, Damaged: func(loss float64, seed uint64) ([]enhance.SideInfo, error) {
-			return baselayer.Damaged(&baselayer.GOF{Params: h.Params, Frames: g.Base}, h.Video.Format, loss, seed)
+			return baselayer.Damaged(&baselayer.GOF{Params: h.Params, Frames: g.Base, Stereo: h.Stereo}, h.Video.Format, loss, seed)
 		},
 	}
 	plan := e.policy.Plan(g, coders.Curve(h), budget)
@@ -222,28 +220,4 @@ func (e *encoding) enhance(ctx context.Context, g *stream.GOF, source, base []*y
 	g.Control = enhanced.Control
 	plan.Finish(o.Step == 0)
 	return enhanced, nil
-}
-
-// encodeBase puts the base layer in g, and returns it as the decoder will see it.
-func (e *encoding) encodeBase(ctx context.Context, g *stream.GOF, source []*yuv.Frame) ([]*yuv.Frame, error) {
-	h := &g.Header
-	settings := baselayer.Settings{
-		QP: e.options.BaseQP, SliceBytes: h.SliceRoom(),
-		Video: h.Video, Index: (h.First - e.options.Start) / e.options.GOF,
-	}
-	if e.options.BaseRate > 0 {
-		total := h.Budget(e.options.BaseRate)
-		if e.coder == nil {
-			total = e.policy.SingleBytes(*h, total)
-		}
-		// A frame's packets are full, but for its last, which is half full on average.
-		room := total - (h.Size() - h.LayerCost()) - h.Frames*stream.Overhead/2
-		settings.Bytes = max(room-room/h.PacketSize*stream.Overhead, 1)
-	}
-	coded, err := e.base.Encode(ctx, source, settings)
-	if err != nil {
-		return nil, err
-	}
-	h.Params, g.Base = coded.Params, coded.Frames
-	return baselayer.Decode(coded, h.Video.Format)
 }

@@ -45,6 +45,10 @@ const (
 	ProtectRERS Protection = "re-rs" // Reed-Solomon in which each layer's parity also protects the layers below
 	ProtectRS   Protection = "rs"    // Reed-Solomon for the base layer, and priority encoding of the others
 	ProtectLT   Protection = "lt"    // the same, with an LT code for the others
+
+	// ProtectStereo is ProtectRS, but with a Raptor code for each of Tan's three layers
+	// of a stereo base layer. It is the default for two views with CodeNone.
+	ProtectStereo Protection = "stereo"
 )
 
 // A BaseEncoder is a choice of H.264 encoder.
@@ -75,6 +79,10 @@ type Options struct {
 	Base        yuv.Source  // an existing encode of the source, which the stream then leaves out
 	BaseEncoder BaseEncoder // default BaseAuto
 
+	// Right makes the stream stereoscopic, with the source as its left view. Rates are
+	// then of both views together, and Start, Frames and GOF count pairs of frames.
+	Right yuv.Source
+
 	// BaseLoss is the share of the base layer's slices, up to a half, whose loss
 	// the Wyner-Ziv layers are made to repair.
 	BaseLoss float64
@@ -99,8 +107,12 @@ type Options struct {
 func (o Options) withDefaults() Options {
 	o.Code = cmp.Or(o.Code, CodeLDPC)
 	o.Preset = cmp.Or(o.Preset, PresetDefault)
-	o.BaseEncoder = cmp.Or(o.BaseEncoder, BaseAuto)
-	if o.LossUpTo = max(o.LossUpTo, o.Loss); o.LossUpTo > 0 {
+	if o.BaseEncoder = cmp.Or(o.BaseEncoder, BaseAuto); o.Right != nil {
+		o.BaseEncoder = BaseBuiltin
+	}
+	if o.LossUpTo = max(o.LossUpTo, o.Loss); o.LossUpTo > 0 && o.Right != nil && o.Code == CodeNone {
+		o.Protect = cmp.Or(o.Protect, ProtectStereo)
+	} else if o.LossUpTo > 0 {
 		o.Protect = cmp.Or(o.Protect, ProtectRS)
 	}
 	o.Protect = cmp.Or(o.Protect, ProtectNone)
@@ -153,6 +165,12 @@ func (o Options) validate() error {
 		return errors.New("give a rate or a step, not both")
 	case o.BaseQP != 0 && o.BaseRate != 0 || o.Base != nil && (o.BaseQP != 0 || o.BaseRate != 0):
 		return errors.New("give only one of a base QP, a base rate and an existing base")
+	case o.Right != nil && (o.Base != nil || o.BaseEncoder == BaseX264):
+		return errors.New("only the builtin base encoder codes two views, so stereo takes neither x264 nor an existing base")
+	case o.Right != nil && o.GOF > stream.MaxFrames/2:
+		return fmt.Errorf("the GOF length is %d, but must be at most %d for stereo", o.GOF, stream.MaxFrames/2)
+	case o.Right == nil && o.Protect == ProtectStereo:
+		return errors.New("protection stereo is for two views; give a right view, or choose another")
 	case o.BaseLoss != 0 && (o.Code == CodeFGS || o.Code == CodeNone || o.Base != nil):
 		return errors.New("only a Wyner-Ziv code can repair base loss, and only on a base layer that is in the stream")
 	case o.Code == CodeRaptor && o.Preset == PresetRealtime:

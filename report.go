@@ -28,6 +28,10 @@ type Report struct {
 	// with the source. Only an Encoder knows them, and not always PSNR.
 	BasePSNR, PSNR []yuv.PSNR
 
+	// In a Stereo stream Frames counts pairs, the PSNRs above are the left view's, and these are the right's.
+	Stereo                   bool
+	RightBasePSNR, RightPSNR []yuv.PSNR
+
 	Planes       int   // Slepian-Wolf codewords sent or received
 	FailedPlanes int   // those that did not decode
 	SyndromeBits int64 // the length of the others
@@ -50,7 +54,7 @@ type Damage struct {
 
 func newReport(h *stream.Header) *Report {
 	code, preset := coders.Names(h)
-	return &Report{Video: h.Video, Code: Code(code), Preset: Preset(preset)}
+	return &Report{Video: h.View(), Stereo: h.Stereo, Code: Code(code), Preset: Preset(preset)}
 }
 
 // addGOF counts a GOF's base layer and the given number of layers above it.
@@ -62,6 +66,13 @@ func (r *Report) addGOF(g *stream.GOF, layers int, stats enhance.Stats) {
 	r.FailedPlanes += stats.Failed
 	r.SyndromeBits += int64(stats.SyndromeBits)
 	r.IdealBits += int64(stats.IdealBits)
+}
+
+// addFrames counts the frames of an encoded GOF, with the quality of its base layer and of all layers.
+func (r *Report) addFrames(h *stream.Header, base, all []yuv.PSNR) {
+	r.Frames += h.Frames / h.Views()
+	r.BasePSNR, r.PSNR = append(r.BasePSNR, everyView(base, h, 0)...), append(r.PSNR, everyView(all, h, 0)...)
+	r.RightBasePSNR, r.RightPSNR = append(r.RightBasePSNR, everyView(base, h, 1)...), append(r.RightPSNR, everyView(all, h, 1)...)
 }
 
 func (r *Report) addDamage(d stream.Damage) {

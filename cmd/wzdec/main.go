@@ -2,9 +2,9 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -19,9 +19,10 @@ import (
 func main() { cli.Main(newCommand()) }
 
 type flags struct {
-	options                     wz.DecodeOptions
-	output, sideInfo, reference string
-	json                        bool
+	options     wz.DecodeOptions
+	left, right view
+	sideInfo    string
+	json        bool
 }
 
 func newCommand() *cobra.Command {
@@ -36,16 +37,19 @@ input or output. Damage is concealed, with a warning.`,
 		Example: `  wzdec clip.wz -o out.y4m
   wzdec clip.wz -o out.y4m --layers 2 --reference clip.y4m
   wzdec extra.wz -o out.y4m --side-info clip.mp4
+  wzdec pair.wz -o left.y4m --right right.y4m
   wzdec clip.wz -o - | ffplay -`,
 		Args: cli.OneInput,
 		RunE: cli.Action(f.run),
 	}
 	set := cmd.Flags()
 	set.SortFlags = false
-	set.StringVarP(&f.output, "output", "o", "", "the .y4m or .yuv `file` to write")
+	set.StringVarP(&f.left.output, "output", "o", "", "the .y4m or .yuv `file` to write")
 	set.IntVar(&f.options.Layers, "layers", 0, "decode at most `K` enhancement layers; 0 is the base layer alone (default all)")
 	set.StringVar(&f.sideInfo, "side-info", "", "use the video in this `file` in place of the stream's base layer")
-	set.StringVar(&f.reference, "reference", "", "report PSNR and SSIM against this `file`, which is never used for decoding")
+	set.StringVar(&f.left.reference, "reference", "", "report PSNR and SSIM against this `file`, which is never used for decoding")
+	set.StringVar(&f.right.output, "right", "", "write the right view of a stereo stream to this `file`")
+	set.StringVar(&f.right.reference, "right-reference", "", "as --reference, with the right view's `file`")
 	set.IntVar(&f.options.Threads, "threads", 0, "`N` threads (default one for each core)")
 	set.BoolVar(&f.json, "json", false, "give the summary as JSON")
 	return cmd
@@ -57,23 +61,32 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 		return cli.Usage(errors.New("--layers and --threads cannot be negative"))
 	}
 	o.BaseOnly, o.Layers = cmd.Flags().Changed("layers") && o.Layers == 0, min(o.Layers, enhance.MaxLayers)
-	inputs := []string{args[0], f.sideInfo, f.reference}
-	if err := cli.OneStandardInput(inputs...); err != nil {
+	inputs := []string{args[0], f.sideInfo, f.left.reference, f.right.reference}
+	if err := cmp.Or(cli.Needs(cmd, "right", "right-reference"), cli.OneStandardInput(inputs...)); err != nil {
 		return err
 	}
+	if f.right.output != "" && cli.SameOutput(f.left.output, f.right.output) {
+		return cli.Usage(errors.New("-o and --right name the same file; give each view its own"))
+	}
 	var summary *cli.Summary
-	err := cli.WriteFile(cmd, f.output, inputs, func(w io.Writer) error {
+	decode := func() error {
 		file, err := input.OpenFile(args[0])
 		if err != nil {
 			return err
 		}
 		defer file.Close()
-		decode := f.decodeStream
 		if file.IsH264() {
-			decode = f.decodeH264
+			summary, err = f.decodeH264(cmd, file)
+		} else {
+			summary, err = f.decodeStream(cmd, file)
 		}
-		summary, err = decode(cmd, w, file)
 		return err
+	}
+	err := f.left.create(cmd, inputs, func() error {
+		if f.right.output == "" {
+			return decode()
+		}
+		return f.right.create(cmd, inputs, decode)
 	})
 	if errors.Is(err, wz.ErrNeedSideInfo) {
 		return fmt.Errorf("%w; give the file that was wzenc's --base as --side-info", err)
@@ -83,7 +96,7 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 	return summary.Print(cmd, cmd.ErrOrStderr(), f.json)
 }
 
-func (f *flags) decodeStream(cmd *cobra.Command, w io.Writer, file *input.File) (*cli.Summary, error) {
+func (f *flags) decodeStream(cmd *cobra.Command, file *input.File) (*cli.Summary, error) {
 	d, err := wz.NewDecoder(file)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file.Name, err)
@@ -96,62 +109,60 @@ func (f *flags) decodeStream(cmd *cobra.Command, w io.Writer, file *input.File) 
 		defer side.Close()
 		f.options.SideInfo = side
 	}
-	return f.play(cmd, w, d.Header(), d.Start(), func(emit func(*yuv.Frame) error) (*wz.Report, error) {
+	if f.right.output != "" {
+		defer f.right.close()
+		if err := f.right.open(cmd, d.Header(), d.Start()); err != nil {
+			return nil, err
+		}
+		f.options.Right = f.right.write
+	}
+	summary, whole, err := f.play(cmd, d.Header(), d.Start(), func(emit func(*yuv.Frame) error) (*wz.Report, error) {
 		return d.Decode(cmd.Context(), f.options, emit)
 	})
+	if err != nil {
+		return nil, err
+	}
+	if d.Stereo() && f.right.output == "" {
+		summary.Warnings = append(summary.Warnings, "only the left view was written; give --right FILE for the other")
+	}
+	return summary, f.right.finish(summary.Right, whole)
 }
 
-func (f *flags) decodeH264(cmd *cobra.Command, w io.Writer, file *input.File) (*cli.Summary, error) {
-	if f.sideInfo != "" {
-		return nil, cli.Usage(fmt.Errorf("%s is bare H.264, which has no use for --side-info", file.Name))
+func (f *flags) decodeH264(cmd *cobra.Command, file *input.File) (*cli.Summary, error) {
+	if f.sideInfo != "" || f.right.output != "" {
+		return nil, cli.Usage(fmt.Errorf("%s is bare H.264, which has no use for --side-info or --right", file.Name))
 	}
 	video, err := file.Video(cmd.Context(), cli.InputOptions(cmd))
 	if err != nil {
 		return nil, err
 	}
 	defer video.Close()
-	return f.play(cmd, w, video.Header(), 0, func(emit func(*yuv.Frame) error) (*wz.Report, error) {
+	summary, _, err := f.play(cmd, video.Header(), 0, func(emit func(*yuv.Frame) error) (*wz.Report, error) {
 		frames, err := video.Each(cmd.Context(), emit)
 		return &wz.Report{Video: video.Header(), Frames: frames, Whole: true}, err
 	})
+	return summary, err
 }
 
-// play writes and measures the frames that decode emits.
-func (f *flags) play(cmd *cobra.Command, w io.Writer, h yuv.Header, start int,
+// play writes and measures the frames that decode emits. whole is as in a wz.Report.
+func (f *flags) play(cmd *cobra.Command, h yuv.Header, start int,
 	decode func(emit func(*yuv.Frame) error) (*wz.Report, error),
-) (*cli.Summary, error) {
+) (summary *cli.Summary, whole bool, err error) {
 	began := time.Now()
-	var meter *cli.Meter
-	if f.reference != "" {
-		reference, err := cli.OpenBeside(cmd, f.reference, h)
-		if err != nil {
-			return nil, err
-		}
-		defer reference.Close()
-		if meter, err = cli.NewMeter(reference, h.Format, start); err != nil {
-			return nil, err
-		}
-	}
-	out, err := cli.NewVideoWriter(w, f.output, h)
-	if err != nil {
-		return nil, err
+	defer f.left.close()
+	if err := f.left.open(cmd, h, start); err != nil {
+		return nil, false, err
 	}
 	progress, frames := cli.NewProgress(cmd, "decoding", 0), 0
 	defer progress.Close()
 	report, err := decode(func(frame *yuv.Frame) error {
 		frames++
 		progress.Set(frames)
-		if err := out.Write(frame); err != nil || meter == nil {
-			return err
-		}
-		return meter.Add(frame)
+		return f.left.write(frame)
 	})
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
-	summary := cli.NewSummary(report, time.Since(began))
-	if meter != nil {
-		err = meter.Finish(summary, report.Whole)
-	}
-	return summary, err
+	summary = cli.NewSummary(report, time.Since(began))
+	return summary, report.Whole, f.left.finish(&summary.Quality, report.Whole)
 }

@@ -2,11 +2,15 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"testing"
 
+	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/clitest"
+	"github.com/wz-codec/wz/internal/demo"
 	"github.com/wz-codec/wz/internal/extract"
 	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/yuv"
 )
 
 func TestMessages(t *testing.T) {
@@ -36,6 +40,30 @@ func TestMessages(t *testing.T) {
 	}
 	if y4m := clitest.Read(t, "a.y4m"); !bytes.HasPrefix(y4m, []byte("YUV4MPEG2 W64 H48 F30:1 It Xnote\n")) || len(clitest.Read(t, "a.yuv")) != len(raw) {
 		t.Errorf("the output starts %.40q, or the raw output has the wrong size", y4m)
+	}
+}
+
+func TestStereo(t *testing.T) {
+	clitest.Folder(t, nil)
+	left, right := demo.Scene(yuv.Format{Width: 56, Height: 32, Depth: 8}, 3).Views(8)
+	pair, _, err := left.Encode(t.Context(), wz.Options{Code: wz.CodeFGS, Right: yuv.NewSource(right.Header, right.Frames)})
+	var reference bytes.Buffer
+	if err := cmp.Or(err, right.WriteY4M(&reference)); err != nil {
+		t.Fatal(err)
+	}
+	clitest.Write(t, "pair.wz", pair)
+	clitest.Write(t, "right.y4m", reference.Bytes())
+	for _, c := range []clitest.Case{
+		{Args: "pair.wz -o l.y4m --right r.y4m --right-reference right.y4m", Prints: "the right has PSNR Y 3"},
+		{Args: "pair.wz -o alone.y4m", Prints: "only the left view"},
+		{Args: "pair.wz -o a.y4m --right ./a.y4m", Status: 2, Prints: "the same file"},
+		{Args: "pair.wz -o a.y4m --right-reference right.y4m", Status: 2, Prints: "needs --right"},
+		{Args: "clip.wz -o a.y4m --right b.y4m", Status: 1, Prints: "only one view"},
+	} {
+		c.Run(t, newCommand())
+	}
+	if l, r := clitest.Read(t, "l.y4m"), clitest.Read(t, "r.y4m"); !bytes.Equal(l, clitest.Read(t, "alone.y4m")) || len(r) != reference.Len() || bytes.Equal(l, r) {
+		t.Error("the views are not each in their own file")
 	}
 }
 

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -36,6 +37,7 @@ type gofSize struct {
 	Sources      []int `json:"shares_needed,omitempty"` // by each layer
 	Symbols      []int `json:"symbols,omitempty"`       // of source in a packed GOF: the base layer, then each other
 	Parity       []int `json:"parity,omitempty"`        // packets that it adds for each of those
+	ViewParity   []int `json:"view_parity,omitempty"`   // packets for the first frame, the other left frames and the right
 }
 
 func newInspectCommand() *cobra.Command {
@@ -66,19 +68,21 @@ func (in *inspection) read(r *stream.Reader) error {
 		h := &g.Header
 		if in.GOFs == nil {
 			code, preset := coders.Names(h)
-			report = wz.Report{Video: h.Video, Code: wz.Code(code), Preset: wz.Preset(preset)}
+			report = wz.Report{Video: h.View(), Stereo: h.Stereo, Code: wz.Code(code), Preset: wz.Preset(preset)}
 			*in = inspection{Version: stream.Version, Model: h.Model, PacketSize: h.PacketSize, ExternalBase: h.ExternalBase, Tags: h.Video.Tags}
 			in.Protection = h.Spec()
 		}
-		in.GOFs = append(in.GOFs, gofSize{h.First, h.Frames, g.Sizes(), h.Repeats + 1, h.BaseParity, h.Shares, h.Sources, nil, nil})
-		if h.Packed() {
-			size := &in.GOFs[len(in.GOFs)-1]
+		in.GOFs = append(in.GOFs, gofSize{h.First / h.Views(), h.Frames / h.Views(), g.Sizes(), h.Repeats + 1, h.BaseParity, h.Shares, h.Sources, nil, nil, nil})
+		size := &in.GOFs[len(in.GOFs)-1]
+		if h.ViewParity != [stream.ViewLayers]int{} {
+			in.Protection, size.ViewParity = string(wz.ProtectStereo), slices.Clone(h.ViewParity[:])
+		} else if h.Packed() {
 			for _, l := range g.Packing().Layers {
 				size.Symbols, size.Parity = append(size.Symbols, l.Source), append(size.Parity, l.Parity)
 			}
 		}
 		report.BaseProtection += int64(g.Sizes()[0] - g.BareSize())
-		report.Frames += h.Frames
+		report.Frames += size.Frames
 		report.Bytes = g.AddSizes(report.Bytes, h.Layers)
 		return nil
 	})
@@ -106,6 +110,8 @@ func (in *inspection) print(cmd *cobra.Command) error {
 		}
 		if g.Symbols != nil {
 			fmt.Fprintf(out, "   %d headers, %v parity packets for %v source symbols", g.HeaderCopies, g.Parity, g.Symbols)
+		} else if g.ViewParity != nil {
+			fmt.Fprintf(out, "   %d headers, %v parity packets for the first, left and right frames", g.HeaderCopies, g.ViewParity)
 		} else if g.HeaderCopies > 1 {
 			fmt.Fprintf(out, "   %d headers, %d base parity packets", g.HeaderCopies, g.BaseParity)
 		}

@@ -50,6 +50,18 @@ func WriteFile(cmd *cobra.Command, name string, inputs []string, write func(io.W
 	return replace(cmd.Context(), name, old, write)
 }
 
+// SameOutput reports whether two names would be written to the same place.
+func SameOutput(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	if errFirst == nil && errSecond == nil {
+		return first.Mode().IsRegular() && os.SameFile(first, second)
+	}
+	first, errFirst = os.Stat(filepath.Dir(a))
+	second, errSecond = os.Stat(filepath.Dir(b))
+	return errFirst == nil && errSecond == nil && os.SameFile(first, second) && filepath.Base(a) == filepath.Base(b)
+}
+
 // replace writes a temporary file, and renames it once it is whole.
 func replace(ctx context.Context, name string, old fs.FileInfo, write func(io.Writer) error) (err error) {
 	temporary := filepath.Join(filepath.Dir(name), ".wz-"+rand.Text()[:10]+".part")

@@ -34,11 +34,11 @@ func (m *Meter) Add(f *yuv.Frame) error {
 	return nil
 }
 
-// Finish adds the measures to a summary. If the video is the whole of its
-// source, the reference must end with it.
-func (m *Meter) Finish(s *Summary, whole bool) error {
-	s.SetPSNR(m.frames)
-	s.SSIM = finite(m.ssim.Mean())
+// Finish puts the measures in q. If the video is the whole of its source, the
+// reference must end with it.
+func (m *Meter) Finish(q *Quality, whole bool) error {
+	*q = newQuality(len(m.frames), nil, m.frames)
+	q.SSIM = finite(m.ssim.Mean())
 	if whole {
 		return m.reference.End()
 	}

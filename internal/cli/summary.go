@@ -33,10 +33,8 @@ type Summary struct {
 	BaseProtection *Size   `json:"base_protection,omitempty"`
 	Damage         *Damage `json:"damage,omitempty"`
 
-	BasePSNR  *Decibels  `json:"base_psnr,omitempty"`
-	PSNR      *Decibels  `json:"psnr,omitempty"`
-	FramePSNR []Decibels `json:"frame_psnr,omitempty"`
-	SSIM      *float64   `json:"ssim,omitempty"`
+	Quality          // of the only view, or of the left one
+	Right   *Quality `json:"right,omitempty"` // only for stereo
 
 	Planes       int      `json:"planes"`
 	FailedPlanes int      `json:"failed_planes"`
@@ -48,6 +46,14 @@ type Summary struct {
 	Warnings []string `json:"warnings,omitempty"`
 
 	format yuv.Format
+}
+
+// Quality is what is known of how near a view is to its source.
+type Quality struct {
+	BasePSNR  *Decibels  `json:"base_psnr,omitempty"`
+	PSNR      *Decibels  `json:"psnr,omitempty"`
+	FramePSNR []Decibels `json:"frame_psnr,omitempty"`
+	SSIM      *float64   `json:"ssim,omitempty"`
 }
 
 // A Size is an amount of data, and its rate over the whole video.
@@ -135,22 +141,24 @@ func NewSummary(r *wz.Report, elapsed time.Duration) *Summary {
 	if r.Damage != (wz.Damage{}) {
 		s.Damage = new(Damage(r.Damage))
 	}
-	if len(r.BasePSNR) > 0 {
-		s.BasePSNR = decibels(r.BasePSNR...)
+	if s.Quality = newQuality(r.Frames, r.BasePSNR, r.PSNR); r.Stereo {
+		s.Right = new(newQuality(r.Frames, r.RightBasePSNR, r.RightPSNR))
 	}
-	s.SetPSNR(r.PSNR)
 	return s
 }
 
-// SetPSNR records the quality of the video, if it is known for every frame.
-func (s *Summary) SetPSNR(frames []yuv.PSNR) {
-	if len(frames) == 0 || len(frames) != s.Frames {
-		return
+// newQuality leaves out what is not known for every one of the frames.
+func newQuality(frames int, base, all []yuv.PSNR) (q Quality) {
+	if len(base) > 0 {
+		q.BasePSNR = decibels(base...)
 	}
-	s.PSNR = decibels(frames...)
-	for _, f := range frames {
-		s.FramePSNR = append(s.FramePSNR, *decibels(f))
+	if len(all) > 0 && len(all) == frames {
+		q.PSNR = decibels(all...)
+		for _, f := range all {
+			q.FramePSNR = append(q.FramePSNR, *decibels(f))
+		}
 	}
+	return q
 }
 
 // Print writes the summary to w, as a table or as one line of JSON. A table's
@@ -161,6 +169,9 @@ func (s *Summary) Print(cmd *cobra.Command, w io.Writer, asJSON bool) error {
 	}
 	Warn(cmd, s.Warnings)
 	fmt.Fprintf(w, "%d frames of %v at %s frames/s", s.Frames, s.format, s.FPS)
+	if s.Right != nil {
+		fmt.Fprint(w, ", two views")
+	}
 	if s.Code != "" {
 		fmt.Fprintf(w, ", code %s, preset %s", s.Code, s.Preset)
 	}
@@ -182,6 +193,9 @@ func (s *Summary) Print(cmd *cobra.Command, w io.Writer, asJSON bool) error {
 		row(fmt.Sprint("layer ", i+1), &s.Layers[i], nil)
 	}
 	row("total", s.Total, s.PSNR)
+	if s.Right != nil && s.Right.PSNR != nil {
+		fmt.Fprintf(w, "  that is the left view; the right has PSNR %v\n", s.Right.PSNR)
+	}
 	if p := s.BaseProtection; p != nil {
 		fmt.Fprintf(w, "  %d bytes (%.1f kb/s) of the base layer are its protection\n", p.Bytes, p.Kbps)
 	}

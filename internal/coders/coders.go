@@ -70,10 +70,15 @@ func For(h *stream.Header) (enhance.Coder, error) {
 		return nil, fmt.Errorf("%w: the units of a GOF do not fit its code and preset", stream.ErrInvalid)
 	case h.Code == fineGranularity:
 		return fgs.Coder{Framewise: h.Framewise}, nil
-	case h.Code == ldpc:
-		return wyner.New(wyner.Preset(h.Preset)), nil
-	case h.Code == raptor:
-		return wyner.NewRateless(wyner.Preset(h.Preset)), nil
+	case h.Code == none:
+		return nil, nil
 	}
-	return nil, nil
+	coder := wyner.New(wyner.Preset(h.Preset))
+	if h.Code == raptor {
+		coder = wyner.NewRateless(wyner.Preset(h.Preset))
+	}
+	if h.Stereo {
+		coder = coder.Stereo()
+	}
+	return coder, nil
 }

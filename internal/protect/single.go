@@ -19,15 +19,20 @@ func (p Policy) singleParity(h *stream.Header, packets, bytes, paritySize int) i
 	return parity
 }
 
+// AfterCopies returns what the further copies of a GOF's header leave of its total bytes.
+func (p Policy) AfterCopies(h stream.Header, total int) int {
+	const paramsAndCensus = 40 // bytes, with one more for each frame, that h does not have yet
+	p.guardHeader(&h)
+	return max(total-h.Repeats*(h.Size()+paramsAndCensus), 1)
+}
+
 // SingleBytes returns how much of a GOF's total bytes its H.264 layer should
 // take, with one header, if it has no enhancement.
 func (p Policy) SingleBytes(h stream.Header, total int) int {
 	if p.High == 0 {
 		return total
 	}
-	const paramsAndCensus = 40 // bytes, with one more for each frame, that h does not have yet
-	p.guardHeader(&h)
-	total = max(total-h.Repeats*(h.Size()+paramsAndCensus), 1)
+	total = p.AfterCopies(h, total)
 	bytes := total
 	for range 4 {
 		// A frame's last packet is half full, and an IDR frame is about a third of the GOF.

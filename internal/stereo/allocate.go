@@ -30,7 +30,10 @@ func (j Job) Allocate(ctx context.Context, c *Channel, bytes int) (*Allocation, 
 func (m *Model) Allocate(ctx context.Context, c *Channel, bytes int) (best *Allocation, err error) {
 	const tolerance = 0.01
 	qp := m.optimum(c, float64(bytes))
-	target := min(m.ladder.rate(qp).sum(), float64(bytes)*(1-tolerance))
+	target := float64(bytes) * (1 - tolerance)
+	if c != nil {
+		target = min(target, m.ladder.rate(qp).sum())
+	}
 	qp[Intra] = math.Round(qp[Intra])
 	// The QPs give their rates only roughly, so aim again until the sum is right.
 	for try := range 8 {

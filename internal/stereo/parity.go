@@ -4,6 +4,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/yuv"
 )
 
 // A Channel loses packets independently, at a rate that is uniform over a range.
@@ -81,6 +84,13 @@ func (c *Channel) Share(shapes [NumLayers]Shape, whole Triple, bytes int) (best 
 		}
 	}
 	return best
+}
+
+// Protect turns the bytes of g's BaseParity into Raptor parity for each layer.
+func (c *Channel) Protect(g *stream.GOF, source []*yuv.Frame) {
+	before := g.Size()
+	g.Header.BaseParity = 0
+	g.Header.ViewParity = c.Share(Shapes(g.Base), Propagation(source), before-g.Size())
 }
 
 // A layer gets at most maxParity packets for each of its own, and minParity more.

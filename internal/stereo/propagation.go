@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -77,7 +78,7 @@ func Distortion(source, decoded []*yuv.Frame) (d Triple) {
 			e := int(v) - int(got[j])
 			sum += e * e
 		}
-		d[LayerOf(i)] += float64(sum) / scale(source)
+		d[stream.ViewLayer(i)] += float64(sum) / scale(source)
 	}
 	return d
 }

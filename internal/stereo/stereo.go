@@ -6,23 +6,20 @@
 // view's mean squared luma error, in 8-bit levels.
 package stereo
 
-import "math"
+import (
+	"math"
 
-// The layers.
+	"github.com/wz-codec/wz/internal/stream"
+)
+
+// The layers, as stream.ViewLayer numbers them.
 const (
 	Intra = iota // the first left frame
 	Left         // the other left frames
 	Right
-	NumLayers
-)
 
-// LayerOf returns the layer of a frame.
-func LayerOf(frame int) int {
-	if frame%2 == 1 {
-		return Right
-	}
-	return min(frame, Left)
-}
+	NumLayers = stream.ViewLayers
+)
 
 // A Triple has a number for each layer.
 type Triple [NumLayers]float64

@@ -59,10 +59,10 @@ func TestParityGoesWhereLossCostsMost(t *testing.T) {
 func TestAllocateFillsTheBudget(t *testing.T) {
 	h := yuv.Header{Format: yuv.Format{Width: 96, Height: 64, Depth: 8}, Rate: yuv.Rate{Num: 60, Den: 1}}
 	for _, frames := range []int{2, 8} {
-		const bytes = 6000
+		bytes := 1200 + 600*frames
 		j := Job{Frames: scene.Frames(h.Format, frames, 1), Settings: baselayer.Settings{SliceBytes: 60, Video: h}}
 		source := math.Inf(1)
-		for _, c := range []*Channel{nil, {Low: 0.03, High: 0.03}, {Low: 0.1, High: 0.3}} {
+		for i, c := range []*Channel{nil, {Low: 0.03, High: 0.03}, {Low: 0.1, High: 0.3}} {
 			a, err := j.Allocate(t.Context(), c, bytes)
 			if err != nil {
 				t.Fatal(err)
@@ -71,8 +71,8 @@ func TestAllocateFillsTheBudget(t *testing.T) {
 			for l, n := range a.Parity {
 				total += float64(n * a.Shapes[l].ParitySize)
 			}
-			if total > bytes || total < 0.93*bytes || a.Rate.sum() >= source {
-				t.Errorf("%d frames for %+v: layers of %v bytes and parity %v make %v", frames, c, a.Rate, a.Parity, total)
+			if total > float64(bytes) || total < 0.93*float64(bytes) || a.Rate.sum() >= source {
+				t.Errorf("%d frames, channel %d: layers of %v bytes and parity %v make %v", frames, i, a.Rate, a.Parity, total)
 			}
 			source = a.Rate.sum()
 		}

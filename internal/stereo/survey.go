@@ -35,7 +35,7 @@ func (j Job) Encode(ctx context.Context, qp Triple) (*Coded, error) {
 	}
 	s.Stereo, s.Bytes, s.QPs = true, 0, make([]int, len(j.Frames))
 	for i := range s.QPs {
-		l := LayerOf(i)
+		l := stream.ViewLayer(i)
 		owed[l] += c.QP[l]
 		s.QPs[i] = int(math.Round(owed[l]))
 		owed[l] -= float64(s.QPs[i])
@@ -59,7 +59,7 @@ func (j Job) Encode(ctx context.Context, qp Triple) (*Coded, error) {
 func Shapes(frames [][][]byte) (shapes [NumLayers]Shape) {
 	const lengthField = 2 // with which a slice becomes a symbol
 	for i, slices := range frames {
-		s := &shapes[LayerOf(i)]
+		s := &shapes[stream.ViewLayer(i)]
 		for _, nal := range slices {
 			size := len(nal) + stream.Overhead
 			s.Packets, s.Bytes, s.ParitySize = s.Packets+1, s.Bytes+size, max(s.ParitySize, size+lengthField)

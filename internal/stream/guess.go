@@ -79,7 +79,7 @@ func (r *Reader) guess(next *Header, id gofID) (*Header, gofID) {
 	}
 	if next != nil && !next.Opens {
 		_, d, frames := r.strays.survey(id, -1, tagWindow)
-		if frames = max(frames, next.Frames); d > 0 && d*frames <= next.First {
+		if frames = max(frames+frames%next.Views(), next.Frames); d > 0 && d*frames <= next.First {
 			h := next.neighbour(-d*frames, frames, !next.Closes || d*frames == next.First)
 			if h.Validate() == nil {
 				return h, id.plus(-d)
@@ -96,6 +96,7 @@ func (id gofID) plus(n int) gofID { return gofID{id.epoch, id.tag + uint16(n)} }
 // of frames is sure.
 func (h *Header) neighbour(offset, frames int, sure bool) *Header {
 	n := *h
+	frames += frames % h.Views()
 	n.First, n.Frames, n.Protection, n.census = h.First+offset, frames, Protection{}, census{}
 	n.Opens, n.Closes, n.Excerpt = n.First == 0, false, false
 	if !sure || h.coded() {

@@ -29,6 +29,7 @@ type Header struct {
 	ExternalBase bool // the base layer is not in the stream
 	Framewise    bool // layers have a unit for each frame, and are sent frame by frame
 	Rateless     bool // a layer is any number of units, each one packet; there is control data
+	Stereo       bool // the frames are a left and a right view in turn
 
 	Code, Preset, Model int // choose the enhancement coder; opaque to this package
 	Layers              int // enhancement layers
@@ -65,6 +66,8 @@ func (h *Header) Validate() error {
 		return fmt.Errorf("a GOF of %d frames: at %v it must have 1 to %d", h.Frames, h.Video.Format, longest)
 	case h.PacketSize < MinPacketSize || h.PacketSize > MaxPacketSize:
 		return fmt.Errorf("a packet size of %d: it must be %d to %d bytes", h.PacketSize, MinPacketSize, MaxPacketSize)
+	case !h.paired():
+		return errors.New("a stereo GOF must have its base layer, and a right frame for each left one")
 	case h.Rateless && h.Framewise:
 		return errors.New("rateless layers cannot be sent frame by frame")
 	case h.Layers < 0 || h.Layers > enhance.MaxLayers:

@@ -19,13 +19,11 @@ import (
 //
 // The first two lines are integers, and the rest are binary strings.
 
-// flags lists the header's flags from the least significant bit up.
-func (h *Header) flags() []*bool {
-	return []*bool{&h.Opens, &h.Closes, &h.Excerpt, &h.ExternalBase, &h.Framewise, &h.Rateless}
+// flags lists the header's flags from the least significant bit up. protected says
+// that there is a protection string.
+func (h *Header) flags(protected *bool) []*bool {
+	return []*bool{&h.Opens, &h.Closes, &h.Excerpt, &h.ExternalBase, &h.Framewise, &h.Rateless, protected, &h.Stereo}
 }
-
-// protectedFlag follows those flags. It says that there is a protection string.
-const protectedFlag = 1 << 6
 
 func (h *Header) integers(flags *int) []*int {
 	f, r := &h.Video.Format, &h.Video.Rate
@@ -36,16 +34,16 @@ func (h *Header) integers(flags *int) []*int {
 }
 
 func (h *Header) marshal() []byte {
-	flags := 0
-	for i, set := range h.flags() {
+	flags, protection := 0, h.marshalProtection()
+	for i, set := range h.flags(new(protection != nil)) {
 		flags |= flag(*set, 1<<i)
 	}
 	present := make([]byte, h.presentSize())
 	copy(present, h.present)
 	integers := h.integers(&flags)
 	blobs := [][]byte{[]byte(strings.Join(h.Video.Tags, " ")), present}
-	if protection := h.marshalProtection(); protection != nil {
-		flags, blobs = flags|protectedFlag, append(blobs, protection)
+	if protection != nil {
+		blobs = append(blobs, protection)
 	}
 	blobs = append(blobs, h.Params...)
 
@@ -68,10 +66,12 @@ func parseHeader(data []byte) (*Header, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: a GOF header is malformed (%s)", ErrInvalid, err.Error())
 	}
-	if flags >= 2*protectedFlag {
+	var protected bool
+	known := h.flags(&protected)
+	if flags >= 1<<len(known) {
 		return nil, fmt.Errorf("%w: a GOF header has unknown flags %#x; upgrade wz", ErrUnsupported, flags)
 	}
-	for i, set := range h.flags() {
+	for i, set := range known {
 		*set = flags>>i&1 != 0
 	}
 	if err := h.Validate(); err != nil {
@@ -80,10 +80,10 @@ func parseHeader(data []byte) (*Header, error) {
 	if len(h.present) != h.presentSize() {
 		return nil, fmt.Errorf("%w: a GOF header lists its units in %d bytes, not %d", ErrInvalid, len(h.present), h.presentSize())
 	}
-	if flags&protectedFlag == 0 && !h.coded() {
+	if !protected && !h.coded() {
 		return h, nil
 	}
-	if flags&protectedFlag == 0 || len(h.Params) == 0 {
+	if !protected || len(h.Params) == 0 {
 		return nil, fmt.Errorf("%w: a GOF header does not describe its protection", ErrInvalid)
 	}
 	protection := h.Params[0]

@@ -45,6 +45,9 @@ func (g *GOF) described() *Header {
 		h.census.base[p.unit]++
 	}
 	h.BaseParity = min(h.BaseParity, fec.MaxSymbols(len(base))-len(base))
+	for l, room := range h.roomForViewParity() {
+		h.ViewParity[l] = min(h.ViewParity[l], room)
+	}
 	return &h
 }
 
@@ -75,22 +78,6 @@ func (g *GOF) BaseShape() (packets, paritySize int) {
 	return len(base), Overhead + symbolWidth(base)
 }
 
-func symbolWidth(base []packet) int {
-	longest := 0
-	for _, p := range base {
-		longest = max(longest, len(p.payload))
-	}
-	return symbolPrefix + longest
-}
-
-// symbol returns a base packet as its parity sees it: flags and length, payload, and zeros.
-func (p packet) symbol(width int) []byte {
-	b := make([]byte, width)
-	binary.BigEndian.PutUint16(b, uint16(flag(p.continued, continuedFlag)|flag(p.more, moreFlag)|len(p.payload)))
-	copy(b[symbolPrefix:], p.payload)
-	return b
-}
-
 // Joined returns a layer as its protection takes it: each unit but the last
 // after its length.
 func (g *GOF) Joined(layer int) (b []byte) {
@@ -118,19 +105,6 @@ func numbered(kind int, payloads [][]byte) (packets []packet) {
 		}
 	}
 	return packets
-}
-
-// guardedBase returns the base packets, and then their Reed-Solomon parity.
-func (g *GOF) guardedBase(h *Header) []packet {
-	base := g.basePackets()
-	if k := len(base); h.BaseParity > 0 {
-		source, width := make([][]byte, k), symbolWidth(base)
-		for i, p := range base {
-			source[i] = p.symbol(width)
-		}
-		base = append(base, numbered(kindParity, fec.ReedSolomon.Encode(source, fec.Layer{Source: k, Parity: h.BaseParity})[k:])...)
-	}
-	return base
 }
 
 // codedPackets returns the packets of a coded GOF, but for its header.

@@ -23,6 +23,10 @@ type Protection struct {
 	// 1 + f mod len(ClassParity). So for two views in turn, two counts give the I frame, the left P
 	// frames and the right frames, and la-raptor:aware=no then gives each its own RFC 5053 block.
 	ClassParity []int
+	// ViewParity, in place of BaseParity, gives each of Tan's layers of a stereo GOF
+	// that is not packed so many Raptor packets of its own.
+	ViewParity [ViewLayers]int
+
 	// LayerParity is the packets that a packed scheme adds for each enhancement layer.
 	LayerParity []int
 
@@ -117,6 +121,9 @@ func (h *Header) protectionFields(yield func(*int) bool) {
 			list(&h.ClassParity, min(others, maxClasses)) && list(&h.census.symbols, h.classes())
 	} else if !h.ExternalBase {
 		more = yield(&h.BaseParity) && list(&h.census.base, h.Frames)
+		for l := 0; more && h.Stereo && l < ViewLayers; l++ {
+			more = yield(&h.ViewParity[l])
+		}
 	}
 	switch {
 	case !more || h.Layers == 0 || !list(&h.census.layers, h.Layers):
@@ -179,6 +186,9 @@ func (h *Header) checkProtection() error {
 	}
 	sound := h.Repeats <= maxRepeats && (h.Scheme != NoScheme || h.BaseParity == 0) &&
 		(h.Packed() || base+h.BaseParity <= fec.MaxSymbols(base)) && control+h.ControlParity <= fec.MaxSymbols(control)
+	for l, room := range h.roomForViewParity() {
+		sound = sound && h.ViewParity[l] <= room
+	}
 	if sound && h.Packed() {
 		var err error
 		if sound, err = h.checkPacking(); err != nil {

@@ -37,7 +37,7 @@ func newHarvest(h *Header) *harvest {
 		v.packing, v.systematic = h.packing(), h.Erasure().Systematic()
 		expect(kindSymbol, fec.Total(v.packing.Layers).Sent(), 0)
 	} else {
-		expect(kindParity, h.BaseParity, 0)
+		expect(kindParity, h.BaseParity+sum(h.ViewParity[:]), 0)
 	}
 	if h.Rateless {
 		k, width := h.ControlSymbols(h.census.control)
@@ -68,9 +68,7 @@ func (v *harvest) add(p packet) bool {
 		if i >= len(group) || group[i] != nil || width > 0 && len(p.payload) != width {
 			return false
 		}
-		if group[i] = p.payload; p.kind == kindParity {
-			v.widths[p.kind] = len(p.payload)
-		}
+		group[i] = p.payload
 	}
 	v.missing--
 	return true
@@ -130,36 +128,6 @@ func (g *GOF) putLayer(layer int, data []byte, size int, d *Damage) (whole bool)
 	split(data[:min(len(data), size)], g.Layers[layer])
 	d.Units += flag(len(data) < size, 1)
 	return len(data) >= size
-}
-
-// restoreBase fills in lost base packets from their parity, and counts them.
-func (v *harvest) restoreBase() (restored int) {
-	k, width := len(v.base), v.widths[kindParity]
-	if width < symbolWidth(v.base) || int64(k)*int64(width) > v.h.room() {
-		return 0
-	}
-	symbols := make([][]byte, k)
-	for i, p := range v.base {
-		if p.payload != nil {
-			symbols[i] = p.symbol(width)
-		}
-	}
-	for _, parity := range v.groups[kindParity] {
-		if len(parity) != width {
-			parity = nil
-		}
-		symbols = append(symbols, parity)
-	}
-	for i, symbol := range fec.ReedSolomon.Decode(symbols, fec.Layer{Source: k, Parity: v.h.BaseParity}) {
-		if p := &v.base[i]; p.payload == nil && symbol != nil {
-			prefix := int(binary.BigEndian.Uint16(symbol))
-			if end := symbolPrefix + prefix%MaxPacketSize; end <= width {
-				p.continued, p.more, p.payload = prefix&continuedFlag != 0, prefix&moreFlag != 0, symbol[symbolPrefix:end]
-				restored++
-			}
-		}
-	}
-	return restored
 }
 
 func (v *harvest) repairShares(g *GOF, d *Damage) {

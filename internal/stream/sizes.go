@@ -14,9 +14,10 @@ func (g *GOF) Sizes() []int {
 	}
 	if h.Packed() {
 		g.addPackedSizes(h, sizes)
-	} else if h.BaseParity > 0 {
-		_, size := g.BaseShape()
-		sizes[0] += h.BaseParity * size
+	} else if h.Scheme != NoScheme {
+		for _, b := range h.baseBlocks(g.basePackets()) {
+			sizes[0] += b.parity * b.paritySize()
+		}
 	}
 	if h.Layers == 0 {
 		return sizes

@@ -1,0 +1,74 @@
+package wz
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/wz-codec/wz/internal/baselayer"
+	"github.com/wz-codec/wz/internal/stereo"
+	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/yuv"
+)
+
+func (e *encoding) chooseBaseEncoder(ctx context.Context) error {
+	e.base = baselayer.Builtin{}
+	if e.options.BaseEncoder == BaseBuiltin {
+		return nil
+	}
+	switch err := (baselayer.X264{}).Check(ctx); {
+	case err == nil:
+		e.base = baselayer.X264{}
+	case e.options.BaseEncoder == BaseX264:
+		return fmt.Errorf("cannot use x264: %w, or choose the builtin base encoder", err)
+	default:
+		e.report.Warnings = append(e.report.Warnings, "using the built-in base encoder, because x264 is not available: "+err.Error())
+	}
+	return nil
+}
+
+// encodeBase puts the base layer in g, and returns it as the decoder will see it.
+func (e *encoding) encodeBase(ctx context.Context, g *stream.GOF, source []*yuv.Frame) ([]*yuv.Frame, error) {
+	h := &g.Header
+	settings := baselayer.Settings{
+		QP: e.options.BaseQP, SliceBytes: h.SliceRoom(), Stereo: h.Stereo,
+		Video: h.Video, Index: (h.First/h.Views() - e.options.Start) / e.options.GOF,
+	}
+	coded, err := e.codeBase(ctx, *h, source, settings)
+	if err != nil {
+		return nil, err
+	}
+	h.Params, g.Base = coded.Params, coded.Frames
+	return baselayer.Decode(coded, h.Video.Format)
+}
+
+// codeBase meets the base rate, if there is one. Two views share it as Tan's models say.
+func (e *encoding) codeBase(ctx context.Context, h stream.Header, source []*yuv.Frame, s baselayer.Settings) (*baselayer.GOF, error) {
+	if e.options.BaseRate == 0 {
+		return e.base.Encode(ctx, source, s)
+	}
+	var channel *stereo.Channel
+	total := h.Budget(e.options.BaseRate)
+	switch {
+	case e.coder != nil:
+	case e.options.Protect == ProtectStereo:
+		channel, total = e.stereoChannel(), e.policy.AfterCopies(h, total)
+	default:
+		total = e.policy.SingleBytes(h, total)
+	}
+	room := total - (h.Size() - h.LayerCost())
+	if h.Stereo {
+		a, err := stereo.Job{Frames: source, Settings: s, Pool: e.pool}.Allocate(ctx, channel, max(room, 1))
+		if err != nil {
+			return nil, err
+		}
+		return a.GOF, nil
+	}
+	// A frame's packets are full, but for its last, which is half full on average.
+	room -= h.Frames * stream.Overhead / 2
+	s.Bytes = max(room-room/h.PacketSize*stream.Overhead, 1)
+	return e.base.Encode(ctx, source, s)
+}
+
+func (e *encoding) stereoChannel() *stereo.Channel {
+	return &stereo.Channel{Low: e.policy.Low, High: e.policy.High}
+}

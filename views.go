@@ -1,0 +1,62 @@
+package wz
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/wz-codec/wz/internal/align"
+	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/yuv"
+)
+
+// A pair is a left and a right view as one video of twice the frame rate, which is
+// how everything past this file sees stereo.
+type pair struct {
+	left  yuv.Source
+	right align.Video
+	next  *yuv.Frame // of the right view
+}
+
+func newPair(left, right yuv.Source) (*pair, error) {
+	if l, r := left.Header().Format, right.Header().Format; l != r {
+		return nil, fmt.Errorf("the right view is %v, but the left is %v; give two of the same size and format", r, l)
+	}
+	return &pair{left: left, right: align.Video{Role: "right view", Source: right}}, nil
+}
+
+func (p *pair) Header() yuv.Header {
+	h := p.left.Header()
+	h.Rate.Num *= 2
+	return h
+}
+
+func (p *pair) Read() (*yuv.Frame, error) {
+	if f := p.next; f != nil {
+		p.next = nil
+		return f, nil
+	}
+	left, err := p.left.Read()
+	if errors.Is(err, io.EOF) {
+		if end := p.right.End(); end != nil {
+			return nil, end
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	right, err := p.right.Next(1, left.Format)
+	if err != nil {
+		return nil, err
+	}
+	p.next = right[0]
+	return left, nil
+}
+
+// everyView returns what a list in the order of a stream's frames has for one view.
+func everyView(all []yuv.PSNR, h *stream.Header, view int) (one []yuv.PSNR) {
+	for i := view; i < len(all) && view < h.Views(); i += h.Views() {
+		one = append(one, all[i])
+	}
+	return one
+}
