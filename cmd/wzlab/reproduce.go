@@ -11,11 +11,13 @@ import (
 
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/lab"
+	"github.com/wz-codec/wz/internal/lab/bitlevel"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
 	"github.com/wz-codec/wz/internal/lab/multicast"
 	"github.com/wz-codec/wz/internal/lab/report"
 	"github.com/wz-codec/wz/internal/lab/standard"
+	"github.com/wz-codec/wz/internal/lab/tan"
 	"github.com/wz-codec/wz/internal/lab/trial"
 	"github.com/wz-codec/wz/internal/lab/xu"
 )
@@ -23,7 +25,7 @@ import (
 // experiments is what wzlab reproduce offers. Another file adds to it with
 //
 //	func init() { experiments = append(experiments, ...) }
-var experiments = slices.Concat(standard.Experiments, xu.Experiments, multicast.Experiments)
+var experiments = slices.Concat(standard.Experiments, xu.Experiments, multicast.Experiments, tan.Experiments, bitlevel.Experiments)
 
 func newReproduceCommand() *cobra.Command {
 	var s session

@@ -108,6 +108,7 @@ func (s Source) Layers(n int) Source {
 
 // Play decodes a stream, and calls show with each of the clip's frames in turn.
 // One that the stream does not give is grey, as all are if it cannot be played.
+// The clip of a stereo stream has its two views in turn.
 func (b *Bench) Play(ctx context.Context, s Stream, show func(i int, f *yuv.Frame)) (*wz.Report, error) {
 	shown := 0
 	emit := func(f *yuv.Frame) error {
@@ -130,8 +131,12 @@ func (b *Bench) Play(ctx context.Context, s Stream, show func(i int, f *yuv.Fram
 	if err != nil {
 		return &wz.Report{}, nil
 	}
-	greyUntil(d.Start())
-	if report, err := d.Decode(ctx, wz.DecodeOptions{Threads: 1}, emit); err == nil {
+	o, start := wz.DecodeOptions{Threads: 1}, d.Start()
+	if d.Stereo() {
+		o.Right, start = emit, 2*start
+	}
+	greyUntil(start)
+	if report, err := d.Decode(ctx, o, emit); err == nil {
 		return report, nil
 	}
 	return &wz.Report{}, ctx.Err()
