@@ -55,8 +55,9 @@ func start(t *testing.T, args string, prefix ...string) *process {
 	stderr, err := p.StderrPipe()
 	casttest.Check(t, err)
 	casttest.Check(t, p.Start())
-	if p.lines = bufio.NewScanner(stderr); strings.HasPrefix(args, "recv") {
-		p.next()
+	p.lines = bufio.NewScanner(stderr)
+	for strings.HasPrefix(args, "recv") && !strings.Contains(p.log.String(), "listening") && p.next() {
+		continue
 	}
 	return p
 }
@@ -179,15 +180,14 @@ func TestHostilePacketsChangeNothing(t *testing.T) {
 	casttest.Check(t, relay.SetReadBuffer(1<<20))
 	capture := func(name string) (packets [][]byte) {
 		sender := start(t, "send --key-file key --packet-size 400 "+name+" "+relay.LocalAddr().String())
-		for sender.wait(); ; {
+		casttest.Check(t, relay.SetReadDeadline(time.Now().Add(time.Minute)))
+		for range sender.wait().received.Packets {
 			b := make([]byte, 400)
-			casttest.Check(t, relay.SetReadDeadline(time.Now().Add(200*time.Millisecond)))
 			n, err := relay.Read(b)
-			if err != nil {
-				return packets
-			}
+			casttest.Check(t, err)
 			packets = append(packets, b[:n])
 		}
+		return packets
 	}
 	heard, packets := capture("clip.wz"), capture("live.wz")
 

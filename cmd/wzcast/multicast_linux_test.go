@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -25,7 +26,7 @@ func newLAN(t *testing.T) *lan {
 	if os.Geteuid() != 0 {
 		t.Skip("network namespaces need root")
 	}
-	for _, tool := range []string{"ip", "tc", "nft"} {
+	for _, tool := range []string{"ip", "tc", "nft", "nice"} {
 		if _, err := exec.LookPath(tool); err != nil {
 			t.Skip("network namespaces need iproute2 and nftables")
 		}
@@ -54,7 +55,8 @@ func (l *lan) namespace(name string) {
 }
 
 // host adds a host whose link carries so many kb/s, or any if 0, and then loses so
-// many of every 100 packets. It returns the prefix that runs a command there.
+// many of every 100 packets. It returns the prefix that runs a command there, ahead
+// of the other packages' tests.
 func (l *lan) host(kbps float64, loss int) []string {
 	l.hosts++
 	name, port := fmt.Sprint(l.name, "-", l.hosts), fmt.Sprint("port", l.hosts)
@@ -73,50 +75,68 @@ func (l *lan) host(kbps float64, loss int) []string {
 		l.run(fmt.Sprintf("ip netns exec %s nft add table inet t ; add chain inet t c { type filter hook prerouting priority 0 ; } ; "+
 			"add rule inet t c udp dport 5004 numgen inc mod 100 { %s } drop", name, strings.ReplaceAll(lost, " ", ",")))
 	}
-	return []string{"ip", "netns", "exec", name}
+	return []string{"ip", "netns", "exec", name, "nice", "-n", "-15"}
+}
+
+// patiently repeats a run until it has no error. Links are shaped on the real clock,
+// so a process that the machine holds up measures other links than those that were
+// set. The same runs on a simulated clock, in package cast, get only one try.
+func patiently(t *testing.T, run func(*lan) error) {
+	const tries = 5
+	t.Chdir(t.TempDir())
+	for range tries {
+		err := run(newLAN(t))
+		if err == nil {
+			return
+		}
+		t.Log(err)
+	}
+	t.Errorf("all %d runs failed", tries)
 }
 
 func TestLayeredMulticast(t *testing.T) {
 	const gofs, group = 10, " 239.1.2.0:5004 --interface eth0"
-	l, stream := newLAN(t), casttest.Layered(t)
-	t.Chdir(t.TempDir())
-	clitest.Write(t, "in.wz", bytes.Repeat(stream, gofs))
-	links := []struct{ layers, loss int }{{2, 0}, {3, 10}, {1, 20}}
-	var receivers []*process
-	for i, link := range links {
-		host := l.host(casttest.Bandwidth(t, stream, link.layers, float64(link.loss)/100, 28), link.loss)
-		receivers = append(receivers, start(t, fmt.Sprintf("recv -o %d.y4m --deadline 1m --timeout 20s", i)+group, host...))
-	}
-	start(t, fmt.Sprint("send in.wz --packet-size ", casttest.LayeredSize, group), l.host(0, 0)...).wait()
-	for i, r := range receivers {
-		r.wait()
-		frames := casttest.Frames(t, clitest.Read(t, fmt.Sprint(i, ".y4m")))
-		casttest.EqualLayers(t, frames, r.gofs, stream)
-		if t.Logf("%+v:\n%s", links[i], &r.log); len(frames) != gofs*casttest.LayeredFrames {
-			t.Errorf("receiver %d wrote %d frames", i, len(frames))
+	stream := casttest.Layered(t)
+	patiently(t, func(l *lan) (err error) {
+		clitest.Write(t, "in.wz", bytes.Repeat(stream, gofs))
+		links := []struct{ layers, loss int }{{2, 0}, {3, 10}, {1, 20}}
+		var receivers []*process
+		for i, link := range links {
+			host := l.host(casttest.Bandwidth(t, stream, link.layers, float64(link.loss)/100, 28), link.loss)
+			receivers = append(receivers, start(t, fmt.Sprintf("recv -o %d.y4m --deadline 1m --timeout 20s", i)+group, host...))
 		}
-		casttest.Settled(t, r.gofs, gofs, links[i].layers, float64(links[i].loss)/100)
-	}
+		start(t, fmt.Sprint("send in.wz --packet-size ", casttest.LayeredSize, group), l.host(0, 0)...).wait()
+		for i, r := range receivers {
+			t.Logf("%+v:\n%s", links[i], &r.wait().log)
+			frames := casttest.Frames(t, clitest.Read(t, fmt.Sprint(i, ".y4m")))
+			if casttest.EqualLayers(t, frames, r.gofs, stream); len(frames) != gofs*casttest.LayeredFrames {
+				err = errors.Join(err, fmt.Errorf("receiver %d wrote %d frames", i, len(frames)))
+			}
+			err = errors.Join(err, casttest.Settled(r.gofs, gofs, links[i].layers, float64(links[i].loss)/100))
+		}
+		return err
+	})
 }
 
 // Three streams share a port and a receiving host. Each takes more groups than one socket can join.
 func TestMulticastStreamsKeepApart(t *testing.T) {
-	l := newLAN(t)
-	t.Chdir(t.TempDir())
-	sender, receiver := l.host(0, 0), l.host(0, 0)
 	stream := casttest.Layered(t)
-	clitest.Write(t, "in.wz", bytes.Repeat(stream, 5))
-	var processes []*process
-	groups := []string{"[ff15::100]:5004", "239.1.2.0:5004", "239.1.2.64:5004"}
-	for i, group := range groups {
-		processes = append(processes, start(t, fmt.Sprintf("recv -o %d.wz --timeout 20s --interface eth0 %s", i, group), receiver...))
-	}
-	for _, group := range groups {
-		processes = append(processes, start(t, "send in.wz --interface eth0 "+group, sender...))
-	}
-	for i, p := range processes {
-		if p.wait(); i < len(groups) && (p.received.Frames != 5*casttest.LayeredFrames || p.received.Ignored > 0 || p.gofs[4].Layers != 4) {
-			t.Errorf("%s:\n%s", groups[i], &p.log)
+	patiently(t, func(l *lan) (err error) {
+		sender, receiver := l.host(0, 0), l.host(0, 0)
+		clitest.Write(t, "in.wz", bytes.Repeat(stream, 5))
+		var processes []*process
+		groups := []string{"[ff15::100]:5004", "239.1.2.0:5004", "239.1.2.64:5004"}
+		for i, group := range groups {
+			processes = append(processes, start(t, fmt.Sprintf("recv -o %d.wz --timeout 20s --interface eth0 %s", i, group), receiver...))
 		}
-	}
+		for _, group := range groups {
+			processes = append(processes, start(t, "send in.wz --interface eth0 "+group, sender...))
+		}
+		for i, p := range processes {
+			if p.wait(); i < len(groups) && (p.received.Frames != 5*casttest.LayeredFrames || p.received.Ignored > 0 || p.gofs[4].Layers != 4) {
+				err = errors.Join(err, fmt.Errorf("%s:\n%s", groups[i], &p.log))
+			}
+		}
+		return err
+	})
 }

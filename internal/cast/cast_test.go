@@ -89,7 +89,7 @@ func TestLayeredMulticast(t *testing.T) {
 		n.send(t.Context(), t, stream, laps, nil)
 		for i, h := range n.hosts {
 			h.wait(t)
-			casttest.Settled(t, h.gofs, laps, want[i], h.loss)
+			casttest.Check(t, casttest.Settled(h.gofs, laps, want[i], h.loss))
 		}
 		casttest.EqualLayers(t, n.hosts[0].frames(t), n.hosts[0].gofs, stream)
 	})
@@ -98,24 +98,26 @@ func TestLayeredMulticast(t *testing.T) {
 func TestLateJoinHasAPictureWithinTwoGOFs(t *testing.T) {
 	stream, _ := small(t, 4, 1)
 	base, _ := casttest.Decode(t, stream, 0)
-	synctest.Test(t, func(t *testing.T) {
-		n := network{multicast: true}
-		var joined []time.Time
-		go n.send(t.Context(), t, stream, 1, nil)
-		for range 8 {
-			time.Sleep(gof / 8)
-			h := n.host(link{})
-			h.options.Layers, joined = 0, append(joined, time.Now())
-			h.play(t.Context())
-		}
-		for i, h := range n.hosts {
-			got := h.frames(t)
-			if casttest.Equal(t, got, base[len(base)-len(got):]); h.times[0].Sub(joined[i]) > 2*gof {
-				t.Errorf("receiver %d waited %v", i, h.times[0].Sub(joined[i]))
+	for _, key := range []*wire.Key{nil, testKey(t)} {
+		synctest.Test(t, func(t *testing.T) {
+			n := network{multicast: true}
+			var joined []time.Time
+			go n.send(t.Context(), t, stream, 1, key)
+			for range 8 {
+				time.Sleep(gof / 8)
+				h := n.host(link{})
+				h.options.Layers, h.options.Key, joined = 0, key, append(joined, time.Now())
+				h.play(t.Context())
 			}
-		}
-		time.Sleep(gof)
-	})
+			for i, h := range n.hosts {
+				got := h.frames(t)
+				if casttest.Equal(t, got, base[len(base)-len(got):]); h.times[0].Sub(joined[i]) > 2*gof {
+					t.Errorf("receiver %d waited %v", i, h.times[0].Sub(joined[i]))
+				}
+			}
+			time.Sleep(gof)
+		})
+	}
 }
 
 func TestSenderRestarts(t *testing.T) {

@@ -2,6 +2,7 @@ package casttest
 
 import (
 	"bytes"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -53,26 +54,26 @@ func EqualLayers(t testing.TB, got []*yuv.Frame, gofs []cast.Progress, layered [
 	}
 }
 
-// Settled fails the test unless a receiver of so many GOFs of Layered wrote every
+// Settled returns an error unless a receiver of so many GOFs of Layered wrote every
 // frame, and from the fifth on chose the given layers. Most must then have had
 // them whole, but for the top one if there is loss.
-func Settled(t testing.TB, gofs []cast.Progress, sent, layers int, loss float64) {
-	t.Helper()
+func Settled(gofs []cast.Progress, sent, layers int, loss float64) error {
 	frames, good := 0, 0
 	for _, p := range gofs {
 		if frames += p.Concealed + p.Frames; p.GOF < 4 {
 			continue
 		}
 		if p.Chosen != layers {
-			t.Errorf("want %d layers: %+v", layers, p)
+			return fmt.Errorf("want %d layers: %+v", layers, p)
 		}
 		if !p.Damaged || loss > 0 && p.Layers == layers {
 			good++
 		}
 	}
 	if frames != sent*LayeredFrames || 2*good < sent-4 {
-		t.Errorf("with %d layers and a loss of %v: %d frames, and %d good GOFs after the fourth of %d", layers, loss, frames, good, sent)
+		return fmt.Errorf("with %d layers and a loss of %v: %d frames, and %d good GOFs after the fourth of %d", layers, loss, frames, good, sent)
 	}
+	return nil
 }
 
 // Bandwidth returns the kb/s at which equation 3.3 gives exactly the first so many
