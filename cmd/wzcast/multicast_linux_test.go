@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -71,9 +72,16 @@ func (l *lan) host(kbps float64, loss int) []string {
 		l.run(fmt.Sprintf("tc -n %s qdisc add dev %s root stab overhead -14 tbf rate %.0fkbit burst 2000 latency 60ms", l.name, port, kbps))
 	}
 	if loss > 0 {
-		lost := strings.Trim(fmt.Sprint(rand.New(rand.NewPCG(1, 1)).Perm(100)[:loss]), "[]")
+		// The pattern outlasts the test. A short one would hit the same packets of every GOF.
+		const period = 4000
+		var lost []string
+		for r, first := rand.New(rand.NewPCG(1, 1)), 0; first < period; first += 100 {
+			for _, i := range r.Perm(100)[:loss] {
+				lost = append(lost, strconv.Itoa(first+i))
+			}
+		}
 		l.run(fmt.Sprintf("ip netns exec %s nft add table inet t ; add chain inet t c { type filter hook prerouting priority 0 ; } ; "+
-			"add rule inet t c udp dport 5004 numgen inc mod 100 { %s } drop", name, strings.ReplaceAll(lost, " ", ",")))
+			"add rule inet t c udp dport 5004 numgen inc mod %d { %s } drop", name, period, strings.Join(lost, ",")))
 	}
 	return []string{"ip", "netns", "exec", name, "nice", "-n", "-15"}
 }
