@@ -8,7 +8,9 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz"
+	"github.com/wz-codec/wz/internal/coders"
 	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/yuv"
 )
 
 func isHeader(packet []byte) bool { return packet[1]&0x0f == 0 }
@@ -67,6 +69,32 @@ func TestHugeHeaderAloneIsRefused(t *testing.T) {
 	huge := rewrite(t, coded.bytes(), func(g *stream.GOF) { g.Header.Video.Format.Width, g.Header.Video.Format.Height = 7680, 4320 })
 	if _, _, err := tryDecode(t, huge, wz.DecodeOptions{}); err == nil || !strings.Contains(err.Error(), "claims 2 frames of 7680x4320") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestFewBytesCannotDemandMuch(t *testing.T) {
+	// Each stream is headers with no slices, for a picture of 1280x720.
+	coded, _ := encode(t, newClip(yuv.Format{Width: 1280, Height: 720, Depth: 8}, 1), wz.Options{Code: wz.CodeNone, BaseQP: 51})
+	hollow := func(gofs, frames, layers int) (p packets) {
+		rewrite(t, coded.bytes(), func(g *stream.GOF) {
+			w, h := stream.NewWriter(&p), g.Header
+			h.Frames, h.Layers, h.Closes, h.Code = frames, layers, false, slices.Index(coders.Codes, "fgs")
+			coders.Describe(&h)
+			for range gofs {
+				if err := w.Write(stream.NewGOF(&h)); err != nil {
+					t.Fatal(err)
+				}
+				h.First, h.Opens = h.First+frames, false
+			}
+		})
+		return p
+	}
+	gap := hollow(60, 10, 0)
+	if _, _, err := tryDecode(t, slices.Concat(gap[0], gap[59]), wz.DecodeOptions{}); err == nil || !strings.Contains(err.Error(), "claims far more frames") {
+		t.Errorf("two headers around 580 lost frames give %v", err)
+	}
+	if frames, report := decode(t, hollow(1, 13, 4).bytes(), wz.DecodeOptions{}); len(frames) != 13 || len(report.Bytes) != 1 {
+		t.Errorf("%d frames, and %d layers decoded on top of nothing", len(frames), len(report.Bytes)-1)
 	}
 }
 

@@ -213,7 +213,7 @@ func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(pipeline.
 		return ctx.Err()
 	}
 	layers := h.Layers
-	if d.options.BaseOnly {
+	if d.options.BaseOnly || in.side == nil && !h.WorthEnhancing(in.slices(0)) {
 		layers = 0
 	} else if d.options.Layers > 0 {
 		layers = min(layers, d.options.Layers)

@@ -13,7 +13,6 @@ import (
 const (
 	MaxFrames  = 256
 	maxSamples = 1 << 31 // twenty frames of 8K 4:4:4
-	largeGOF   = 1 << 26 // samples; twenty frames of 1080p are under it
 )
 
 // A Header describes a GOF wholly, so that a reader can start at any one.
@@ -72,21 +71,6 @@ func (h *Header) Validate() error {
 		return errors.New("rateless layers cannot be sent frame by frame")
 	case h.Layers < 0 || h.Layers > enhance.MaxLayers:
 		return fmt.Errorf("%d layers: there can be at most %d", h.Layers, enhance.MaxLayers)
-	}
-	return nil
-}
-
-// CheckStart keeps a header with no video behind it from demanding much time and
-// memory. A large GOF may start a stream only if the slices of its first frame
-// have a bit for each macroblock, which is less than H.264 can do with.
-func (h *Header) CheckStart(slices [][]byte) error {
-	f, size := h.Video.Format, 0
-	for _, nal := range slices {
-		size += len(nal)
-	}
-	if int64(h.Frames)*int64(f.Samples()) > largeGOF && size < f.Width*f.Height/(8*256) {
-		return fmt.Errorf("%w: it claims %d frames of %v, but its first frame has %d bytes; it is truncated or too damaged to play",
-			ErrInvalid, h.Frames, f, size)
 	}
 	return nil
 }

@@ -32,12 +32,12 @@ func (r *Reader) NextGOF() (h *Header, lost int, err error) {
 	}
 	if guess, at := r.guess(h, id); guess != nil {
 		r.damage.Guessed++
-		return guess, r.open(guess, at), nil
+		return r.open(guess, at)
 	}
 	r.damage.Orphans += len(r.strays.take(func(s gofID) bool { return h == nil || !id.precedes(s, 0) }))
 	switch {
 	case h != nil:
-		return h, r.open(h, id), nil
+		return r.open(h, id)
 	case r.header == nil:
 		return nil, 0, r.scanner.whyNoGOF()
 	}
@@ -170,8 +170,8 @@ func (r *Reader) continues(h *Header, id gofID) bool {
 	return r.header != nil && !r.header.Closes && !h.Opens && id.tag-r.id.tag-1 < tagWindow
 }
 
-// open starts on a GOF, and returns the number of frames lost before it.
-func (r *Reader) open(h *Header, id gofID) (lost int) {
+// open starts on a GOF, and returns what NextGOF does.
+func (r *Reader) open(h *Header, id gofID) (_ *Header, lost int, _ error) {
 	if before := r.header; r.continues(h, id) {
 		if gap := h.First - before.First - before.Frames; gap > 0 && gap <= int(id.tag-r.id.tag-1)*MaxFrames {
 			lost = gap
@@ -180,6 +180,9 @@ func (r *Reader) open(h *Header, id gofID) (lost int) {
 		r.damage.Truncated = r.damage.Truncated || before != nil && !before.Closes
 		r.damage.Headless = r.damage.Headless || !h.Opens
 		r.opening, r.openedAt = id.tag, r.scanner.packets
+	}
+	if err := r.charge(r.header, lost); err != nil {
+		return nil, 0, err
 	}
 
 	r.header, r.id, r.slots, r.due, r.room = h, id, h.Slots(), map[Slot]bool{}, h.room()
@@ -190,5 +193,5 @@ func (r *Reader) open(h *Header, id gofID) (lost int) {
 	}
 	own := r.strays.take(func(s gofID) bool { return s == id })
 	r.queue = slices.DeleteFunc(append(own, r.queue...), r.stale)
-	return lost
+	return h, lost, nil
 }

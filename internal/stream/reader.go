@@ -19,6 +19,7 @@ type Reader struct {
 	queue   []arrival // packets that came before their turn
 	strays  strays
 	damage  Damage
+	demand  int64 // samples, in the GOFs before this one
 
 	header *Header
 	id     gofID

@@ -15,6 +15,7 @@ const maxLeadingGarbage = 16 << 20
 type scanner struct {
 	r       *bufio.Reader
 	packets int
+	bytes   int64 // in those packets
 	garbage int64
 	cut     bool // the input ended inside a packet
 }
@@ -32,7 +33,7 @@ func (s *scanner) next() (packet, error) {
 					ErrUnsupported, v, Version)
 			}
 			if p, ok := parsePacket(bytes.Clone(b)); ok && versionOf(b) == Version {
-				s.packets++
+				s.packets, s.bytes = s.packets+1, s.bytes+int64(len(b))
 				s.cut = false
 				_, err := s.r.Discard(len(b))
 				return p, err
