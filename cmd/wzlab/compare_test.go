@@ -154,7 +154,7 @@ func TestEveryProtectionIsRanked(t *testing.T) {
 	succeed(t, "compare clip.y4m -o out --schemes fgs+all --rates none --losses 10% --trials 1 --packet-size 200 --frames 2")
 	report := string(clitest.Read(t, "out/report.md"))
 	for _, name := range stream.SchemeNames {
-		if !strings.Contains(report, ". fgs+"+name+" |") {
+		if !strings.Contains(report, ". FGS+"+name+" |") {
 			t.Errorf("%s has no rank", name)
 		}
 	}

@@ -56,8 +56,8 @@ func madeUp(schemes []Scheme, psnr ...[]float64) *study {
 func TestVerdictFollowsTheFigures(t *testing.T) {
 	schemes := []Scheme{{Coder: "ldpc"}, {Coder: "fgs"}, {Coder: "h264", Protect: "rs"}}
 	for want, ours := range map[string][]float64{
-		"wz wins: ldpc gives 37.0 dB, and the best baseline, h264+rs, 36.0 dB":  {36, 37, 38},
-		"wz loses: ldpc gives 34.0 dB, and the best baseline, h264+rs, 36.0 dB": {33, 34, 35},
+		"wz wins: wz ldpc gives 37.0 dB, and the best baseline, one-layer H.264+rs, 36.0 dB":  {36, 37, 38},
+		"wz loses: wz ldpc gives 34.0 dB, and the best baseline, one-layer H.264+rs, 36.0 dB": {33, 34, 35},
 		"too close to call": {40, 33, 38},
 	} {
 		if got := madeUp(schemes, ours, []float64{30, 30, 30}, []float64{35, 36, 37}).verdict(); !strings.Contains(got[0], want) {

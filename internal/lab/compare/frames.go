@@ -42,9 +42,7 @@ func (s *study) frameSection() finding.Section {
 			chart := finding.Chart{Title: fmt.Sprintf("%s at %.0f kb/s, %s: %s", m.name, entries[0].target, where, entries[0].Bench.Name), X: trial.FrameAxis, Y: m.axis}
 			for _, e := range entries {
 				curve := series(e.scheme)
-				if curve.Points = e.ByFrame(m.frames); e.scheme.Coder == Reference {
-					curve.Style = finding.Dashed
-				} else if len(curve.Points) > 30 {
+				if curve.Points = e.ByFrame(m.frames); curve.Style == finding.Marked && len(curve.Points) > 30 {
 					curve.Style = finding.Line
 				}
 				chart.Series = append(chart.Series, curve)
@@ -62,7 +60,7 @@ func (s *study) frameSection() finding.Section {
 			for _, curve := range c.clean {
 				entries = append(entries, curve[rate])
 			}
-			add("no loss", entries, func(coder Scheme) finding.Series { return finding.Series{Name: coder.Coder} })
+			add("no loss", entries, coderSeries)
 		}
 		if entries, where := s.worst(c); entries != nil {
 			add(where, entries, s.series)
@@ -110,7 +108,7 @@ func (s *study) stillSections(ctx context.Context, r *jobs.Runner) (sections []f
 			"Frame %d under %s. Over all these schemes, it is the worst frame of the median transmission (trial %d). "+
 				"Under each picture is its luma error: white is none, and black is %d levels or more.", frame+1, where, transmission, trial.FullError)}}
 		for i, e := range entries {
-			caption := fmt.Sprintf("%v: %.1f dB", e.scheme, e.Outcomes[transmission].FramePSNR[frame])
+			caption := fmt.Sprintf("%s: %.1f dB", e.scheme.label(), e.Outcomes[transmission].FramePSNR[frame])
 			section.Stills = append(section.Stills, trial.Still(caption, frames[i], c.Frames[frame]))
 		}
 		sections = append(sections, section)

@@ -53,7 +53,7 @@ func (s *study) shown(route int) []int {
 
 // series returns an empty curve. A coder's only scheme has the coder's colour.
 func (s *study) series(scheme Scheme) finding.Series {
-	series := finding.Series{Name: scheme.String(), Like: scheme.Coder}
+	series := finding.Series{Name: scheme.label(), Like: scheme.Coder}
 	if slices.ContainsFunc(s.Schemes, func(other Scheme) bool { return other != scheme && other.Coder == scheme.Coder }) {
 		series.Like = ""
 	}
@@ -86,8 +86,8 @@ func (s *study) lossSection(route int) finding.Section {
 	for rank, i := range order {
 		score := finding.Summarise(s.scores(route, focus, i))
 		ranks.Rows = append(ranks.Rows, []finding.Cell{
-			finding.Text(fmt.Sprintf("%d. %v", rank+1, senders[i])), score.Cell(), finding.Number(score.P5, 2),
-			finding.Number(s.mean(func(c clipStudy) float64 { return c.lossy[route][focus][i].Kbps() }), 0),
+			finding.Text(fmt.Sprintf("%d. %s", rank+1, senders[i].label())), score.Cell(), finding.Number(score.P5, 2),
+			s.sent(route, i),
 			finding.Number(s.mean(func(c clipStudy) float64 {
 				return c.lossy[route][focus][i].Over(func(o trial.Outcome) float64 { return o.SSIM }).Mean
 			}), 3),
@@ -97,35 +97,46 @@ func (s *study) lossSection(route int) finding.Section {
 	if len(r.points) == 1 && len(s.clips) == 1 {
 		return section
 	}
-	for _, c := range s.clips {
-		chart := finding.Chart{Title: fmt.Sprintf("Under %s: %s", r.name, c.Name), X: finding.Axis{Label: "Packets lost, %"}, Y: trial.PSNRAxis}
-		for _, i := range s.shown(route) {
-			series := s.series(senders[i])
-			for j, at := range r.points {
-				series.Points = append(series.Points, c.lossy[route][j][i].PSNR().At(100*at.loss))
-			}
-			chart.Series = append(chart.Series, series)
-		}
+	for _, view := range s.views() {
 		if len(r.points) > 1 {
-			section.Charts = append(section.Charts, chart)
+			section.Charts = append(section.Charts, view.lossChart(route, s.shown(route)))
 		}
-		section.Tables = append(section.Tables, s.lossTable(c, route, order))
+		if len(r.points) > 1 || len(view.clips) == 1 {
+			section.Tables = append(section.Tables, view.lossTable(route, order))
+		}
 	}
 	return section
 }
 
-func (s *study) lossTable(c clipStudy, route int, order []int) finding.Table {
-	t := finding.Table{Title: "PSNR in dB (and 5th percentile) at each loss: " + c.Name, Columns: []string{"Scheme", "Real kb/s"}}
+func (s *study) lossChart(route int, shown []int) finding.Chart {
+	r := s.routes[route]
+	chart := finding.Chart{Title: fmt.Sprintf("Under %s: %s", r.name, s.subject()), X: finding.Axis{Label: "Packets lost, %"}, Y: trial.PSNRAxis}
+	for _, i := range shown {
+		series := s.series(s.senders()[i])
+		for j, at := range r.points {
+			series.Points = append(series.Points, finding.Summarise(s.scores(route, j, i)).At(100*at.loss))
+		}
+		chart.Series = append(chart.Series, series)
+	}
+	return chart
+}
+
+// sent returns a sender's real rate, as a mean over the clips.
+func (s *study) sent(route, sender int) finding.Cell {
+	return finding.Number(s.mean(func(c clipStudy) float64 { return c.lossy[route][0][sender].Kbps() }), 0)
+}
+
+func (s *study) lossTable(route int, order []int) finding.Table {
+	t := finding.Table{Title: "PSNR in dB (and 5th percentile) at each loss: " + s.subject(), Columns: []string{"Scheme", "Real kb/s"}}
 	for _, at := range s.routes[route].points {
 		t.Columns = append(t.Columns, finding.Percent(at.loss))
 	}
 	for _, i := range order {
-		first := c.lossy[route][0][i]
-		row := []finding.Cell{finding.Text(first.scheme.String()), finding.Number(first.Kbps(), 0)}
-		for _, at := range c.lossy[route] {
-			psnr := at[i].PSNR()
+		row := []finding.Cell{finding.Text(s.senders()[i].label()), s.sent(route, i)}
+		for j, at := range s.routes[route].points {
+			psnr := finding.Summarise(s.scores(route, j, i))
 			cell := finding.Number(psnr.Mean, 2)
-			if at[i].Link != nil {
+			if at.loss > 0 {
 				cell.Text = fmt.Sprintf("%s (%.1f)", psnr.Cell().Text, psnr.P5)
 			}
 			row = append(row, cell)

@@ -2,7 +2,7 @@ package compare
 
 import (
 	"fmt"
-	"math"
+	"slices"
 
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/trial"
@@ -17,14 +17,6 @@ func (c clipStudy) curve(coder int) []finding.Point {
 		cases = append(cases, &e.Case)
 	}
 	return trial.Curve(cases)
-}
-
-// mean returns the mean of a measure over the clips.
-func (s *study) mean(measure func(clipStudy) float64) (mean float64) {
-	for _, c := range s.clips {
-		mean += measure(c) / float64(len(s.clips))
-	}
-	return mean
 }
 
 // between returns a delta of two coders, as a measure of a clip.
@@ -47,25 +39,10 @@ func (s *study) anchors() (list []int) {
 
 func (s *study) rateSection() finding.Section {
 	section := finding.Section{Title: "Rate and quality with no loss", Text: []string{
-		"Each coder is encoded anew for each rate, with no protection. Higher is better.",
+		"Each coder is encoded anew for each rate, with no protection. Higher is better. Curves that coincide show as one, with both markers.",
 	}}
-	for _, c := range s.clips {
-		chart := finding.Chart{Title: "Rate and quality: " + c.Name, X: trial.RateAxis, Y: trial.PSNRAxis}
-		table := finding.Table{Title: "PSNR in dB (and real kb/s): " + c.Name, Columns: []string{"Coder"}}
-		for _, rate := range s.Rates {
-			table.Columns = append(table.Columns, fmt.Sprintf("%.0f kb/s", rate.kbps(c.base)))
-		}
-		for i, coder := range s.coders() {
-			series := finding.Series{Name: coder.Coder, Points: c.curve(i)}
-			if coder.Coder == Reference {
-				series.Style = finding.Dashed
-			}
-			row := []finding.Cell{finding.Text(coder.Coder)}
-			for _, e := range c.clean[i] {
-				row = append(row, e.RateCell())
-			}
-			chart.Series, table.Rows = append(chart.Series, series), append(table.Rows, row)
-		}
+	for _, view := range s.views() {
+		chart, table := view.rateCurves()
 		section.Charts, section.Tables = append(section.Charts, chart), append(section.Tables, table)
 	}
 	if len(s.Rates) > 1 && len(s.coders()) > 1 {
@@ -76,20 +53,45 @@ func (s *study) rateSection() finding.Section {
 	return section
 }
 
+func coderSeries(coder Scheme) finding.Series {
+	series := finding.Series{Name: coder.label(), Like: coder.Coder}
+	if coder.Coder == Reference {
+		series.Style = finding.Dashed
+	}
+	return series
+}
+
+func (s *study) rateCurves() (finding.Chart, finding.Table) {
+	chart := finding.Chart{Title: "Rate and quality: " + s.subject(), X: trial.RateAxis, Y: trial.PSNRAxis}
+	table := finding.Table{Title: "PSNR in dB (and real kb/s): " + s.subject(), Columns: []string{"Coder"}}
+	for _, rate := range s.Rates {
+		table.Columns = append(table.Columns, fmt.Sprintf("%.0f kb/s", s.mean(func(c clipStudy) float64 { return rate.kbps(c.base) })))
+	}
+	for i, coder := range s.coders() {
+		series, row := coderSeries(coder), []finding.Cell{finding.Text(coder.label())}
+		for j := range s.Rates {
+			p := finding.Point{
+				X: s.mean(func(c clipStudy) float64 { return c.clean[i][j].Kbps() }),
+				Y: s.mean(func(c clipStudy) float64 { return c.clean[i][j].PSNR().Mean }),
+			}
+			series.Points, row = append(series.Points, p), append(row, trial.RateCell(p))
+		}
+		slices.SortFunc(series.Points, finding.ByX)
+		chart.Series, table.Rows = append(chart.Series, series), append(table.Rows, row)
+	}
+	return chart, table
+}
+
 func (s *study) deltaTables() []finding.Table {
 	coders, anchors := s.coders(), s.anchors()
 	tables := []finding.Table{{Title: "BD-PSNR and BD-rate" + s.ofClips(), Columns: []string{"Coder"}}}
-	column := func(t *finding.Table, name, format string, anchor int, value func(coder int) float64) {
+	column := func(t *finding.Table, name, format string, value func(coder int) float64) {
 		t.Columns = append(t.Columns, name)
 		for i, coder := range coders {
 			if i == len(t.Rows) {
-				t.Rows = append(t.Rows, []finding.Cell{finding.Text(coder.Coder)})
+				t.Rows = append(t.Rows, []finding.Cell{finding.Text(coder.label())})
 			}
-			v := math.NaN()
-			if i != anchor {
-				v = value(i)
-			}
-			t.Rows[i] = append(t.Rows[i], finding.Format(format, v))
+			t.Rows[i] = append(t.Rows[i], finding.Format(format, value(i)))
 		}
 	}
 	for _, anchor := range anchors {
@@ -97,24 +99,16 @@ func (s *study) deltaTables() []finding.Table {
 			name, unit, format string
 			delta
 		}{{"BD-PSNR", "dB", "%+.2f", bdPSNR}, {"BD-rate", "%", "%+.1f", bdRate}} {
-			name := fmt.Sprintf("%s against %s, %s", m.name, coders[anchor], m.unit)
-			column(&tables[0], name, m.format, anchor, func(i int) float64 { return s.mean(m.between(i, anchor)) })
+			name := fmt.Sprintf("%s against %s, %s", m.name, coders[anchor].label(), m.unit)
+			column(&tables[0], name, m.format, func(i int) float64 { return s.mean(m.between(i, anchor)) })
 			if len(s.clips) > 1 {
 				byClip := finding.Table{Title: name, Columns: []string{"Coder"}}
 				for _, c := range s.clips {
-					column(&byClip, c.Name, m.format, anchor, func(i int) float64 { return m.between(i, anchor)(c) })
+					column(&byClip, c.Name, m.format, func(i int) float64 { return m.between(i, anchor)(c) })
 				}
 				tables = append(tables, byClip)
 			}
 		}
 	}
 	return tables
-}
-
-// ofClips ends the title of what is averaged over clips.
-func (s *study) ofClips() string {
-	if len(s.clips) == 1 {
-		return ""
-	}
-	return fmt.Sprintf(", mean of %d clips", len(s.clips))
 }

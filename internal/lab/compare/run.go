@@ -53,7 +53,7 @@ func Run(ctx context.Context, r *jobs.Runner, clips []demo.Clip, p Plan) (*findi
 	if err := trial.Run(ctx, r, cases); err != nil {
 		return nil, err
 	}
-	page := &finding.Page{Verdict: s.verdict(), Data: s.data()}
+	page := &finding.Page{Verdict: s.verdict(), Sections: []finding.Section{s.nameSection()}, Data: s.data()}
 	if len(p.Rates) > 0 {
 		page.Sections = append(page.Sections, s.rateSection())
 	}

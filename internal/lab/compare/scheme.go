@@ -80,6 +80,17 @@ func (s Scheme) String() string {
 	return name
 }
 
+// label names the scheme for a reader who has not seen the flags.
+func (s Scheme) label() string {
+	switch {
+	case s.wynerZiv():
+		return "wz " + s.String()
+	case s.Coder == Reference:
+		return "x264 High"
+	}
+	return strings.NewReplacer("fgs", "FGS", "h264", "one-layer H.264").Replace(s.String())
+}
+
 func (s Scheme) wynerZiv() bool {
 	code := coders[s.Coder].code
 	return code == wz.CodeLDPC || code == wz.CodeRaptor

@@ -50,11 +50,11 @@ func (s *study) rateVerdict() string {
 		}
 		switch {
 		case lead >= level:
-			parts = append(parts, fmt.Sprintf("%.1f dB better than %v", lead, other))
+			parts = append(parts, fmt.Sprintf("%.1f dB better than %v", lead, other.label()))
 		case lead <= -level:
-			parts = append(parts, fmt.Sprintf("%.1f dB worse than %v", -lead, other))
+			parts = append(parts, fmt.Sprintf("%.1f dB worse than %v", -lead, other.label()))
 		default:
-			parts = append(parts, "level with "+other.String())
+			parts = append(parts, "level with "+other.label())
 		}
 	}
 	if parts == nil {
@@ -66,19 +66,12 @@ func (s *study) rateVerdict() string {
 	return fmt.Sprintf("With no loss and at equal rates%s, %s is %s.", s.ofClips(), coders[ours].label(), strings.Join(parts, " and "))
 }
 
-func (s Scheme) label() string {
-	if s.wynerZiv() {
-		return fmt.Sprintf("wz (%v)", s)
-	}
-	return s.String()
-}
-
 // lossVerdict sets the best Wyner-Ziv scheme beside the best baseline.
 func (s *study) lossVerdict(route, point int) string {
 	r, senders, order := s.routes[route], s.senders(), s.ranking(route, point)
 	where := fmt.Sprintf("At %s %s%s", finding.Percent(r.points[point].loss), r.name, s.ofClips())
 	describe := func(i int) string {
-		return fmt.Sprintf("%v gives %.1f dB", senders[i], finding.Summarise(s.scores(route, point, i)).Mean)
+		return fmt.Sprintf("%s gives %.1f dB", senders[i].label(), finding.Summarise(s.scores(route, point, i)).Mean)
 	}
 	best := order[0]
 	rival := slices.IndexFunc(order, func(i int) bool { return senders[i].wynerZiv() != senders[best].wynerZiv() })
@@ -97,15 +90,15 @@ func (s *study) lossVerdict(route, point int) string {
 	return fmt.Sprintf("%s, %s: %s, and the best baseline, %s.", where, outcome, describe(ours), strings.Replace(describe(theirs), " gives", ",", 1))
 }
 
-func (s *study) methodSection() finding.Section {
-	names := finding.Table{Title: "Names", Columns: []string{"Name", "Meaning"}}
+func (s *study) nameSection() finding.Section {
+	names := finding.Table{Title: "Schemes", Columns: []string{"Name", "Meaning"}}
 	name := func(name, meaning string) {
 		if !slices.ContainsFunc(names.Rows, func(row []finding.Cell) bool { return row[0].Text == name }) {
 			names.Rows = append(names.Rows, []finding.Cell{finding.Text(name), finding.Text(meaning)})
 		}
 	}
 	for _, c := range s.coders() {
-		name(c.Coder, coders[c.Coder].about)
+		name(c.label(), coders[c.Coder].about)
 	}
 	for _, scheme := range s.Schemes {
 		if scheme.Protect != "" {
@@ -115,6 +108,10 @@ func (s *study) methodSection() finding.Section {
 			name("with +repair", fmt.Sprintf("the layers repair the loss of %s of base slices (wzenc --base-loss)", finding.Percent(s.High)))
 		}
 	}
+	return finding.Section{Title: "What is compared", Tables: []finding.Table{names}}
+}
+
+func (s *study) methodSection() finding.Section {
 	clips := finding.Table{Title: "Clips", Columns: []string{"Clip", "Format", "Frames", "Frames/s", "Base layer, kb/s"}}
 	for _, c := range s.clips {
 		clips.Rows = append(clips.Rows, []finding.Cell{
@@ -122,7 +119,7 @@ func (s *study) methodSection() finding.Section {
 			finding.Text(c.Header.Rate.String()), finding.Number(c.base, 1),
 		})
 	}
-	return finding.Section{Title: "Method", Tables: []finding.Table{names, clips}, Text: []string{
+	return finding.Section{Title: "Method", Tables: []finding.Table{clips}, Text: []string{
 		fmt.Sprintf("H.264 comes from the %s encoder, at QP %d in a base layer. Packets have at most %d bytes.", s.Base.BaseEncoder, s.Base.BaseQP, s.Base.PacketSize),
 		"A rate is the size of the whole file. Encoders do not hit a rate exactly, so tables give the real one. " +
 			"PSNR is of luma, from the mean squared error over all frames. A frame that cannot be played counts as grey.",

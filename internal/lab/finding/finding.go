@@ -4,6 +4,7 @@
 package finding
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"image"
@@ -118,6 +119,9 @@ type Point struct {
 	Y      float64 `json:"y"`
 	Margin float64 `json:"margin,omitempty"`
 }
+
+// ByX orders points from left to right.
+func ByX(p, q Point) int { return cmp.Compare(p.X, q.X) }
 
 // A Still is a picture, with an optional map of its error below it.
 type Still struct {

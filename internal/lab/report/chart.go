@@ -29,18 +29,12 @@ const (
 )
 
 // Okabe and Ito's colours and then Tol's, which stay apart for colour-blind readers.
-// Markers differ too, and their number is prime to that of the colours.
-var (
-	colours = []uint32{0x0072b2, 0xd55e00, 0x009e73, 0xe69f00, 0xcc79a7, 0x444444, 0x56b4e9, 0x882255, 0x999933, 0x332288}
-	markers = []draw.GlyphDrawer{
-		draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.RingGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}, draw.CrossGlyph{},
-	}
-)
+var colours = []uint32{0x0072b2, 0xd55e00, 0x009e73, 0xe69f00, 0xcc79a7, 0x444444, 0x56b4e9, 0x882255, 0x999933, 0x332288}
 
 // A palette numbers a page's series as they first appear.
 type palette map[string]int
 
-func (p palette) look(s finding.Series) (color.NRGBA, draw.GlyphDrawer) {
+func (p palette) look(s finding.Series) (color.NRGBA, marker) {
 	name := cmp.Or(s.Like, s.Name)
 	if _, known := p[name]; !known {
 		p[name] = len(p)
@@ -81,14 +75,14 @@ func drawChart(c finding.Chart, looks palette) ([]byte, error) {
 			p.Add(band)
 		}
 		e := entry{name: wrap(label, s.Name, chartWidth-2*margin-sampleSize-4, 1)[0]}
-		for _, m := range marks {
-			curves, e.samples = append(curves, m), append(e.samples, m)
+		for i, m := range marks { // the first series goes on top
+			curves, e.samples = slices.Insert(curves, i, plot.Plotter(m)), append(e.samples, m)
 		}
-		width := sampleSize + 4 + label.Width(e.name)
+		width := sampleSize + 4 + textWidth(label, e.name)
 		if next.X > 0 && next.X+width > chartWidth-2*margin {
 			next = vg.Point{Y: next.Y + lineHeight}
 		}
-		e.at, next.X = next, next.X+width+12
+		e.at, next.X = next, next.X+width+8
 		legend = append(legend, e)
 	}
 	p.Add(curves...)
@@ -142,9 +136,9 @@ func plotSeries(c finding.Chart, s finding.Series, looks palette) (band *plotter
 	if err != nil {
 		return nil, nil, err
 	}
-	colour, marker := looks.look(s)
+	colour, shape := looks.look(s)
 	line.Color, line.Width = colour, 1.5
-	points.GlyphStyle = draw.GlyphStyle{Color: colour, Radius: 3, Shape: marker}
+	points.GlyphStyle = draw.GlyphStyle{Color: colour, Radius: 2.6, Shape: shape}
 	if s.Style == finding.Dashed {
 		line.Dashes = []vg.Length{5, 3}
 	}
@@ -191,11 +185,14 @@ func setAxis(a *plot.Axis, want finding.Axis) {
 	a.Min, a.Max = a.Min-room, a.Max+room
 }
 
+// textWidth leaves room for DejaVu Sans, which a browser without Arial's like falls back on.
+func textWidth(style text.Style, s string) vg.Length { return 1.15 * style.Width(s) }
+
 // wrap breaks text into at most so many lines of a width, between words where it can.
 func wrap(style text.Style, s string, width vg.Length, lines int) (out []string) {
 	for rest := []rune(Printable(s)); ; {
 		n := 0
-		for n < len(rest) && style.Width(string(rest[:n+1])) <= width {
+		for n < len(rest) && textWidth(style, string(rest[:n+1])) <= width {
 			n++
 		}
 		line := string(rest[:n])

@@ -145,8 +145,11 @@ func (c *Case) Over(measure func(Outcome) float64) finding.Summary {
 func (c *Case) PSNR() finding.Summary { return c.Over(func(o Outcome) float64 { return o.PSNR[0] }) }
 
 // RateCell shows the mean PSNR, and the rate after it.
-func (c *Case) RateCell() finding.Cell {
-	return finding.Format(fmt.Sprintf("%%.2f (%.0f)", c.Kbps()), c.PSNR().Mean)
+func (c *Case) RateCell() finding.Cell { return RateCell(c.PSNR().At(c.Kbps())) }
+
+// RateCell shows the PSNR of a point on a Curve, and the rate after it.
+func RateCell(p finding.Point) finding.Cell {
+	return finding.Format(fmt.Sprintf("%%.2f (%.0f)", p.X), p.Y)
 }
 
 // Lead sums up c's luma PSNR less another's, trial by trial.
@@ -171,7 +174,7 @@ func Curve(cases []*Case) (curve []finding.Point) {
 	for _, c := range cases {
 		curve = append(curve, c.PSNR().At(c.Kbps()))
 	}
-	slices.SortFunc(curve, func(p, q finding.Point) int { return cmp.Compare(p.X, q.X) })
+	slices.SortFunc(curve, finding.ByX)
 	return curve
 }
 
