@@ -51,10 +51,10 @@ func (s *study) shown(route int) []int {
 	return slices.Sorted(slices.Values(order[:min(len(order), mostShown)]))
 }
 
-// series returns an empty curve. A coder's only scheme has the coder's colour.
+// series returns an empty curve. A coder's bare or only scheme has the coder's colour.
 func (s *study) series(scheme Scheme) finding.Series {
 	series := finding.Series{Name: scheme.label(), Like: scheme.Coder}
-	if slices.ContainsFunc(s.Schemes, func(other Scheme) bool { return other != scheme && other.Coder == scheme.Coder }) {
+	if scheme != (Scheme{Coder: scheme.Coder}) && slices.ContainsFunc(s.Schemes, func(other Scheme) bool { return other != scheme && other.Coder == scheme.Coder }) {
 		series.Like = ""
 	}
 	return series

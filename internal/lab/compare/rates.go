@@ -8,9 +8,6 @@ import (
 	"github.com/wz-codec/wz/internal/lab/trial"
 )
 
-// A delta is bdPSNR or bdRate.
-type delta func(curve, anchor []finding.Point) float64
-
 func (c clipStudy) curve(coder int) []finding.Point {
 	var cases []*trial.Case
 	for _, e := range c.clean[coder] {
@@ -19,9 +16,9 @@ func (c clipStudy) curve(coder int) []finding.Point {
 	return trial.Curve(cases)
 }
 
-// between returns a delta of two coders, as a measure of a clip.
-func (d delta) between(coder, anchor int) func(clipStudy) float64 {
-	return func(c clipStudy) float64 { return d(c.curve(coder), c.curve(anchor)) }
+// gap returns bdPSNR or bdRate of two coders, as a mean over the clips.
+func (s *study) gap(delta func(curve, anchor []finding.Point) float64, coder, anchor int) float64 {
+	return s.mean(func(c clipStudy) float64 { return delta(c.curve(coder), c.curve(anchor)) })
 }
 
 // anchors returns the coders that others are measured against: the baselines, or else the first.
@@ -41,14 +38,19 @@ func (s *study) rateSection() finding.Section {
 	section := finding.Section{Title: "Rate and quality with no loss", Text: []string{
 		"Each coder is encoded anew for each rate, with no protection. Higher is better. Curves that coincide show as one, with both markers.",
 	}}
+	deltas := len(s.Rates) > 1 && len(s.coders()) > 1
 	for _, view := range s.views() {
+		for _, anchor := range s.anchors() {
+			if deltas {
+				section.Tables = append(section.Tables, view.deltaTable(anchor))
+			}
+		}
 		chart, table := view.rateCurves()
 		section.Charts, section.Tables = append(section.Charts, chart), append(section.Tables, table)
 	}
-	if len(s.Rates) > 1 && len(s.coders()) > 1 {
+	if deltas {
 		section.Text = append(section.Text, "BD-PSNR is the mean gain at equal rate, so more is better. BD-rate is the extra rate for equal PSNR, "+
 			"so less is better. Each covers only the range that both curves have, and is blank if there is none.")
-		section.Tables = append(s.deltaTables(), section.Tables...)
 	}
 	return section
 }
@@ -82,33 +84,16 @@ func (s *study) rateCurves() (finding.Chart, finding.Table) {
 	return chart, table
 }
 
-func (s *study) deltaTables() []finding.Table {
-	coders, anchors := s.coders(), s.anchors()
-	tables := []finding.Table{{Title: "BD-PSNR and BD-rate" + s.ofClips(), Columns: []string{"Coder"}}}
-	column := func(t *finding.Table, name, format string, value func(coder int) float64) {
-		t.Columns = append(t.Columns, name)
-		for i, coder := range coders {
-			if i == len(t.Rows) {
-				t.Rows = append(t.Rows, []finding.Cell{finding.Text(coder.label())})
-			}
-			t.Rows[i] = append(t.Rows[i], finding.Format(format, value(i)))
+// deltaTable sets each other coder against an anchor.
+func (s *study) deltaTable(anchor int) finding.Table {
+	coders := s.coders()
+	t := finding.Table{Title: fmt.Sprintf("Against %s: %s", coders[anchor].label(), s.subject()), Columns: []string{"Coder", "BD-PSNR, dB", "BD-rate, %"}}
+	for i, coder := range coders {
+		if i != anchor {
+			t.Rows = append(t.Rows, []finding.Cell{
+				finding.Text(coder.label()), finding.Signed(s.gap(bdPSNR, i, anchor)), finding.Format("%+.1f", s.gap(bdRate, i, anchor)),
+			})
 		}
 	}
-	for _, anchor := range anchors {
-		for _, m := range []struct {
-			name, unit, format string
-			delta
-		}{{"BD-PSNR", "dB", "%+.2f", bdPSNR}, {"BD-rate", "%", "%+.1f", bdRate}} {
-			name := fmt.Sprintf("%s against %s, %s", m.name, coders[anchor].label(), m.unit)
-			column(&tables[0], name, m.format, func(i int) float64 { return s.mean(m.between(i, anchor)) })
-			if len(s.clips) > 1 {
-				byClip := finding.Table{Title: name, Columns: []string{"Coder"}}
-				for _, c := range s.clips {
-					column(&byClip, c.Name, m.format, func(i int) float64 { return m.between(i, anchor)(c) })
-				}
-				tables = append(tables, byClip)
-			}
-		}
-	}
-	return tables
+	return t
 }

@@ -26,8 +26,8 @@ func figure19(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.
 	if s.Tiny {
 		qps = qps[:1]
 	}
-	climb := func(v variant, qp, from int) (ladder []*trial.Case) {
-		source := b.Encode(v.apply(wz.Options{BaseQP: qp, Step: paperStep, Loss: designLoss, PacketSize: packetSize})).BaseParity(0)
+	climb := func(v variant, qp int, step float64, from int) (ladder []*trial.Case) {
+		source := b.Encode(v.apply(wz.Options{BaseQP: qp, Step: step, Loss: designLoss, PacketSize: packetSize})).BaseParity(0)
 		for n := range layers + 1 {
 			if n == 0 || n >= from {
 				ladder = append(ladder, &trial.Case{
@@ -46,21 +46,22 @@ func figure19(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.
 		joint, separate []*trial.Case
 	}
 	var pairs []pair // the paper preset on each base layer, and then the default preset
-	add := func(preset wz.Preset, qp, from int) {
+	add := func(preset wz.Preset, qp int, step float64, from int) {
 		pairs = append(pairs, pair{
 			fmt.Sprintf("%s preset, QP %d", preset, qp),
-			climb(variant{name: "joint " + string(preset), code: wz.CodeRaptor, preset: preset}, qp, from),
-			climb(variant{name: "separate " + string(preset), preset: preset, protect: wz.ProtectLT}, qp, from),
+			climb(variant{name: "joint " + string(preset), code: wz.CodeRaptor, preset: preset}, qp, step, from),
+			climb(variant{name: "separate " + string(preset), preset: preset, protect: wz.ProtectLT}, qp, step, from),
 		})
 	}
 	for _, qp := range qps {
-		add(wz.PresetPaper, qp, 1)
+		add(wz.PresetPaper, qp, paperStep, 1)
 	}
-	add(wz.PresetDefault, qps[0], layers)
+	add(wz.PresetDefault, qps[0], paperStep/2, layers-1)
 	return cases, func(section *finding.Section) string {
 		section.Text = []string{
 			fmt.Sprintf("The base layer arrives whole and has no parity, and the enhancement loses 10%% of its packets. Figures are means of %d transmissions. "+
-				"The joint design is --code raptor, and the separate one is LDPC syndromes under --protect lt. Both have a step of 32.", s.Trials),
+				"The joint design is --code raptor, and the separate one is LDPC syndromes under --protect lt. "+
+				"Both have a step of 32 with the paper preset, and 16 with the default. The saving is at the lower of their two PSNRs; a negative one is a cost.", s.Trials),
 			"The limit is the paper's: the planes' ideal length, times 1.07, over 0.9. Our rates also count packet headers, and spare packets for unlucky transmissions. " +
 				"The paper's savings are for " + []string{"Foreman.", "Football."}[which],
 		}
@@ -71,9 +72,11 @@ func figure19(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.
 		for _, p := range pairs {
 			top := len(p.joint) - 1
 			joint, separate := p.joint[top].Kbps()-p.joint[0].Kbps(), p.separate[top].Kbps()-p.separate[0].Kbps()
-			savings = append(savings, 100-100*joint/separate)
+			psnr := min(p.joint[top].PSNR().Mean, p.separate[top].PSNR().Mean)
+			saving := 100 - 100*enhancementFor(p.joint, psnr)/enhancementFor(p.separate, psnr)
+			savings = append(savings, saving)
 			table.Rows = append(table.Rows, []finding.Cell{
-				finding.Text(p.name), finding.Format("%+.1f", 100-100*joint/separate), finding.Text(published),
+				finding.Text(p.name), finding.Format("%+.1f", saving), finding.Text(published),
 				finding.Number(joint, 1), finding.Number(separate, 1), p.joint[top].PSNR().Cell(), p.separate[top].PSNR().Cell(),
 			})
 			if top == layers {
@@ -83,9 +86,28 @@ func figure19(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.
 			}
 		}
 		section.Tables = []finding.Table{table}
-		return fmt.Sprintf("at the same step, the joint design saves %+.0f%% of the enhancement's bytes with the paper's codes, and %+.0f%% with the default ones. The paper saves %s%%.",
-			savings[0], savings[len(savings)-1], published)
+		return fmt.Sprintf("for the same PSNR, the joint design's enhancement is %s than the separate one's with the paper preset, and %s with the default. "+
+			"The paper's is %s%% smaller.", sizeInWords(savings[0]), sizeInWords(savings[len(savings)-1]), published)
 	}, err
+}
+
+// enhancementFor returns the rate above the base layer at which a ladder reaches a PSNR.
+func enhancementFor(ladder []*trial.Case, psnr float64) float64 {
+	var rates []finding.Point
+	for _, c := range ladder {
+		rates = append(rates, finding.Point{X: c.PSNR().Mean, Y: c.Kbps() - ladder[0].Kbps()})
+	}
+	return heightAt(rates, psnr)
+}
+
+func sizeInWords(saving float64) string {
+	switch {
+	case math.IsNaN(saving): // neither adds anything to the base layer
+		return "no smaller"
+	case saving < 0:
+		return fmt.Sprintf("%.0f%% larger", -saving)
+	}
+	return fmt.Sprintf("%.0f%% smaller", saving)
 }
 
 // limit returns the paper's bound on each cut of a stream, from its best transmission.

@@ -68,7 +68,7 @@ func figure10(ctx context.Context, s lab.Setup, whole *trial.Bench) ([]*trial.Ca
 }
 
 func gains(best, paper, fgs *trial.Case, published float64) string {
-	return fmt.Sprintf("with repair, the paper preset gains %+.2f dB over FGS, and the default preset %+.2f. The paper gains %g.",
+	return fmt.Sprintf("with repair, the paper preset is %+.2f dB against FGS, and the default preset %+.2f. The paper has %+g.",
 		paper.Lead(fgs).Mean, best.Lead(fgs).Mean, published)
 }
 

@@ -1,6 +1,7 @@
 package xu
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -39,7 +40,8 @@ var holds = map[string]func(*finding.Page) bool{
 		return value(p, 0, "Joint, kb/s of enhancement") > 0 && value(p, 0, "Separate, dB") > 28
 	},
 	"xu-fig20": func(p *finding.Page) bool {
-		return value(p, 0, "Over the worse separate LDPC design") >= value(p, 0, "Over the better one")
+		rows := p.Sections[0].Tables[1].Rows // the two kinds of FGS have the same rate
+		return len(rows) == 7 && math.Abs(*rows[3][1].Value / *rows[4][1].Value - 1) < 0.1
 	},
 }
 
