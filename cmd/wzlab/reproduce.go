@@ -12,6 +12,7 @@ import (
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/bitlevel"
+	"github.com/wz-codec/wz/internal/lab/erasure"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
 	"github.com/wz-codec/wz/internal/lab/multicast"
@@ -25,7 +26,7 @@ import (
 // experiments is what wzlab reproduce offers. Another file adds to it with
 //
 //	func init() { experiments = append(experiments, ...) }
-var experiments = slices.Concat(standard.Experiments, xu.Experiments, multicast.Experiments, tan.Experiments, bitlevel.Experiments)
+var experiments = slices.Concat(standard.Experiments, xu.Experiments, multicast.Experiments, tan.Experiments, bitlevel.Experiments, erasure.Experiments)
 
 func newReproduceCommand() *cobra.Command {
 	var s session

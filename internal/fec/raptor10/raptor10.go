@@ -10,8 +10,9 @@ import (
 
 // Limits on a block.
 const (
-	MinSymbols, MaxSymbols = 4, 8192 // of source
-	IDs                    = 1 << 16 // the last 15 give the same symbols as the first
+	MinSymbols = 4 // of source
+	MaxSymbols = 8192
+	IDs        = 1 << 16 // the last 15 give the same symbols as the first
 )
 
 // An Encoder makes the symbols of one block. It is safe for concurrent use.
