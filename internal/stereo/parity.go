@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/wz-codec/wz/internal/fec/analytic"
+
 	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -15,17 +17,8 @@ type Channel struct {
 	known     map[[2]int]float64
 }
 
-// undecoded is Tan's model of the source symbols that a systematic Raptor code
-// leaves unknown, if r of its n symbols arrive (eq. 3.10).
-func undecoded(k, n, r float64) float64 {
-	if r < k {
-		return k - r*k/n
-	}
-	return k * 0.68 * (n - k) / n * math.Pow(0.545, r-k)
-}
-
 // residue returns the log of the share of k packets that stay lost despite their
-// parity. Eq. 3.11 takes the mean number to arrive, and so sees no risk in a short
+// parity, by eq. 3.10. Eq. 3.11 takes the mean number to arrive, and so sees no risk in a short
 // layer. This takes the mean of the result instead.
 func (c *Channel) residue(k, parity int) float64 {
 	key := [2]int{k, parity}
@@ -38,7 +31,7 @@ func (c *Channel) residue(k, parity int) float64 {
 		lost := distuv.Binomial{N: n, P: max(c.Low+(c.High-c.Low)*(float64(i)+0.5)/points, 1e-9)}
 		reach := 8*lost.StdDev() + 8
 		for gone := math.Ceil(max(lost.Mean()-reach, 1)); gone <= min(lost.Mean()+reach, n); gone++ {
-			sum += lost.Prob(gone) * undecoded(float64(k), n, n-gone) / float64(k) / points
+			sum += lost.Prob(gone) * analytic.SystematicRaptor(float64(k), n, n-gone) / points
 		}
 	}
 	if c.known == nil {

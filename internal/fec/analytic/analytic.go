@@ -1,5 +1,5 @@
 // Package analytic has Tan's models of how many source symbols a fountain code
-// gives from so many received (section 4.5). Nothing in a stream depends on them.
+// gives from so many received (section 4.5). No decoder depends on them.
 //
 // An LT code is given by the chance of each degree from 0 to k.
 package analytic
