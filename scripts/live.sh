@@ -11,7 +11,7 @@ address=127.0.0.1:${1:?give a free UDP port of this machine}
 shift
 clips=${WZ_TESTDATA:?set WZ_TESTDATA to the folder that holds clips/}/clips
 duration=${DURATION:-300} fps=${FPS:-10}
-flags=(--preset realtime --gof 10 --base-rate 150 --rate 200)
+flags=(--preset realtime --gof 10 --base-encoder builtin --rate 200)
 [ $# -eq 0 ] || flags=("$@")
 frames=$((duration * fps)) size=$((352 * 288 * 3 / 2))
 

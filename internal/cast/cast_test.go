@@ -34,6 +34,7 @@ func TestEveryKindOfStream(t *testing.T) {
 	for name, o := range map[string]wz.Options{
 		"ldpc": {}, "fgs": {Code: wz.CodeFGS}, "none": {Code: wz.CodeNone}, "realtime": {Preset: wz.PresetRealtime},
 		"protected": {Code: wz.CodeFGS, Loss: 0.1, Rate: 200}, "raptor": {Code: wz.CodeRaptor, Loss: 0.1, Step: 24, PacketSize: 100},
+		"layer-aware": {Code: wz.CodeFGS, Loss: 0.1, Rate: 200, Protect: wz.ProtectRERS},
 	} {
 		t.Run(name, func(t *testing.T) {
 			o.GOF = 3
@@ -56,6 +57,21 @@ func TestEveryKindOfStream(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestStereoPlaysItsLeftView(t *testing.T) {
+	stream := casttest.Encode(t, casttest.Video(casttest.Header, 30, 1), wz.Options{Code: wz.CodeFGS, GOF: 10, Right: casttest.Video(casttest.Header, 30, 2)})
+	want, _ := casttest.Decode(t, stream, all)
+	synctest.Test(t, func(t *testing.T) {
+		var n network
+		player, recorder := n.host(link{drop: func(p *wire.Packet) bool { return p.Number == 1 }}).play(t.Context()), n.host(link{})
+		recorder.record(t.Context(), recorder)
+		n.send(t.Context(), t, stream, 1, nil)
+		casttest.Equal(t, player.frames(t), slices.Concat(want[:10], slices.Repeat(want[9:10], 10), want[20:]))
+		if !bytes.Equal(recorder.wait(t), stream) || len(player.gofs) != 2 || player.times[1].Sub(player.times[0]) > 3*gof {
+			t.Errorf("the recording is not the stream that was sent, or the player gave %+v", player.gofs)
+		}
+	})
 }
 
 func TestEnhancementAloneIsRecordedButNotPlayed(t *testing.T) {

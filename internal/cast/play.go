@@ -20,6 +20,7 @@ const finishTime = 500 * time.Millisecond
 
 // Play decodes what it receives, and closes the source. It calls open once it
 // knows the video's format, and then writes each frame as soon as it is ready.
+// Of a stereo stream it writes the left view.
 func Play(ctx context.Context, source Source, o ReceiveOptions, open func(yuv.Header) (*yuv.Writer, error)) (Received, error) {
 	return receive(ctx, source, o, func(t *timeline, r *Received) error {
 		p := &player{ReceiveOptions: o, timeline: t, received: r, picked: time.Now()}
@@ -59,8 +60,8 @@ type player struct {
 	received *Received
 }
 
-// NextGOF makes Read give the next GOF, and returns the number of frames to
-// conceal before it, or before the end.
+// NextGOF makes Read give the next GOF, and returns the number of frames, of all
+// views, to conceal before it, or before the end.
 func (p *player) NextGOF() (lost int, err error) {
 	for {
 		e := p.timeline.next()
@@ -79,13 +80,16 @@ func (p *player) NextGOF() (lost int, err error) {
 		p.pending = append(p.pending, e)
 		p.blocked, p.picked = 0, time.Now()
 		p.mu.Unlock()
+		if lost = e.Concealed; lost > 0 {
+			lost *= p.timeline.first.Views()
+		}
 		if g == nil {
-			return e.Concealed, io.EOF
+			return lost, io.EOF
 		}
 		g.Header.Layers, g.Layers = e.Layers, g.Layers[:e.Layers]
 		b, err := marshal(g)
 		p.Reset(b)
-		return e.Concealed, err
+		return lost, err
 	}
 }
 

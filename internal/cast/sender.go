@@ -146,7 +146,7 @@ func (s *Sender) pack(g *stream.GOF, d wire.GOF) (*parcel, error) {
 		return nil, err
 	}
 	h := &g.Header
-	d.Count, d.Frames, d.Sizes = min(len(blocks), 1+s.options.Layers), h.Frames, [wire.MaxCount]int{}
+	d.Count, d.Frames, d.Sizes = min(len(blocks), 1+s.options.Layers), h.Frames/h.Views(), [wire.MaxCount]int{}
 	d.Room = s.options.PacketSize - s.options.Key.Overhead(d.Count)
 	d.Duration = time.Duration(math.Round(min(h.Video.Rate.Seconds(h.Frames), 1e6)*1e6)) * time.Microsecond
 	for l := range d.Count {

@@ -62,10 +62,10 @@ func (t *timeline) next() entry {
 		if t.position += uint32(d.Frames); err == nil {
 			h := &e.gof.Header
 			if h.Opens = t.first == nil; h.Opens {
-				t.first, t.number = new(*h), h.First
+				t.first, t.number = new(*h), h.First/h.Views()
 			}
-			e.Concealed, t.excuse = t.takeGap(h.Frames), ""
-			h.First = (t.number - h.Frames) & math.MaxInt32
+			e.Concealed, t.excuse = t.takeGap(d.Frames), ""
+			h.First = ((t.number - d.Frames) * h.Views()) & math.MaxInt32
 			return e
 		}
 		t.widenGap(uint32(d.Frames), &d)
@@ -113,7 +113,7 @@ func (t *timeline) open(d *delivery) (entry, error) {
 	switch {
 	case errors.Is(err, stream.ErrUnsupported):
 		return e, err
-	case err != nil || g.Header.Frames != d.Frames:
+	case err != nil || g.Header.Frames != d.Frames*g.Header.Views():
 		return e, errLost
 	case t.first == nil && !g.Header.ExternalBase && len(g.Base[0]) == 0:
 		return e, errLost // Without its first frame it would start the video with grey.
@@ -127,8 +127,8 @@ func (t *timeline) check(g *stream.GOF) error {
 	h := &g.Header
 	f := h.Video.Format
 	switch {
-	case t.first != nil && (f != t.first.Video.Format || h.ExternalBase != t.first.ExternalBase):
-		return fmt.Errorf("the sender has changed from %v to %v, or to another kind of base layer; restart this receiver to follow it", t.first.Video.Format, f)
+	case t.first != nil && (f != t.first.Video.Format || h.ExternalBase != t.first.ExternalBase || h.Stereo != t.first.Stereo):
+		return fmt.Errorf("the sender has changed from %v to %v, or to another kind of base layer or number of views; restart this receiver to follow it", t.first.Video.Format, f)
 	case int64(h.Frames)*int64(f.Samples()) > maxSamples:
 		return fmt.Errorf("a GOF of %d frames of %v has over %d samples; send shorter GOFs", h.Frames, f, maxSamples)
 	}
@@ -139,7 +139,7 @@ func (t *timeline) check(g *stream.GOF) error {
 		if t.first == nil && h.CheckStart(g.Base[0]) != nil {
 			return errLost
 		}
-		if _, err := baselayer.NewDecoder(&baselayer.GOF{Params: h.Params}, f, func() *yuv.Frame { return nil }); err != nil {
+		if _, err := baselayer.NewDecoder(&baselayer.GOF{Params: h.Params, Stereo: h.Stereo}, f, func() *yuv.Frame { return nil }); err != nil {
 			return err
 		}
 	}

@@ -60,7 +60,7 @@ type GOF struct {
 	Session
 	Number   uint32
 	Position uint32 // the frames before it in the session
-	Frames   int
+	Frames   int    // of one view, if there are two
 	Duration time.Duration
 	Lap      uint16 // how often the sender's input has started over
 	Loss     int    // the percentage that the repair packets make good
