@@ -167,8 +167,8 @@ func (h *host) play(ctx context.Context) *host {
 	})
 }
 
-func (h *host) record(ctx context.Context, w io.Writer) *host {
-	return h.start(func() (cast.Received, error) { return cast.Record(ctx, h, h.options, w) })
+func (h *host) record(ctx context.Context, w io.Writer) {
+	h.start(func() (cast.Received, error) { return cast.Record(ctx, h, h.options, w) })
 }
 
 // wait returns the output.

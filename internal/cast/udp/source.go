@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 
 	"github.com/wz-codec/wz/internal/cast/wire"
 )
@@ -64,7 +65,7 @@ func (s *Source) read() (int, net.IP, error) {
 func (s *Source) covers(ip net.IP) bool {
 	first, last := s.of(wire.Group{}).IP.To16(), net.IPv6len-1
 	ip = ip.To16()
-	return bytes.Equal(ip[:last], first[:last]) && ip[last]-first[last] < groups
+	return slices.Equal(ip[:last], first[:last]) && ip[last]-first[last] < groups
 }
 
 // Join implements cast.Source.

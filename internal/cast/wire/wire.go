@@ -79,7 +79,8 @@ const (
 	MaxBytes    = 1<<24 - 1 // in all layers of a GOF
 
 	// Bounds on the limit that a sender sets on the size of its datagrams.
-	MinSize, MaxSize = 128, 8192
+	MinSize = 128
+	MaxSize = 8192
 
 	// Tiers is how many groups a layer has: one for its source packets, and the
 	// rest for equal parts of its repair packets.
