@@ -58,6 +58,11 @@ func slicesOf(h *stream.Header, packets [][]byte) []slice {
 		s := &all[len(all)-1]
 		s.packets = append(s.packets, i)
 	}
+	if h.Packed() { // a symbol holds any slices, so each counts for an equal share
+		for i := range all {
+			all[i].macroblocks = (h.Frames*inFrame + i) / len(all)
+		}
+	}
 	return all
 }
 

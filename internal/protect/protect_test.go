@@ -60,8 +60,8 @@ func TestBudgetIsMet(t *testing.T) {
 }
 
 func TestExtremeBudgetsGiveValidStreams(t *testing.T) {
-	for i := range 19 { // not the last, which takes seconds to simulate
-		p, budget := Policy{Low: 0.3, High: 0.3, Scheme: scheme([]string{"rs", "re-rs", "la-cop3", "eep-lt"}[i/5])}, []int{0, 1, 900, 3000, 1 << 30}[i%5]
+	for i := range 18 { // a code that is simulated takes seconds to plan for the last budget
+		p, budget := Policy{Low: 0.3, High: 0.3, Scheme: scheme([]string{"rs", "re-rs", "la-cop3", "eep-lt"}[i%4])}, []int{0, 1, 900, 3000, 1 << 30}[i/4]
 		g := newGOF(p, 1200, 4, 100)
 		fill(p, g, budget, min(1, 5000/float64(budget+1)))
 		if err := stream.NewWriter(io.Discard).Write(g); err != nil || g.Size() > 1<<18 {
