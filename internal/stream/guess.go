@@ -2,6 +2,7 @@ package stream
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 )
 
@@ -38,6 +39,20 @@ func (s *strays) take(match func(gofID) bool) (taken []arrival) {
 	return taken
 }
 
+// unpack turns the base symbols of the GOFs that match into the base packets that they hold.
+func (s *strays) unpack(match func(gofID) bool) {
+	for _, p := range s.take(match) {
+		records, _ := parseRecords(p.payload)
+		if p.kind != kindSymbol {
+			records = []packet{p.packet}
+		}
+		for _, record := range records {
+			record.tag = p.tag
+			s.add(arrival{record, p.id})
+		}
+	}
+}
+
 // survey looks at the strays from 1 to limit tags away from a GOF, in a direction
 // of 1 or -1. It returns the nearest and farthest distance, or zeros, and the
 // number of frames that they show a GOF to have at least.
@@ -63,6 +78,9 @@ func (s *strays) survey(from gofID, direction, limit int) (nearest, farthest, fr
 // It relies on every GOF of a stream but the last having the same length.
 func (r *Reader) guess(next *Header, id gofID) (*Header, gofID) {
 	before := r.header
+	if like := cmp.Or(before, next); like != nil && like.Packed() && like.Erasure().Systematic() {
+		r.strays.unpack(func(s gofID) bool { return next == nil || !id.precedes(s, 0) })
+	}
 	if skipped := int(id.tag - r.id.tag - 1); next != nil && r.continues(next, id) {
 		d, _, _ := r.strays.survey(r.id, 1, skipped)
 		if d == 0 || next.First-before.First != (skipped+1)*before.Frames {

@@ -189,6 +189,26 @@ func TestEachClassHasItsOwnBlock(t *testing.T) {
 	}
 }
 
+func TestPackedBaseOutlivesItsHeader(t *testing.T) {
+	for headless := range 3 {
+		var want []*GOF
+		for i := range 3 {
+			g := packedGOF(t, "re-rs")
+			g.Header.First, g.Header.Opens, g.Header.Closes, g.Header.Excerpt = i*g.Header.Frames, i == 0, i == 2, false
+			want = append(want, g)
+		}
+		sent := write(t, want)
+		first, _ := parsePacket(sent[0])
+		got, damage, err := read(slices.DeleteFunc(sent, func(b []byte) bool {
+			p, _ := parsePacket(b)
+			return p.kind == kindHeader && p.tag == first.tag+uint16(headless)
+		})...)
+		if err != nil || len(got) != 3 || damage.Guessed != 1 || !slices.EqualFunc(got, want, func(a, b *GOF) bool { return reflect.DeepEqual(a.Base, b.Base) }) {
+			t.Errorf("GOF %d has no header: %d GOFs, %+v, error %v", headless, len(got), damage, err)
+		}
+	}
+}
+
 func TestPackedRoles(t *testing.T) {
 	for spec, want := range map[string]func(Packing) (base, enhancement int){
 		"re-rs":      func(p Packing) (int, int) { return p.Layers[0].Source, fec.Total(p.Layers[1:]).Sent() },
