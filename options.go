@@ -91,7 +91,7 @@ type Options struct {
 	// protected for. With LossUpTo, it is known only to lie between the two. With
 	// CodeNone, BaseRate then includes the protection.
 	Loss, LossUpTo float64
-	Protect        Protection // needs a loss; default ProtectRS
+	Protect        Protection // needs a loss; default ProtectRERS
 
 	Start  int // frames to skip, in Base as well
 	Frames int // frames to code; default all
@@ -113,7 +113,7 @@ func (o Options) withDefaults() Options {
 	if o.LossUpTo = max(o.LossUpTo, o.Loss); o.LossUpTo > 0 && o.Right != nil && o.Code == CodeNone {
 		o.Protect = cmp.Or(o.Protect, ProtectStereo)
 	} else if o.LossUpTo > 0 {
-		o.Protect = cmp.Or(o.Protect, ProtectRS)
+		o.Protect = cmp.Or(o.Protect, ProtectRERS)
 	}
 	o.Protect = cmp.Or(o.Protect, ProtectNone)
 	o.BaseQP = cmp.Or(o.BaseQP, 32)

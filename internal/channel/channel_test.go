@@ -2,6 +2,8 @@ package channel
 
 import (
 	"bytes"
+	"errors"
+	"io"
 	"math"
 	"math/bits"
 	"reflect"
@@ -106,6 +108,22 @@ func TestOnlyAndMacroblocks(t *testing.T) {
 	}
 	if left > 720 || left < 717 {
 		t.Errorf("%d of 800 macroblocks are left", left)
+	}
+}
+
+func TestMacroblocksOfPackedSymbols(t *testing.T) {
+	var file bytes.Buffer
+	w := stream.NewWriter(&file)
+	err := stream.NewReader(bytes.NewReader(slices.Concat(video(t)...))).EachGOF(func(g *stream.GOF) (err error) {
+		for f := range g.Base {
+			g.Base[f] = [][]byte{make([]byte, 150)}
+		}
+		g.Header.Protection, err = stream.ParseProtection("re-rs")
+		return errors.Join(err, w.Write(g))
+	})
+	tally, failed := Macroblocks(0.1, 1).Copy(io.Discard, &file)
+	if err != nil || failed != nil || tally.Sent-tally.Arrived < 20 || tally.Sent-tally.Arrived > 21 {
+		t.Errorf("of 200 base symbols, %+v; errors %v and %v", tally, err, failed)
 	}
 }
 

@@ -109,6 +109,9 @@ type variant struct {
 
 func (v variant) apply(o wz.Options) wz.Options {
 	o.Code, o.Preset, o.Protect, o.BaseLoss = v.code, v.preset, v.protect, v.baseLoss
+	if o.Loss > 0 && o.Protect == "" { // the paper protects the base layer apart from the rest
+		o.Protect = wz.ProtectRS
+	}
 	return o
 }
 
