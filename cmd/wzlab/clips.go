@@ -26,7 +26,7 @@ type clipFlags struct {
 	frames int
 }
 
-func (f *clipFlags) add(cmd *cobra.Command) {
+func (f *clipFlags) addClipFlags(cmd *cobra.Command) {
 	cmd.Flags().IntVar(&f.frames, "frames", gofFrames, "use the first `N` frames of each clip")
 	cli.RawFlags(cmd, &f.raw)
 }

@@ -24,9 +24,9 @@ import (
 // small is a comparison of a few milliseconds a job.
 const small = "compare clip.y4m --schemes paper+rs,fgs+rs,h264 --rates 1x,3x --losses 0,30% --trials 3 --packet-size 100 "
 
-func succeed(t *testing.T, args string) string {
+func succeed(t *testing.T, args string) {
 	t.Helper()
-	return string(clitest.Case{Args: args}.Run(t, newCommand()))
+	clitest.Case{Args: args}.Run(t, newCommand())
 }
 
 // results returns the rows of a folder's results.csv, by the names of its columns.

@@ -23,9 +23,7 @@ import (
 	"github.com/wz-codec/wz/internal/lab/xu"
 )
 
-// experiments is what wzlab reproduce offers. Another file adds to it with
-//
-//	func init() { experiments = append(experiments, ...) }
+// experiments is what wzlab reproduce offers.
 var experiments = slices.Concat(standard.Experiments, xu.Experiments, multicast.Experiments, tan.Experiments, bitlevel.Experiments, erasure.Experiments)
 
 func newReproduceCommand() *cobra.Command {

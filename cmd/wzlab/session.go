@@ -39,7 +39,7 @@ func (s *session) addFlags(cmd *cobra.Command, trials int, trialsHelp string) {
 	set := cmd.Flags()
 	set.IntVar(&s.trials, "trials", trials, trialsHelp)
 	set.Uint64Var(&s.seed, "seed", 1, "trial i, from 0, uses seed `N` + i")
-	s.clipFlags.add(cmd)
+	s.addClipFlags(cmd)
 	set.StringVarP(&s.dir, "output", "o", "", "the `folder` for the report; a run that was stopped resumes from it")
 	set.IntVar(&s.options.Threads, "threads", 0, "`N` jobs at once (default one for each core)")
 	set.Var(&s.options.Shard, "shard", "do only part `I/N` of the work, with I from 1 to N, and write no report")

@@ -94,7 +94,7 @@ func drawChart(c finding.Chart, looks palette) ([]byte, error) {
 	canvas := vgsvg.New(chartWidth, above+plotHeight+below)
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
-	whole.Fill(whole.Rectangle.Path())
+	whole.Fill(whole.Path())
 	for i, line := range title {
 		whole.FillText(heading, vg.Point{X: margin, Y: whole.Max.Y - margin - vg.Length(i+1)*lineHeight + 4}, line)
 	}
@@ -156,9 +156,9 @@ func plotSeries(c finding.Chart, s finding.Series, looks palette) (band *plotter
 		return nil, nil, err
 	}
 	colour.A = 0x30
-	band.Color, band.LineStyle.Color, band.LineStyle.Width = colour, colour, 0
+	band.Color, band.LineStyle.Color, band.Width = colour, colour, 0
 	if len(middle) == 1 { // there is no area to fill
-		band.LineStyle.Width = 6
+		band.Width = 6
 	}
 	return band, marks, nil
 }

@@ -111,16 +111,19 @@ func (s Source) Layers(n int) Source {
 // The clip of a stereo stream has its two views in turn.
 func (b *Bench) Play(ctx context.Context, s Stream, show func(i int, f *yuv.Frame)) (*wz.Report, error) {
 	shown := 0
-	emit := func(f *yuv.Frame) error {
+	next := func(f *yuv.Frame) {
 		if shown < len(b.Frames) {
 			show(shown, f)
 			shown++
 		}
+	}
+	emit := func(f *yuv.Frame) error {
+		next(f)
 		return nil
 	}
 	greyUntil := func(end int) {
 		for shown < min(end, len(b.Frames)) {
-			_ = emit(grey(b.Header.Format))
+			next(grey(b.Header.Format))
 		}
 	}
 	defer greyUntil(len(b.Frames))

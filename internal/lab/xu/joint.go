@@ -147,10 +147,14 @@ func figure20(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, 
 			"Their base layer has one parity packet for every nine, which often fails, and their Wyner-Ziv layers have the paper preset, with repair for 5%% of slices.", s.Trials),
 			"The last two are not in the paper. They have the same total rate, but choose the base layer's parity themselves."}
 		table := finding.Table{Title: "Lead of the joint design, in dB", Columns: []string{"Loss", "Over the worse separate LDPC design", "Over the better one", "Over the better FGS"}}
-		most := math.Inf(-1)
+		most := finding.Summary{Mean: math.Inf(-1)}
 		for j, loss := range losses {
 			lead := func(i int) float64 { return cases[0][j].Lead(cases[i][j]).Mean }
-			most = max(most, lead(1), lead(2))
+			for _, separate := range cases[1:3] {
+				if l := cases[0][j].Lead(separate[j]); l.Mean > most.Mean {
+					most = l
+				}
+			}
 			table.Rows = append(table.Rows, []finding.Cell{
 				finding.Text(finding.Percent(loss)), finding.Signed(max(lead(1), lead(2))), finding.Signed(min(lead(1), lead(2))), finding.Signed(min(lead(3), lead(4))),
 			})
@@ -163,8 +167,8 @@ func figure20(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, 
 		}
 		section.Tables = []finding.Table{table, sweepTable(losses, variants, cases)}
 		last := len(losses) - 1
-		return fmt.Sprintf("the joint design's greatest lead over a separate one is %+.2f dB, where the paper's is %g. At 10%% loss it gives %.1f dB; "+
+		return fmt.Sprintf("the joint design's greatest lead over a separate one is %s dB, where the paper's is %g. At 10%% loss it gives %.1f dB; "+
 			"with enough parity on the base layer, wz's default gives %.1f, and one layer of H.264 %.1f.",
-			most, published, cases[0][last].PSNR().Mean, cases[five][last].PSNR().Mean, cases[five+1][last].PSNR().Mean)
+			most.Cell().Text, published, cases[0][last].PSNR().Mean, cases[five][last].PSNR().Mean, cases[five+1][last].PSNR().Mean)
 	}, err
 }

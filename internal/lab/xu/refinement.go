@@ -20,7 +20,7 @@ type refinement struct {
 }
 
 var (
-	refinementQPs   = []int{36, 28}
+	refinementBases   = []int{36, 28}
 	refinementSteps = []int{192, 128, 96, 64, 48, 40, 32, 24, 16}
 )
 
@@ -28,14 +28,14 @@ func figure7(ctx context.Context, s lab.Setup) (conclusions []conclusion, err er
 	var list []jobs.Job[refinement]
 	for _, clip := range s.Clips {
 		b := trial.NewBench(clip, s.Jobs)
-		for _, qp := range refinementQPs {
+		for _, qp := range refinementBases {
 			list = append(list, jobs.Job[refinement]{
 				Key: fmt.Sprintln(clip.Name, qp), Do: func(ctx context.Context) (refinement, error) { return refine(ctx, b, qp) },
 			})
 		}
 	}
 	results, err := jobs.Run(ctx, s.Jobs, list)
-	for bases := range slices.Chunk(results, len(refinementQPs)) {
+	for bases := range slices.Chunk(results, len(refinementBases)) {
 		conclusions = append(conclusions, func(section *finding.Section) string { return showRefinement(section, bases) })
 	}
 	return conclusions, err
@@ -95,7 +95,7 @@ func showRefinement(section *finding.Section, bases []refinement) string {
 	table, worst := finding.Table{Title: "Loss from layering", Columns: []string{"Base QP", "Planes", "kb/s", "Layered, dB", "Monolithic, dB", "Loss, dB"}}, 0.0
 	for i, r := range bases {
 		best := hull(append(slices.Concat(r.Nested[:]...), r.Layered[0]))
-		chart := finding.Chart{Title: fmt.Sprintf("Base layer at QP %d: %s", refinementQPs[i], section.Title), X: trial.RateAxis, Y: trial.PSNRAxis}
+		chart := finding.Chart{Title: fmt.Sprintf("Base layer at QP %d: %s", refinementBases[i], section.Title), X: trial.RateAxis, Y: trial.PSNRAxis}
 		chart.Series = []finding.Series{{Name: "layered", Points: r.Layered}, {Name: "monolithic", Style: finding.Dashed, Points: best}}
 		for j, points := range r.Nested {
 			points = slices.DeleteFunc(points, func(p finding.Point) bool { return p.Y < r.Layered[0].Y })
@@ -105,7 +105,7 @@ func showRefinement(section *finding.Section, bases []refinement) string {
 			loss := heightAt(best, p.X) - p.Y
 			worst = max(worst, loss)
 			table.Rows = append(table.Rows, []finding.Cell{
-				finding.Number(float64(refinementQPs[i]), 0), finding.Number(float64(n+1), 0), finding.Number(p.X, 0),
+				finding.Number(float64(refinementBases[i]), 0), finding.Number(float64(n+1), 0), finding.Number(p.X, 0),
 				finding.Number(p.Y, 2), finding.Number(p.Y+loss, 2), finding.Number(loss, 2),
 			})
 		}
