@@ -27,7 +27,7 @@ func (s *study) verdict() (sentences []string) {
 		}
 	}
 	if len(s.routes) > 0 && s.Trials < enoughTrials {
-		sentences = append(sentences, fmt.Sprintf("So few trials (%d) can miss rare failures; figures to quote need %d or more.", s.Trials, enoughTrials))
+		sentences = append(sentences, fmt.Sprintf("Loss figures need %d trials or more to catch rare failures, and these have %d.", enoughTrials, s.Trials))
 	}
 	return sentences
 }
