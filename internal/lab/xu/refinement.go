@@ -20,7 +20,7 @@ type refinement struct {
 }
 
 var (
-	refinementBases   = []int{36, 28}
+	refinementBases = []int{36, 28}
 	refinementSteps = []int{192, 128, 96, 64, 48, 40, 32, 24, 16}
 )
 
