@@ -174,7 +174,10 @@ func TestClipNamesStayText(t *testing.T) {
 	if rows := results(t, "out"); rows[0]["clip"] != "'"+name || rows[len(rows)-1]["clip"] != "'"+name+" (2)" {
 		t.Errorf("the rows are %v", rows)
 	}
-	plots, _ := filepath.Glob("out/plots/*.svg")
+	plots, _ := filepath.Glob("out/plots/*img-src*.svg")
+	if len(plots) == 0 {
+		t.Error("no plot is named for the clip")
+	}
 	for _, file := range append(plots, "out/report.html") {
 		if data := clitest.Read(t, file); bytes.Contains(data, []byte("<img src=x")) || !bytes.Contains(data, []byte("&lt;img")) {
 			t.Errorf("%s does not have the name as text", file)
