@@ -20,8 +20,6 @@ import (
 	"github.com/wz-codec/wz/yuv"
 )
 
-// The benchmarks here give the figures of docs/loss.md.
-
 const transmissions = 50
 
 // A link returns the channel of transmission i.
@@ -31,23 +29,10 @@ func independent(p float64) link {
 	return func(i int) channel.Channel { return channel.Loss(p, uint64(i+1)) }
 }
 
-func baseSlices(p float64) link {
-	return func(i int) channel.Channel { return channel.Only(stream.RoleBase, independent(p)(i)) }
-}
-
-func upTo(p float64) link {
-	return func(i int) channel.Channel { return independent(p * (float64(i) + 0.5) / transmissions)(i) }
-}
-
-func bursts(p, mean float64) link {
-	return func(i int) channel.Channel { return channel.Bursts(p, mean, uint64(i+1)) }
-}
-
 // A sending is a clip's stream, on an x264 base layer.
 type sending struct {
 	clip    demo.Clip
 	packets packets
-	report  *wz.Report
 }
 
 func send(b *testing.B, c demo.Clip, o wz.Options) sending {
@@ -58,7 +43,7 @@ func send(b *testing.B, c demo.Clip, o wz.Options) sending {
 		b.Fatal(err)
 	}
 	s := sending{clip: c}
-	if s.report, err = e.Encode(b.Context(), &s.packets, source(c)); err != nil {
+	if _, err = e.Encode(b.Context(), &s.packets, source(c)); err != nil {
 		b.Fatal(err)
 	}
 	return s
@@ -108,14 +93,13 @@ func (s sending) over(b *testing.B, l link, o wz.DecodeOptions) []float64 {
 	return psnr
 }
 
-// summarise reports the mean, its 95% interval and the 5th percentile, and returns the mean.
-func summarise(b *testing.B, name string, psnr []float64) float64 {
+// summarise reports the mean, its 95% interval and the 5th percentile.
+func summarise(b *testing.B, name string, psnr []float64) {
 	mean, deviation := stat.MeanStdDev(psnr, nil)
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(mean, name+"-dB")
 	b.ReportMetric(2.01*deviation/math.Sqrt(transmissions), name+"-±")
 	b.ReportMetric(stat.Quantile(0.05, stat.Empirical, slices.Sorted(slices.Values(psnr)), nil), name+"-p5")
-	return mean
 }
 
 func eachClip(b *testing.B, mode string, f func(*testing.B, demo.Clip)) {
@@ -124,75 +108,32 @@ func eachClip(b *testing.B, mode string, f func(*testing.B, demo.Clip)) {
 	}
 }
 
-func BenchmarkBaseLoss(b *testing.B) {
-	for _, scheme := range []struct {
-		name string
-		o    wz.Options
-	}{{"repair", wz.Options{BaseLoss: 0.05}}, {"plain", wz.Options{}}, {"fgs", wz.Options{Code: wz.CodeFGS}}} {
-		eachClip(b, scheme.name, func(b *testing.B, c demo.Clip) {
-			scheme.o.PacketSize = 200
-			s := send(b, c, scheme.o)
-			b.ReportMetric(s.kbps(), "kb/s")
-			b.ReportMetric(s.quality(b, s.packets.bytes(), wz.DecodeOptions{}), "clean-dB")
-			summarise(b, "mean", s.over(b, baseSlices(0.05), wz.DecodeOptions{}))
-			summarise(b, "base", s.over(b, baseSlices(0.05), wz.DecodeOptions{BaseOnly: true}))
-		})
-	}
-}
-
-// protected returns a scheme's stream at the standard point's total rate.
-func protected(b *testing.B, c demo.Clip, o wz.Options) sending {
-	if o.Code == wz.CodeNone {
-		o.BaseRate = 3 * send(b, c, wz.Options{Code: wz.CodeNone, PacketSize: o.PacketSize}).kbps()
-	}
-	return send(b, c, o)
-}
-
-func BenchmarkPacketLoss(b *testing.B) {
-	type trial struct {
-		name string
-		link link
-	}
-	for _, design := range []struct {
-		name   string
-		o      wz.Options
-		trials []trial
-	}{
-		{"10", wz.Options{Loss: 0.1, PacketSize: 200}, []trial{{"10", independent(0.1)}, {"20", independent(0.2)}, {"bursts", bursts(0.1, 5)}}},
-		{"range", wz.Options{LossUpTo: 0.3, PacketSize: 200}, []trial{{"range", upTo(0.3)}}},
-		{"large", wz.Options{Loss: 0.1, PacketSize: 1200}, []trial{{"10", independent(0.1)}}},
-	} {
-		for _, code := range []wz.Code{wz.CodeRaptor, wz.CodeLDPC, wz.CodeFGS, wz.CodeNone} {
-			eachClip(b, design.name+"/"+string(code), func(b *testing.B, c demo.Clip) {
-				design.o.Code = code
-				s := protected(b, c, design.o)
-				b.ReportMetric(s.kbps(), "kb/s")
-				b.ReportMetric(float64(len(s.packets)), "packets")
-				for _, t := range design.trials {
-					summarise(b, t.name, s.over(b, t.link, wz.DecodeOptions{}))
-				}
-			})
-		}
-	}
-}
-
-// BenchmarkSeparateLT gives LDPC with LT at two rates, between which to find
-// the packets that it needs to match the joint design.
+// BenchmarkSeparateLT gives the joint design, and LDPC with LT at two rates, between
+// which to find the packets that it needs to match it.
 func BenchmarkSeparateLT(b *testing.B) {
-	for _, times := range []float64{2, 2.6} {
-		eachClip(b, fmt.Sprint(times), func(b *testing.B, c demo.Clip) {
-			base := send(b, c, wz.Options{Code: wz.CodeNone, PacketSize: 200})
-			s := send(b, c, wz.Options{Loss: 0.1, Protect: wz.ProtectLT, PacketSize: 200, Rate: times * base.kbps()})
-			b.ReportMetric(float64(len(s.packets)), "packets")
-			b.ReportMetric(float64(len(base.packets)), "base-packets")
-			summarise(b, "10", s.over(b, independent(0.1), wz.DecodeOptions{}))
+	const peeling = "eep-lt:degrees=robust:decoder=peeling:symbols=1"
+	for _, s := range []struct {
+		name  string
+		o     wz.Options
+		times float64 // the base layer's rate
+	}{
+		{"joint", wz.Options{Code: wz.CodeRaptor, Protect: wz.ProtectRS}, 2},
+		{"ml-low", wz.Options{Protect: wz.ProtectLT}, 1.7}, {"ml-high", wz.Options{Protect: wz.ProtectLT}, 2},
+		{"peeling-low", wz.Options{Protect: peeling}, 2.4}, {"peeling-high", wz.Options{Protect: peeling}, 3.4},
+	} {
+		eachClip(b, s.name, func(b *testing.B, c demo.Clip) {
+			s.o.Loss, s.o.PacketSize, s.o.Rate = 0.1, 200, s.times*send(b, c, wz.Options{Code: wz.CodeNone, PacketSize: 200}).kbps()
+			sent := send(b, c, s.o)
+			b.ReportMetric(sent.kbps(), "kb/s")
+			b.ReportMetric(float64(len(sent.packets)), "packets")
+			summarise(b, "10", sent.over(b, independent(0.1), wz.DecodeOptions{}))
 		})
 	}
 }
 
 // BenchmarkHeavyLoss reports how far streams stay above their own concealed base layer.
 func BenchmarkHeavyLoss(b *testing.B) {
-	for name, o := range map[string]wz.Options{"raptor": {Code: wz.CodeRaptor, Loss: 0.1}, "unprotected": {}} {
+	for name, o := range map[string]wz.Options{"raptor": {Code: wz.CodeRaptor, Loss: 0.1, Protect: wz.ProtectRS}, "unprotected": {}} {
 		eachClip(b, name, func(b *testing.B, c demo.Clip) {
 			o.PacketSize = 200
 			s := send(b, c, o)

@@ -51,7 +51,9 @@ func (v *sending) section(trials int) finding.Section {
 	s := finding.Section{Title: v.name, Text: []string{fmt.Sprintf(
 		"A base layer and two more, under Huo's RSC code at an overall rate of 1/2, by BPSK over uncorrelated Rayleigh fading; %d transmissions a point. "+
 			"EEP gives every layer the same rate, Opt-UEP the rates that the tables choose, and IL adds inter-layer FEC. The error-free PSNR is %.2f dB. "+
-			"Huo's clips are QCIF, coded by H.264 SVC with three quality layers.", trials, v.points[0][0].Clean)}}
+			"Huo's clips are QCIF, coded by H.264 SVC with three quality layers. "+
+			"Here one lost base packet spoils the rest of a GOF, so help for the base layer is worth more than he finds. "+
+			"And near the error-free PSNR every layer must arrive, so rates alone gain less.", trials, v.points[0][0].Clean)}}
 	chart := func(title string, y finding.Axis, at func(point) finding.Point) {
 		c := finding.Chart{Title: title, X: finding.Axis{Label: "Eb/N0, dB"}, Y: y}
 		for i, scheme := range schemes {
