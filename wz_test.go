@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"math/rand/v2"
 	"reflect"
 	"regexp"
 	"slices"
@@ -208,6 +209,24 @@ func TestRealtimeFramesDoNotWaitForLaterPackets(t *testing.T) {
 		})
 		if err != nil || report.Frames != len(c.Frames) {
 			t.Errorf("%s: %+v, error %v", code, report, err)
+		}
+	}
+}
+
+// In noise nothing is worth skipping, so only the step can raise the rate.
+func TestRateIsMetInNoise(t *testing.T) {
+	c, random := newClip(yuv.Format{Width: 96, Height: 64, Chroma: yuv.Grey, Depth: 8}, 12), rand.New(rand.NewPCG(1, 2))
+	for _, f := range c.Frames {
+		for i := range f.Planes[0].Pix {
+			f.Planes[0].Pix[i] = uint16(100 + random.IntN(24))
+		}
+	}
+	for _, preset := range []wz.Preset{wz.PresetDefault, wz.PresetRealtime} {
+		for _, want := range []float64{500, 650} {
+			p, report := encode(t, c, wz.Options{Preset: preset, Rate: want})
+			if got := c.Kbps(int64(len(p.bytes())) - report.Bytes[0]); got > want || got < 0.96*want {
+				t.Errorf("preset %s: %.0f kb/s, want %.0f", preset, got, want)
+			}
 		}
 	}
 }

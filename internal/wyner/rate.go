@@ -56,6 +56,12 @@ func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
 		return nil, err
 	}
 	if e.forward && e.drills == nil {
+		// Steering changes only the slope, so leave it room for a lower markup than the guess.
+		if roomy := target * 110 / 100; e.outOfReach(roomy * 97 / 100) {
+			if err := e.findCoarseness(ctx, roomy, surveyTolerance/4); err != nil {
+				return nil, err
+			}
+		}
 		return e.steer(ctx)
 	}
 	all := slices.Concat(e.order.levels...)
@@ -82,12 +88,22 @@ func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
 		target = max(surveyed/4, surveyed+(budget-wanted)*max(perByte, 1))
 		lastSurveyed, lastWanted = surveyed, wanted
 		rehearsal = rehearsal && attempt < maxAttempts-1 && distance(wanted, budget) > budget/int64(6+10*index(e.drills != nil))
-		if e.stationary || distance(fixed.Log2(max(target, 1)), fixed.Log2(max(e.allocateAll(all, 0), 1))) > 2*surveyTolerance {
+		spent := !e.stationary && e.outOfReach(target*99/100)
+		if spent {
+			tolerance = surveyTolerance / 8
+		}
+		if spent || e.stationary || distance(fixed.Log2(max(target, 1)), fixed.Log2(max(e.allocateAll(all, 0), 1))) > 2*surveyTolerance {
 			if err := e.findCoarseness(ctx, target*int64(100+3*index(e.stationary))/100, tolerance); err != nil {
 				return nil, err
 			}
 		}
 	}
+}
+
+// outOfReach reports whether an ideal length needs a finer step. Where little is
+// skipped, as at high rates, a lower slope adds next to nothing.
+func (e *encoder) outOfReach(length int64) bool {
+	return e.allocateAll(slices.Concat(e.order.levels...), -maxThrift/2) < length
 }
 
 func distance(a, b int64) int64 { return max(a-b, b-a) }
