@@ -11,7 +11,8 @@ clips=$(cd "${WZ_TESTDATA:?set WZ_TESTDATA to the folder that holds clips/}/clip
 repo=$(cd "$(dirname "$0")/.." && pwd)
 out=${OUT:-$repo/results}
 img=${IMG:-$repo/docs/img}
-parts=(standard rates demo range loss base-loss bursts long)
+parts=(standard loss range bursts large base-loss rates long demo)
+protected=ldpc+re-rs,raptor+re-rs,fgs+re-rs,h264+re-rs
 set=(clips/{foreman,coastguard,news,football,mother_daughter}.y4m)
 
 compare() { ./wzlab compare "${set[@]}" --fps 30 --base-encoder x264 -o "$part" "$@"; }
@@ -26,12 +27,13 @@ measure() {
     cp rates/plots/rate-and-quality-mean-of-5-clips.svg "$img/rate.svg"
     ;;
   range)
-    lossy --schemes ldpc+rs,fgs+rs,h264+rs,h264 --design 0-30% --losses 0,10%,20%,30%
+    lossy --schemes $protected --design 0-30% --losses 0,10%,20%,30%
     cp range/plots/under-independent-loss-mean-of-5-clips.svg "$img/loss.svg"
     ;;
-  loss) lossy --schemes ldpc+rs,raptor+rs,fgs+rs,h264+rs --design 10% --losses 0,10%,20% ;;
-  bursts) lossy --schemes ldpc+rs,fgs+rs,h264+rs --design 10% --losses 10% --bursts 5 ;;
-  base-loss) lossy --schemes ldpc+repair,fgs --design 5% --only base --losses 0,5% ;;
+  loss) lossy --schemes $protected --design 10% --losses 0,10%,20% ;;
+  bursts) lossy --schemes $protected --design 10% --losses 10% --bursts 5 ;;
+  large) lossy --schemes $protected --design 10% --losses 10% --packet-size 1200 ;;
+  base-loss) lossy --schemes ldpc+repair,ldpc,fgs --design 5% --only base --losses 0,5% ;;
   demo) # the one still that may be published: the others show the clips
     ./wzlab demo -o "$part"
     cp demo/stills/one-damaged-frame-scene.jpg "$img/demo.jpg"
