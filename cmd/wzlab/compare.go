@@ -56,7 +56,7 @@ After it may come + and any --protect name of wzenc, +all for each of those, or
 	}
 	set, p := cmd.Flags(), &f.plan
 	set.SortFlags = false
-	set.Var(newList(&p.Schemes, "ldpc+rs,raptor+rs,paper+rs,fgs+rs,h264+rs,h264,x264", compare.ParseSchemes), "schemes", "the schemes to compare")
+	set.Var(newList(&p.Schemes, "ldpc+re-rs,raptor+re-rs,paper+re-rs,fgs+re-rs,h264+re-rs,h264,x264", compare.ParseSchemes), "schemes", "the schemes to compare")
 	set.Var(newList(&p.Rates, "1x,1.5x,2x,3x", single(compare.ParseRate)), "rates", "total rates to try with no loss, or none")
 	set.Var(newList(&f.at, "3x", single(compare.ParseRate)), "loss-rate", "the total `rate` under loss")
 	set.Var(cli.ProbabilityRange(&p.Low, &p.High), "design", "the loss, or range of it, that protection and repair are sized for")
