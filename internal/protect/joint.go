@@ -50,7 +50,7 @@ func (j *joint) expected(source int) []fec.Layer {
 		upTo += l.bytes
 		bytes[i] = min(int(float64(upTo*float64(source))+0.5), source) - sum(bytes)
 	}
-	return stream.Pack(j.width, []int{j.base}, bytes).Layers
+	return stream.Pack(j.width, j.base, bytes).Layers
 }
 
 // rate returns the expected PSNR, less a constant, of layers that hold so many bytes

@@ -6,28 +6,14 @@ import (
 	"github.com/wz-codec/wz/internal/fec"
 )
 
-// A Packing is how a packed GOF is cut into symbols. Its first layers are the classes of
-// the base layer, of which there is usually one. The enhancement layers run on from one
-// to the next, and a symbol counts with the first that it holds.
+// A Packing is how a packed GOF is cut into symbols. The base layer is layer 0.
+// The others run on from one to the next, and a symbol counts with the first that it holds.
 type Packing struct {
-	Width   int
-	Classes int
-	Layers  []fec.Layer
+	Width  int
+	Layers []fec.Layer
 }
 
-func (p Packing) baseSymbols() int { return fec.Total(p.Layers[:p.Classes]).Source }
-
-// videoLayer returns the layer of video that one of p's is: 0 for every class.
-func (p Packing) videoLayer(l int) int { return max(l+1-p.Classes, 0) }
-
-func (p *Protection) classes() int { return 1 + len(p.ClassParity) }
-
-func (p *Protection) classOf(frame int) int {
-	if frame == 0 || len(p.ClassParity) == 0 {
-		return 0
-	}
-	return 1 + frame%len(p.ClassParity)
-}
+func (p Packing) baseSymbols() int { return p.Layers[0].Source }
 
 // Packing returns that of a packed GOF as it stands.
 func (g *GOF) Packing() Packing { return g.described().packing() }
@@ -48,12 +34,9 @@ func (h *Header) packing() Packing {
 	return p
 }
 
-// Pack returns the Packing, with no parity, of classes of so many symbols and layers of so many bytes.
-func Pack(width int, classes, bytes []int) Packing {
-	p, left := Packing{Width: width, Classes: len(classes)}, 0
-	for _, k := range classes {
-		p.Layers = append(p.Layers, fec.Layer{Source: k})
-	}
+// Pack returns the Packing, with no parity, of so many base symbols and of layers of so many bytes.
+func Pack(width, base int, bytes []int) Packing {
+	p, left := Packing{width, []fec.Layer{{Source: base}}}, 0
 	for _, n := range bytes {
 		k := ceilDiv(max(n-left, 0), width)
 		p.Layers, left = append(p.Layers, fec.Layer{Source: k}), (left+width-n%width)%width
@@ -63,44 +46,35 @@ func Pack(width int, classes, bytes []int) Packing {
 
 // SetParity gives each layer of a GOF's Packing the parity that it has in a list.
 func (p *Protection) SetParity(layers []fec.Layer) {
-	p.ClassParity, p.LayerParity = slices.Clone(p.ClassParity), make([]int, len(layers)-p.classes())
+	p.LayerParity = make([]int, len(layers)-1)
 	for l, layer := range layers {
 		*p.parityOf(l) = layer.Parity
 	}
 }
 
 func (p *Protection) parityOf(layer int) *int {
-	switch {
-	case layer == 0:
+	if layer == 0 {
 		return &p.BaseParity
-	case layer < p.classes():
-		return &p.ClassParity[layer-1]
 	}
-	return &p.LayerParity[layer-p.classes()]
+	return &p.LayerParity[layer-1]
 }
 
 // widest returns the most bytes in a symbol.
 func (h *Header) widest() int { return h.Erasure().Widest(h.Payload()) }
 
-// packedBase returns the symbols of each class of the base layer, without their zeros.
-func (g *GOF) packedBase() (classes [][][]byte) {
-	for class := range g.Header.classes() {
-		classes = append(classes, g.baseSymbols(class, g.Header.widest(), g.Header.Erasure().Systematic()))
-	}
-	return classes
+// packedBase returns the base layer's symbols, without their zeros.
+func (g *GOF) packedBase() [][]byte {
+	return g.baseSymbols(g.Header.widest(), g.Header.Erasure().Systematic())
 }
 
 // describePacking completes a header whose census has the layers.
 func (g *GOF) describePacking(h *Header) {
-	longest := max(sum(h.packedBytes()), fec.MinPart)
-	for _, class := range g.packedBase() {
-		h.census.symbols = append(h.census.symbols, len(class))
-		for _, symbol := range class {
-			longest = max(longest, len(symbol))
-		}
+	base, longest := g.packedBase(), max(sum(h.packedBytes()), fec.MinPart)
+	for _, symbol := range base {
+		longest = max(longest, len(symbol))
 	}
-	h.census.width = min(ceilDiv(longest, fec.MaxParts)*fec.MaxParts, h.widest())
-	h.ClassParity, h.LayerParity = slices.Clone(h.ClassParity), resized(h.LayerParity, len(h.packedBytes()))
+	h.census.symbols, h.census.width = len(base), min(ceilDiv(longest, fec.MaxParts)*fec.MaxParts, h.widest())
+	h.LayerParity = resized(h.LayerParity, len(h.packedBytes()))
 	// What was lost before a stream is cut can leave too little for its parity.
 	layers := h.packing().Layers
 	room := fec.MaxSymbols(fec.Total(layers).Source) - fec.Total(layers).Source
@@ -116,7 +90,7 @@ func (g *GOF) sourceSymbols(h *Header) [][]byte {
 	for l := range h.packedBytes() {
 		data = append(data, g.Joined(l)...)
 	}
-	return slices.AppendSeq(slices.Concat(g.packedBase()...), slices.Chunk(data, h.census.width))
+	return slices.AppendSeq(g.packedBase(), slices.Chunk(data, h.census.width))
 }
 
 func padded(symbol []byte, width int) []byte {
@@ -143,7 +117,7 @@ func (g *GOF) packedPackets(h *Header) (groups [][]packet) {
 				payload, source = source[0], source[1:]
 			}
 			switch {
-			case l >= p.Classes:
+			case l > 0:
 			case verbatim || baseAlone && !code.Systematic():
 				kind = kindSymbol
 			case baseAlone:
@@ -162,7 +136,7 @@ func (g *GOF) addPackedSizes(h *Header, sizes []int) {
 	code, p, source := h.Erasure(), h.packing(), g.sourceSymbols(h)
 	full := Overhead + p.Width
 	for l, layer := range p.Layers {
-		own := &sizes[p.videoLayer(l)]
+		own := &sizes[l]
 		if *own += layer.Source * full; code.Systematic() {
 			for _, symbol := range source[:layer.Source] {
 				*own -= p.Width - len(symbol)
@@ -172,7 +146,7 @@ func (g *GOF) addPackedSizes(h *Header, sizes []int) {
 		left, all := layer.Parity*full, fec.Total(p.Layers[:l+1]).Source
 		for below := 0; below < l && all > 0 && code.Aware(); below++ {
 			part := int(int64(layer.Parity) * int64(full) * int64(p.Layers[below].Source) / int64(all))
-			sizes[p.videoLayer(below)] += part
+			sizes[below] += part
 			left -= part
 		}
 		*own += left
@@ -181,7 +155,7 @@ func (g *GOF) addPackedSizes(h *Header, sizes []int) {
 
 // checkPacking reports whether a packed GOF is within the limits of its code.
 func (h *Header) checkPacking() (sound bool, err error) {
-	if h.census.width < fec.MinPart || h.census.width > h.Payload() || h.classes() > maxClasses {
+	if h.census.width < fec.MinPart || h.census.width > h.Payload() {
 		return false, nil
 	}
 	layers := h.packing().Layers

@@ -18,11 +18,6 @@ type Protection struct {
 	BaseParity    int    // packets
 	ControlParity int    // packets
 
-	// ClassParity makes a packed scheme take the base layer as several layers, each with its own
-	// parity. Class 0 is the GOF's first frame, and has BaseParity. Any later frame f is in class
-	// 1 + f mod len(ClassParity). So for two views in turn, two counts give the I frame, the left P
-	// frames and the right frames, and la-raptor:aware=no then gives each its own RFC 5053 block.
-	ClassParity []int
 	// ViewParity, in place of BaseParity, gives each of Tan's layers of a stereo GOF
 	// that is not packed so many Raptor packets of its own.
 	ViewParity [ViewLayers]int
@@ -40,7 +35,6 @@ type Protection struct {
 const (
 	MaxPackets = 1 << 18 // in the base layer with its parity, in the shares, in a rateless layer, or in all that is packed
 	maxRepeats = 31
-	maxClasses = 8
 )
 
 // symbolPrefix is the bytes that a base packet's length and flags take in its parity.
@@ -49,7 +43,7 @@ const symbolPrefix = 2
 // A census gives the sizes that a reader needs in order to place a GOF's packets.
 type census struct {
 	base    []int // packets, by frame
-	symbols []int // by class, in place of base if the GOF is packed
+	symbols int   // of the base layer, in place of base if the GOF is packed
 	width   int   // of those symbols
 	control int   // bytes
 	layers  []int // bytes, or packets if they are rateless
@@ -116,9 +110,7 @@ func (h *Header) protectionFields(yield func(*int) bool) {
 	}
 	more := true
 	if h.Packed() {
-		others := len(h.ClassParity) // one too many is kept, for checkPacking to refuse
-		more = yield(&h.census.width) && yield(&h.BaseParity) && yield(&others) &&
-			list(&h.ClassParity, min(others, maxClasses)) && list(&h.census.symbols, h.classes())
+		more = yield(&h.census.width) && yield(&h.BaseParity) && yield(&h.census.symbols)
 	} else if !h.ExternalBase {
 		more = yield(&h.BaseParity) && list(&h.census.base, h.Frames)
 		for l := 0; more && h.Stereo && l < ViewLayers; l++ {

@@ -30,7 +30,7 @@ func protectedStream(rng *rand.Rand, count int) []*GOF {
 				g.Layers[l] = slices.Collect(slices.Chunk(randomBytes(rng, 1+rng.IntN(900)), h.Payload()))
 			}
 		} else if h.Packed() {
-			h.LayerParity, h.ClassParity = slices.Repeat([]int{40}, h.Layers), slices.Repeat([]int{30}, rng.IntN(3))
+			h.LayerParity = slices.Repeat([]int{40}, h.Layers)
 		} else if h.Layers > 0 {
 			for l := range g.Layers {
 				h.Sources = append(h.Sources, 9+len(g.Joined(l))/(h.Payload()/h.Layers))
@@ -166,29 +166,6 @@ func TestPackedSchemesGiveBackOnlyWhatWasSent(t *testing.T) {
 	}
 }
 
-func TestEachClassHasItsOwnBlock(t *testing.T) {
-	g := packedGOF(t, "la-raptor:aware=no")
-	g.Header.Layers, g.Layers, g.Header.BaseParity, g.Header.ClassParity = 0, nil, 5, []int{6, 0}
-	layers, sent := g.Packing().Layers, write(t, []*GOF{g})
-	firsts := []int{0, layers[0].Sent(), layers[0].Sent() + layers[1].Sent()}
-	got, damage, err := read(slices.DeleteFunc(sent, func(b []byte) bool {
-		p, _ := parsePacket(b)
-		return p.kind == kindSymbol && slices.Contains(firsts, p.number())
-	})...)
-	if err != nil || len(got) != 1 || damage.Lost != 3 || damage.Repaired != 2 || !slices.Equal(got[0].Packing().Layers[:2], layers[:2]) {
-		t.Fatalf("%d GOFs, %+v, error %v", len(got), damage, err)
-	}
-	for frame, nals := range got[0].Base {
-		if reflect.DeepEqual(nals, g.Base[frame]) == (frame == 1) {
-			t.Errorf("frame %d has %d slices", frame, len(nals))
-		}
-	}
-	g.Header.ClassParity = make([]int, maxClasses)
-	if _, err := parseHeader(g.described().marshal()); !errors.Is(err, ErrInvalid) {
-		t.Errorf("too many classes: %v", err)
-	}
-}
-
 func TestPackedBaseOutlivesItsHeader(t *testing.T) {
 	for headless := range 3 {
 		var want []*GOF
@@ -240,7 +217,7 @@ func TestUnknownSettingsAreRefusedByName(t *testing.T) {
 
 func TestAFewBytesCannotDemandAHugeCode(t *testing.T) {
 	h := packedGOF(t, "duplicate-lt:ef=32:rf=8").described()
-	h.PacketSize, h.census.width, h.census.symbols = MaxPacketSize, 16000, []int{MaxPackets - 100}
+	h.PacketSize, h.census.width, h.census.symbols = MaxPacketSize, 16000, MaxPackets-100
 	var data []byte
 	for _, p := range withHeaders(h, []packet{numberedPacket(kindShare, 9, make([]byte, 16000))}) {
 		data = p.appendTo(data)

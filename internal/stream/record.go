@@ -45,14 +45,11 @@ func varintSize(n int) int { return (bits.Len(uint(n|1)) + 6) / 7 }
 // openSymbols is how many of the latest symbols are tried for a slice to fit in.
 const openSymbols = 32
 
-// baseSymbols packs a class of the base layer into symbols of up to width bytes. If they are to be
+// baseSymbols packs the base layer into symbols of up to width bytes. If they are to be
 // sent as they are, each slice stays whole where it can, so that a loss harms few.
 // Otherwise each symbol is filled.
-func (g *GOF) baseSymbols(class, width int, verbatim bool) (symbols [][]byte) {
+func (g *GOF) baseSymbols(width int, verbatim bool) (symbols [][]byte) {
 	for frame, nals := range g.Base {
-		if g.Header.classOf(frame) != class {
-			continue
-		}
 		p := packet{unit: frame}
 		for i, nal := range nals {
 			for ; len(nal) > 0; p.fragment++ {

@@ -16,7 +16,7 @@ func (v *harvest) fits(number int, payload []byte) bool {
 	for l, layer := range p.Layers {
 		switch {
 		case !v.systematic || number < 0 || number >= layer.Source:
-		case l < p.Classes:
+		case l == 0:
 			_, rest := parseRecords(payload)
 			return len(payload) > 0 && len(payload) <= p.Width && len(rest) == 0
 		default:
