@@ -15,9 +15,16 @@ import (
 	"github.com/wz-codec/wz/yuv"
 )
 
-// ErrNeedSideInfo means that a stream was encoded with Options.Base, and that no
-// side information was given to stand in for it.
-var ErrNeedSideInfo = errors.New("the stream holds only the enhancement, so it needs side information")
+// Errors that a Decoder wraps.
+var (
+	// ErrInvalid means that the input is not a .wz stream, or is too broken to play.
+	ErrInvalid = stream.ErrInvalid
+	// ErrUnsupported means that a later version of wz wrote the stream, or that it is beyond a limit.
+	ErrUnsupported = stream.ErrUnsupported
+	// ErrNeedSideInfo means that a stream was encoded with Options.Base, and that no
+	// side information was given to stand in for it.
+	ErrNeedSideInfo = errors.New("the stream holds only the enhancement, so it needs side information")
+)
 
 // DecodeOptions configure a decode. A field left zero takes its default.
 type DecodeOptions struct {
@@ -38,15 +45,8 @@ type DecodeOptions struct {
 // A Decoder turns one .wz stream, or several joined end to end, into video.
 type Decoder struct {
 	in    *stream.Reader
-	live  live // nil for an ordinary input
+	live  *stream.Live // nil for an ordinary input
 	first *stream.Header
-}
-
-// A live input ends after each GOF, so that nothing waits for packets that will not come.
-type live interface {
-	io.Reader
-	// NextGOF moves on, or returns io.EOF. lost is the number of frames passed over.
-	NextGOF() (lost int, err error)
 }
 
 // NewDecoder reads as far as the first GOF header.
@@ -59,7 +59,7 @@ func NewDecoder(r io.Reader) (*Decoder, error) {
 	if _, err := coders.For(h); err != nil {
 		return nil, err
 	}
-	l, _ := r.(live)
+	l, _ := r.(*stream.Live)
 	return &Decoder{in: in, live: l, first: h}, nil
 }
 
@@ -76,7 +76,7 @@ func (d *Decoder) Start() int { return d.first.First / d.first.Views() }
 type decoding struct {
 	options DecodeOptions
 	in      *stream.Reader
-	live    live
+	live    *stream.Live
 	pool    *par.Pool
 	side    align.Video
 	emit    func(*yuv.Frame) error
@@ -88,7 +88,7 @@ type decoding struct {
 // not change the frame. Damage is concealed and reported, and is not an error.
 // Decode may be called once. If it fails, a Read of an input may still be in progress.
 func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Frame) error) (*Report, error) {
-	if err := errors.Join(within("number of layers", o.Layers, 1, enhance.MaxLayers), within("number of threads", o.Threads, 1, maxThreads)); err != nil {
+	if err := errors.Join(within("number of layers", o.Layers, 1, enhance.MaxLayers), within("number of threads", o.Threads, 1, par.MaxThreads)); err != nil {
 		return nil, err
 	}
 	switch {

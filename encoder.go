@@ -78,6 +78,9 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 		return nil, err
 	}
 	run := &encoding{Encoder: e, coder: coder, out: stream.NewWriter(w), report: newReport(&h)}
+	if o.Right != nil && !sameRate(o.Right.Header().Rate, h.View().Rate) {
+		run.report.Warnings = append(run.report.Warnings, fmt.Sprintf("the right view has %v frames/s, and is coded at the left's %v", o.Right.Header().Rate, h.View().Rate))
+	}
 	run.policy = protect.Policy{Low: o.Loss, High: o.LossUpTo, Scheme: h.Scheme}
 	if o.Base == nil {
 		if err := run.chooseBaseEncoder(ctx); err != nil {

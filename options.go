@@ -9,6 +9,7 @@ import (
 
 	"github.com/wz-codec/wz/internal/coders"
 	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/par"
 	"github.com/wz-codec/wz/internal/protect"
 	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/yuv"
@@ -39,7 +40,7 @@ const (
 // with the settings of its paper. docs/protection.md lists them all.
 type Protection string
 
-// The protections for ordinary use. The others are for comparison.
+// Some of the protections.
 const (
 	ProtectNone Protection = "none"  // only copies of the GOF headers
 	ProtectRERS Protection = "re-rs" // Reed-Solomon in which each layer's parity also protects the layers below
@@ -136,10 +137,7 @@ func (o Options) withDefaults() Options {
 	return o
 }
 
-const (
-	maxRate    = 1e8 // kb/s
-	maxThreads = 4096
-)
+const maxRate = 1e8 // kb/s
 
 func (o Options) validate() error {
 	checks := []error{
@@ -158,7 +156,7 @@ func (o Options) validate() error {
 		within("number of frames", o.Frames, 1, 1<<30),
 		within("GOF length", o.GOF, 1, stream.MaxFrames),
 		within("packet size", o.PacketSize, stream.MinPacketSize, stream.MaxPacketSize),
-		within("number of threads", o.Threads, 1, maxThreads),
+		within("number of threads", o.Threads, 1, par.MaxThreads),
 	}
 	switch {
 	case o.Rate != 0 && o.Step != 0:

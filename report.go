@@ -2,6 +2,7 @@ package wz
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/wz-codec/wz/internal/coders"
 	"github.com/wz-codec/wz/internal/enhance"
@@ -61,6 +62,12 @@ func newReport(h *stream.Header) *Report {
 func (r *Report) addGOF(g *stream.GOF, layers int, stats enhance.Stats) {
 	r.Bytes = g.AddSizes(r.Bytes, layers)
 	r.BaseProtection += int64(g.Sizes()[0] - g.BareSize())
+	if rate := g.Header.View().Rate; !sameRate(rate, r.Video.Rate) {
+		const warning = "the input joins streams of different frame rates, and all play at the first's"
+		if !slices.Contains(r.Warnings, warning) {
+			r.Warnings = append(r.Warnings, warning)
+		}
+	}
 	r.Whole = g.Header.Closes && !g.Header.Excerpt
 	r.Planes += stats.Planes
 	r.FailedPlanes += stats.Failed
@@ -87,6 +94,8 @@ func (r *Report) addDamage(d stream.Damage) {
 			r.FailedPlanes, r.Planes))
 	}
 }
+
+func sameRate(a, b yuv.Rate) bool { return int64(a.Num)*int64(b.Den) == int64(b.Num)*int64(a.Den) }
 
 func measure(source, coded []*yuv.Frame) []yuv.PSNR {
 	psnr := make([]yuv.PSNR, len(coded))

@@ -48,15 +48,15 @@ all that it has received.`,
 	set.DurationVar(&o.Deadline, "deadline", 0, "drop layers to decode each GOF within this `time` of its arrival (default three GOFs, at least 1s)")
 	set.DurationVar(&o.Timeout, "timeout", 0, "stop after this `time` with no packet, as in 10s (default never)")
 	set.BoolVar(&o.Stay, "stay", false, "wait for another sender when one reaches its end")
-	set.IntVar(&o.Threads, "threads", 0, "`N` threads (default one for each core)")
+	cli.ThreadsFlag(set, &o.Threads)
 	f.addFlags(cmd)
 	return cmd
 }
 
 func (f *receiveFlags) run(cmd *cobra.Command, args []string) error {
 	o, ctx := f.options, cmd.Context()
-	if valid := o.Bandwidth >= 0 && o.Deadline >= 0 && o.Timeout >= 0 && o.Threads >= 0; !valid {
-		return cli.Usage(errors.New("--bandwidth, --deadline, --timeout and --threads cannot be negative"))
+	if valid := o.Bandwidth >= 0 && o.Deadline >= 0 && o.Timeout >= 0; !valid {
+		return cli.Usage(errors.New("--bandwidth, --deadline and --timeout cannot be negative"))
 	}
 	if err := cli.Positive(cmd, "bandwidth"); err != nil {
 		return err

@@ -60,7 +60,11 @@ layer has its own groups. The flags from --size on are wzenc's, for video.`,
 	video.Flags().SortFlags = false
 	cli.RawFlags(video, &f.raw)
 	video.Flags().AddFlagSet(cli.EncodingFlags(&f.encoding))
-	video.Flags().VisitAll(func(flag *pflag.Flag) { f.forVideo = append(f.forVideo, flag.Name) })
+	video.Flags().VisitAll(func(flag *pflag.Flag) {
+		if flag.Name != "threads" { // which does no harm
+			f.forVideo = append(f.forVideo, flag.Name)
+		}
+	})
 	set.AddFlagSet(video.Flags())
 	return cmd
 }
@@ -131,7 +135,11 @@ func (f *sendFlags) encode(cmd *cobra.Command, sender *cast.Sender, file *input.
 	if err != nil {
 		return cli.Usage(err)
 	}
-	video, err := file.Video(cmd.Context(), input.Options{Raw: f.raw, Note: f.status.Note})
+	in := input.Options{Raw: f.raw, Note: f.status.Note}
+	if f.encoding.Frames > 0 {
+		in.Need = f.encoding.Start + f.encoding.Frames
+	}
+	video, err := file.Video(cmd.Context(), in)
 	if err != nil {
 		return err
 	}

@@ -50,15 +50,15 @@ input or output. Damage is concealed, with a warning.`,
 	set.StringVar(&f.left.reference, "reference", "", "report PSNR and SSIM against this `file`, which is never used for decoding")
 	set.StringVar(&f.right.output, "right", "", "write the right view of a stereo stream to this `file`")
 	set.StringVar(&f.right.reference, "right-reference", "", "as --reference, with the right view's `file`")
-	set.IntVar(&f.options.Threads, "threads", 0, "`N` threads (default one for each core)")
+	cli.ThreadsFlag(set, &f.options.Threads)
 	set.BoolVar(&f.json, "json", false, "give the summary as JSON")
 	return cmd
 }
 
 func (f *flags) run(cmd *cobra.Command, args []string) error {
 	o := &f.options
-	if o.Layers < 0 || o.Threads < 0 {
-		return cli.Usage(errors.New("--layers and --threads cannot be negative"))
+	if o.Layers < 0 {
+		return cli.Usage(errors.New("--layers cannot be negative"))
 	}
 	o.BaseOnly, o.Layers = cmd.Flags().Changed("layers") && o.Layers == 0, min(o.Layers, enhance.MaxLayers)
 	inputs := []string{args[0], f.sideInfo, f.left.reference, f.right.reference}

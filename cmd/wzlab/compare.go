@@ -58,7 +58,7 @@ After it may come + and any --protect name of wzenc, +all for each of those, or
 	set.SortFlags = false
 	set.Var(newList(&p.Schemes, "ldpc+re-rs,raptor+re-rs,paper+re-rs,fgs+re-rs,h264+re-rs,h264,x264", compare.ParseSchemes), "schemes", "the schemes to compare")
 	set.Var(newList(&p.Rates, "1x,1.5x,2x,3x", single(compare.ParseRate)), "rates", "total rates to try with no loss, or none")
-	set.Var(newList(&f.at, "3x", single(compare.ParseRate)), "loss-rate", "the total `rate` under loss")
+	set.Var(newList(&f.at, "3x", single(compare.ParseRate)), "rate-under-loss", "the total `rate` under loss")
 	set.Var(cli.ProbabilityRange(&p.Low, &p.High), "design", "the loss, or range of it, that protection and repair are sized for")
 	set.Var(newList(&p.Losses, "0,5%,10%,20%", single(func(text string) (p float64, err error) {
 		err = cli.Probability(&p).Set(text)
@@ -141,7 +141,7 @@ func (f *compareFlags) finishPlan(cmd *cobra.Command) error {
 		return err
 	}
 	if len(f.at) != 1 || len(p.Bursts) == 0 {
-		return cli.Usage(errors.New("--loss-rate takes one rate, and --bursts at least one length"))
+		return cli.Usage(errors.New("--rate-under-loss takes one rate, and --bursts at least one length"))
 	}
 	p.At, p.Trials, p.Seed = f.at[0], f.trials, f.seed
 	for _, name := range f.traces {

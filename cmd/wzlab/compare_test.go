@@ -211,6 +211,10 @@ func TestLabMessages(t *testing.T) {
 		{Args: "reproduce xu-fig99 -o out", Status: 2, Prints: "no experiment"},
 		{Args: "reproduce xu-fig7 -o out --trials 5", Status: 2, Prints: "takes no --trials"},
 		{Args: "reproduce xu-fig7 clip.y4m -o out", Prints: "clip.y4m: layering loses"},
+		{Args: compare + "--rates none --rate-under-loss 1x --schemes fgs+rs", Status: 1, Prints: "no room above the base layer"},
+		{Args: compare + "--rates none --losses 20% --trials 1 --schemes paper,fgs", Prints: "one transmission cannot tell"},
+		{Args: "demo clip.y4m -o -", Status: 2, Prints: "give a folder"},
+		{Args: "demo source.y4m -o .", Status: 2, Prints: "over its input"},
 		{Args: compare + "--rates 2", Status: 1, Prints: "no room above the base layer"},
 	} {
 		c.Run(t, newCommand())

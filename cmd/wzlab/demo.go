@@ -1,10 +1,13 @@
 package main
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -22,6 +25,7 @@ const demoLayers = 4
 
 func newDemoCommand() *cobra.Command {
 	var dir string
+	flags := clipFlags{frames: gofFrames}
 	cmd := &cobra.Command{
 		Use:   "demo [CLIP] [-o DIR]",
 		Short: "Encode a short clip, decode it layer by layer and under loss, and write a report",
@@ -30,9 +34,10 @@ layer beside FGS at the same rate. Then lose 5% of the base layer's slices, and
 write a report. With no clip, render a scene.`,
 		Example: "  wzlab demo\n  wzlab demo clip.y4m -o results",
 		Args:    cobra.MaximumNArgs(1),
-		RunE:    cli.Action(func(cmd *cobra.Command, args []string) error { return runDemo(cmd, args, dir) }),
+		RunE:    cli.Action(func(cmd *cobra.Command, args []string) error { return runDemo(cmd, args, dir, flags) }),
 	}
 	cmd.Flags().StringVarP(&dir, "output", "o", "wz-demo", "the `folder` for the report, the stream and the videos")
+	cli.RawFlags(cmd, &flags.raw)
 	return cmd
 }
 
@@ -47,12 +52,27 @@ func demoPlan(encoder wz.BaseEncoder) compare.Plan {
 	}
 }
 
-func runDemo(cmd *cobra.Command, args []string, dir string) error {
-	clips, err := clipFlags{frames: gofFrames}.readAll(cmd, args)
-	if err != nil {
+// demoFiles go beside the report.
+var demoFiles = []report.File{{Name: "stream.wz"}, {Name: "source.y4m"}, {Name: "base.y4m"}, {Name: "decoded.y4m"}}
+
+func checkDemoFolder(args []string, dir string) error {
+	if dir == "" || dir == "-" {
+		return errNoFolder
+	}
+	for _, f := range demoFiles {
+		if len(args) > 0 && cli.SameOutput(args[0], filepath.Join(dir, f.Name)) {
+			return cli.Usage(fmt.Errorf("the demo would write over its input %s; choose another folder with -o", args[0]))
+		}
+	}
+	return report.CheckFolder(dir, demoFiles...)
+}
+
+func runDemo(cmd *cobra.Command, args []string, dir string, flags clipFlags) error {
+	if err := checkDemoFolder(args, dir); err != nil {
 		return err
 	}
-	if err := report.CheckFolder(dir); err != nil {
+	clips, err := flags.readAll(cmd, args)
+	if err != nil {
 		return err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
@@ -76,35 +96,39 @@ func runDemo(cmd *cobra.Command, args []string, dir string) error {
 		planes := fmt.Sprintf("%d of %d", c.Outcomes[0].FailedPlanes, c.Outcomes[0].Planes)
 		fmt.Fprintf(out, "layer %-2d %9.1f %9.2f dB %+11.2f dB %14s\n", layers, c.Kbps(), c.PSNR().Mean, c.Lead(fgs[layers]).Mean, planes)
 	}
-	if err := writeDemoFiles(cmd, args, dir, bench, bench.Encode(o)); err != nil {
+	files, err := fillDemoFiles(ctx, bench, bench.Encode(o))
+	if err != nil {
 		return err
 	}
-	fmt.Fprintf(out, "\n%s has source.y4m, stream.wz, base.y4m and decoded.y4m.\n\nComparing schemes, with and without loss.\n", dir)
+	fmt.Fprint(out, "\nComparing schemes, with and without loss.\n")
 	page, err := compare.Run(ctx, runner, clips, demoPlan(encoder))
 	if progress.close(); err != nil {
 		return err
 	}
-	return publish(cmd, args, dir, report.About{Title: comparisonTitle(clips), Seed: 1}, page)
+	if err := publish(cmd, args, dir, report.About{Title: comparisonTitle(clips), Seed: 1}, page, files...); err != nil {
+		return err
+	}
+	fmt.Fprintln(out, "Beside it are stream.wz, source.y4m, base.y4m and decoded.y4m.")
+	return nil
 }
 
-func writeDemoFiles(cmd *cobra.Command, args []string, dir string, bench *trial.Bench, coded trial.Source) error {
-	whole, err := coded(cmd.Context())
-	if err != nil {
-		return err
+func fillDemoFiles(ctx context.Context, bench *trial.Bench, coded trial.Source) ([]report.File, error) {
+	whole, errWhole := coded(ctx)
+	base, errBase := played(ctx, bench, coded.Layers(0))
+	decoded, errDecoded := played(ctx, bench, coded)
+	if err := cmp.Or(errWhole, errBase, errDecoded); err != nil {
+		return nil, err
 	}
-	if err := writeBytes(cmd, filepath.Join(dir, "stream.wz"), args, whole.Data); err != nil {
-		return err
-	}
-	for name, source := range map[string]trial.Source{"base.y4m": coded.Layers(0), "decoded.y4m": coded} {
-		video, err := played(cmd.Context(), bench, source)
-		if err != nil {
-			return err
+	files := slices.Clone(demoFiles)
+	files[0].Data = whole.Data
+	for i, video := range []demo.Clip{bench.Clip, base, decoded} {
+		var y4m bytes.Buffer
+		if err := video.WriteY4M(&y4m); err != nil {
+			return nil, err
 		}
-		if err := cli.WriteFile(cmd, filepath.Join(dir, name), args, video.WriteY4M); err != nil {
-			return err
-		}
+		files[1+i].Data = y4m.Bytes()
 	}
-	return cli.WriteFile(cmd, filepath.Join(dir, "source.y4m"), args, bench.WriteY4M)
+	return files, nil
 }
 
 func played(ctx context.Context, bench *trial.Bench, source trial.Source) (demo.Clip, error) {

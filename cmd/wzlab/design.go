@@ -54,7 +54,7 @@ files: each holds a codeword's LLRs as little-endian int16 in 1/64 nat.`,
 	set.StringVar(&f.method, "method", "full", "the `kind` of density evolution: full, or gaussian as in the paper")
 	set.Float64Var(&f.effort, "effort", 1, "scales the trial decodes that refine each profile; 0 for none")
 	set.StringVar(&f.saveLLRs, "save-llrs", "", "also write the LLR histograms to this `file`")
-	set.IntVar(&f.threads, "threads", 0, "use `N` threads (default: one for each core)")
+	cli.ThreadsFlag(set, &f.threads)
 	return cmd
 }
 
@@ -69,8 +69,6 @@ func (f *designFlags) check() error {
 		return fmt.Errorf("--method is %q, need full or gaussian", f.method)
 	case !(f.effort >= 0 && f.effort <= design.MaxEffort):
 		return fmt.Errorf("--effort is %g, need 0 to %d", f.effort, design.MaxEffort)
-	case f.threads < 0:
-		return errors.New("--threads must be 0 or more")
 	}
 	return nil
 }

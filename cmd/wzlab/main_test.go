@@ -8,9 +8,11 @@ import (
 )
 
 func TestMessages(t *testing.T) {
-	clitest.Folder(t, map[string]string{"trace.txt": "0\r\n0\r\n1\r\n", "words.txt": "lost"})
+	clitest.Folder(t, map[string]string{"trace.txt": "0\r\n0\r\n1\r\n", "words.txt": "lost", "base.y4m": "mine"})
 	for _, c := range []clitest.Case{
+		{Args: "demo clip.y4m -o .", Status: 1, Prints: "base.y4m is not from an earlier report"},
 		{Args: "demo clip.y4m -o out", Prints: "layer 4"},
+		{Args: "demo clip.y4m -o out", Prints: "Beside it are"},
 		{Args: "inspect out/stream.wz", Prints: "code ldpc, preset default"},
 		{Args: "inspect clip.wz --json", Prints: `{"first":3,"frames":3,`},
 		{Args: "extract clip.wz -o base.264 --base", Prints: ""},

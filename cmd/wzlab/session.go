@@ -21,10 +21,9 @@ import (
 	"github.com/wz-codec/wz/internal/lab/report"
 )
 
-const (
-	maxTrials  = 1_000_000
-	maxThreads = 4096
-)
+const maxTrials = 1_000_000
+
+var errNoFolder = cli.Usage(errors.New("give a folder for the report with -o DIR"))
 
 // A session is what compare and reproduce share: jobs that resume, and a report in a folder.
 type session struct {
@@ -41,7 +40,7 @@ func (s *session) addFlags(cmd *cobra.Command, trials int, trialsHelp string) {
 	set.Uint64Var(&s.seed, "seed", 1, "trial i, from 0, uses seed `N` + i")
 	s.addClipFlags(cmd)
 	set.StringVarP(&s.dir, "output", "o", "", "the `folder` for the report; a run that was stopped resumes from it")
-	set.IntVar(&s.options.Threads, "threads", 0, "`N` jobs at once (default one for each core)")
+	cli.ThreadsFlag(set, &s.options.Threads)
 	set.Var(&s.options.Shard, "shard", "do only part `I/N` of the work, with I from 1 to N, and write no report")
 	set.BoolVar(&s.options.Merge, "merge", false, "write the report from what the shards have left in the folder")
 	cmd.MarkFlagsMutuallyExclusive("shard", "merge")
@@ -50,11 +49,9 @@ func (s *session) addFlags(cmd *cobra.Command, trials int, trialsHelp string) {
 func (s *session) check(cmd *cobra.Command) error {
 	switch {
 	case s.dir == "" || s.dir == "-":
-		return cli.Usage(errors.New("give a folder for the report with -o DIR"))
+		return errNoFolder
 	case s.trials < 0 || s.trials > maxTrials:
 		return cli.Usage(fmt.Errorf("--trials must be from 1 to %d", maxTrials))
-	case s.options.Threads < 0 || s.options.Threads > maxThreads:
-		return cli.Usage(fmt.Errorf("--threads must be from 1 to %d", maxThreads))
 	case s.frames < 0:
 		return cli.Usage(errors.New("--frames must be more than 0"))
 	}
@@ -84,9 +81,9 @@ func (s *session) run(cmd *cobra.Command, args []string, about report.About, sco
 }
 
 // publish writes a report, and prints its verdict.
-func publish(cmd *cobra.Command, args []string, dir string, about report.About, page *finding.Page) error {
+func publish(cmd *cobra.Command, args []string, dir string, about report.About, page *finding.Page, beside ...report.File) error {
 	about.Command, about.Version = commandLine(cmd, args, dir), cmd.Root().Version
-	files, err := report.Render(about, page)
+	files, err := report.Render(about, page, beside...)
 	if err != nil {
 		return err
 	}

@@ -22,7 +22,8 @@ func newTrainCommand() *cobra.Command {
 
 The weights take effect when they replace clean.json or repair.json in
 internal/network, and wz is built again.
-Streams made with other weights will then not decode.`,
+Streams made with other weights will then not decode. It is a tool for work on
+the codec, and its flags may change with the model.`,
 		Example: "  wzlab train a.y4m b.y4m -o internal/network/clean.json",
 		Args:    cobra.MinimumNArgs(1),
 	}

@@ -43,8 +43,8 @@ type Settings struct {
 	Index      int        // the GOF's place in its stream
 
 	// Only Builtin knows these.
-	Stereo bool  // as in a GOF
-	QPs    []int // if not nil, of each frame, in place of QP
+	Stereo  bool  // as in a GOF
+	FrameQP []int // if not nil, of each frame, in place of QP
 }
 
 // An Encoder makes base layers. It is safe for concurrent use, and its bytes

@@ -18,7 +18,7 @@ func (Builtin) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GO
 	for i, f := range frames {
 		pictures[i] = toPicture(f)
 	}
-	o := h264.Options{Format: displayFormat(s.Video), QP: s.QP, SliceBytes: s.SliceBytes, IDRID: s.Index % 2, Stereo: s.Stereo, QPs: s.QPs}
+	o := h264.Options{Format: displayFormat(s.Video), QP: s.QP, SliceBytes: s.SliceBytes, IDRID: s.Index % 2, Stereo: s.Stereo, FrameQP: s.FrameQP}
 	if s.Bytes > 0 {
 		startCodes := 4 * (2 + len(frames) + s.Bytes/s.SliceBytes)
 		o.Rate = int(min(8*float64(s.Bytes+startCodes)/s.Video.Rate.Seconds(len(frames)), math.MaxInt32-1)) + 1

@@ -18,6 +18,10 @@ const (
 func displayFormat(h yuv.Header) h264.Format {
 	base := baseFormat(h.Format)
 	f := h264.Format{Width: base.Width, Height: base.Height, FrameRate: h264.Ratio(h.Rate), FullRange: slices.Contains(h.Tags, fullRangeTag)}
+	// H.264 has less room for the terms than a .wz header, which keeps the exact ones.
+	if r := &f.FrameRate; max(r.Num, r.Den) >= 1<<30 {
+		r.Num, r.Den = max(r.Num/2, 1), max(r.Den/2, 1)
+	}
 	for _, tag := range h.Tags {
 		var r h264.Ratio
 		if _, err := fmt.Sscanf(tag, aspectTag, &r.Num, &r.Den); err == nil && min(r.Num, r.Den) > 0 && max(r.Num, r.Den) < 1<<16 {

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/wz-codec/wz"
+	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -123,7 +124,7 @@ func (p *player) play(ctx context.Context, open func(yuv.Header) (*yuv.Writer, e
 	if p.timeline.first.ExternalBase {
 		return wz.ErrNeedSideInfo
 	}
-	d, err := wz.NewDecoder(p)
+	d, err := wz.NewDecoder(&stream.Live{Reader: p, NextGOF: p.NextGOF})
 	if err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package cast
 
 import (
 	"context"
+	"fmt"
 	"io"
 
 	"github.com/wz-codec/wz/internal/stream"
@@ -18,6 +19,9 @@ func Record(ctx context.Context, source Source, o ReceiveOptions, w io.Writer) (
 			next := t.next()
 			h, last := &held.gof.Header, next.gof == nil
 			h.Closes, h.Excerpt = last, last && (h.Excerpt || !h.Closes)
+			if last && next.Concealed > 0 {
+				t.note(fmt.Sprintf("warning: the last %d frames were lost, so the recording ends before them", next.Concealed))
+			}
 			if err := out.Write(held.gof); err != nil {
 				return err
 			}

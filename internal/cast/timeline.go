@@ -31,10 +31,11 @@ type timeline struct {
 
 	first    *stream.Header // of the first GOF played
 	session  wire.Session
-	position uint32 // the session's next frame
-	gap      int    // frames lost since the last GOF played
-	number   int    // of the next frame in the video
-	excuse   string // why the last GOF was refused
+	position uint32   // the session's next frame
+	gap      int      // frames lost since the last GOF played
+	number   int      // of the next frame in the video
+	rate     yuv.Rate // of the last GOF played
+	excuse   string   // why the last GOF was refused
 }
 
 // An entry is a GOF that can be played, or a gap at the end of the video.
@@ -64,7 +65,10 @@ func (t *timeline) next() entry {
 			if h.Opens = t.first == nil; h.Opens {
 				t.first, t.number = new(*h), h.First/h.Views()
 			}
-			e.Concealed, t.excuse = t.takeGap(d.Frames), ""
+			if rate := h.View().Rate; rate != t.rate && !h.Opens {
+				t.note(fmt.Sprintf("warning: the sender has changed to %v frames/s, but the output keeps %v", rate, t.first.View().Rate))
+			}
+			e.Concealed, t.excuse, t.rate = t.takeGap(d.Frames), "", h.View().Rate
 			h.First = ((t.number - d.Frames) * h.Views()) & math.MaxInt32
 			return e
 		}

@@ -1,9 +1,13 @@
 package cli
 
 import (
+	"fmt"
+	"strconv"
+
 	"github.com/spf13/pflag"
 
 	"github.com/wz-codec/wz"
+	"github.com/wz-codec/wz/internal/par"
 )
 
 // EncodingFlags returns the flags that every command that encodes has.
@@ -21,6 +25,16 @@ func EncodingFlags(o *wz.Options) *pflag.FlagSet {
 	set.StringVar((*string)(&o.Preset), "preset", string(wz.PresetDefault), "`name`: default, realtime (frames decode as they arrive) or paper (Xu's configuration)")
 	set.Var(Probability(&o.BaseLoss), "base-loss", "make the enhancement repair this `share` of lost base slices, as in 5% or 0.05")
 	set.IntVar(&o.GOF, "gof", 0, "`N` frames in a GOF, 1 to 256 (default 20)")
-	set.IntVar(&o.Threads, "threads", 0, "`N` threads (default one for each core)")
+	ThreadsFlag(set, &o.Threads)
 	return set
+}
+
+// ThreadsFlag adds --threads. 0 stands for the default.
+func ThreadsFlag(set *pflag.FlagSet, threads *int) {
+	set.Var(&parsed{set: func(text string) (err error) {
+		if *threads, err = strconv.Atoi(text); err != nil || *threads < 0 || *threads > par.MaxThreads {
+			return fmt.Errorf("it must be from 1 to %d", par.MaxThreads)
+		}
+		return nil
+	}}, "threads", "`N` threads (default one for each core)")
 }

@@ -36,8 +36,8 @@ type Options struct {
 	// predicts from the left before it, and a right one from the right before it and
 	// from its own left. It replaces Refs.
 	Stereo bool
-	// QPs, if not nil, has the QP of each picture, in place of QP and Rate.
-	QPs []int
+	// FrameQP, if not nil, has the QP of each picture, in place of QP and Rate.
+	FrameQP []int
 }
 
 func (o *Options) check() error {
@@ -49,8 +49,8 @@ func (o *Options) check() error {
 		return fmt.Errorf("frame rate %d/%d has terms too large for H.264", rate.Num, rate.Den)
 	case o.QP < 0 || o.QP > dsp.MaxQP:
 		return fmt.Errorf("QP %d is outside 0 to %d", o.QP, dsp.MaxQP)
-	case slices.ContainsFunc(o.QPs, func(qp int) bool { return qp < 0 || qp > dsp.MaxQP }):
-		return fmt.Errorf("one of the QPs %v is outside 0 to %d", o.QPs, dsp.MaxQP)
+	case slices.ContainsFunc(o.FrameQP, func(qp int) bool { return qp < 0 || qp > dsp.MaxQP }):
+		return fmt.Errorf("one of the QPs %v is outside 0 to %d", o.FrameQP, dsp.MaxQP)
 	case o.Rate < 0 || o.Rate > 0 && (o.Frames <= 0 || rate.Num == 0):
 		return errors.New("a target rate must be positive, and needs a frame rate and a frame count")
 	case o.SliceBytes != 0 && o.SliceBytes < MinSliceBytes:
@@ -129,8 +129,8 @@ func (e *Encoder) Encode(pic *Picture) (CodedFrame, error) {
 	}
 	var nals [][]byte
 	switch {
-	case e.count < len(e.options.QPs):
-		nals = e.encodeFrame(e.options.QPs[e.count])
+	case e.count < len(e.options.FrameQP):
+		nals = e.encodeFrame(e.options.FrameQP[e.count])
 	case e.rate != nil:
 		e.rate.spend(func(qp int) int64 {
 			nals = e.encodeFrame(qp)

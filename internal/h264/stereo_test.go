@@ -46,7 +46,7 @@ func TestStereo(t *testing.T) {
 
 func TestStereoConcealsFromTheSameView(t *testing.T) {
 	clip, _ := pair(4)
-	g, _ := encode(t, clip, Options{QPs: slices.Repeat([]int{24, 28}, 4), Stereo: true})
+	g, _ := encode(t, clip, Options{FrameQP: slices.Repeat([]int{24, 28}, 4), Stereo: true})
 	quality := func(stereo bool) float64 {
 		d, err := NewDecoder(g.parameterSets, nil)
 		if err != nil {

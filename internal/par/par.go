@@ -7,6 +7,9 @@ import (
 	"sync/atomic"
 )
 
+// MaxThreads is the most that a user may ask for.
+const MaxThreads = 4096
+
 // A Pool bounds how many goroutines compute at once. A nil Pool runs
 // everything on the calling goroutine.
 type Pool struct {

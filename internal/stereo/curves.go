@@ -53,9 +53,9 @@ func (c *Curves) Errors(samples []Sample) (mean, worst Triple) {
 // tiny stands in for a distortion of 0, where errors are relative.
 const tiny = 1e-3
 
-// Fit returns the curves with the least squared relative error. Theta and D0
+// fit returns the curves with the least squared relative error. Theta and D0
 // follow from the other parameters by linear regression, so only those are searched.
-func Fit(samples []Sample) (curves Curves) {
+func fit(samples []Sample) (curves Curves) {
 	x, y, weights := make([]float64, len(samples)), make([]float64, len(samples)), make([]float64, len(samples))
 	for l := range curves {
 		for i, s := range samples {

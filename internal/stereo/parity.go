@@ -57,7 +57,7 @@ type Shape struct {
 }
 
 // Share returns how many parity packets each layer should have of so many bytes.
-// whole is the layers' Propagation.
+// whole is the layers' propagation.
 func (c *Channel) Share(shapes [NumLayers]Shape, whole Triple, bytes int) (best [NumLayers]int) {
 	most := func(l, bytes int) int {
 		return min(max(bytes, 0)/max(shapes[l].ParitySize, 1), maxParity*shapes[l].Packets+minParity*min(shapes[l].Packets, 1))
@@ -83,7 +83,7 @@ func (c *Channel) Share(shapes [NumLayers]Shape, whole Triple, bytes int) (best 
 func (c *Channel) Protect(g *stream.GOF, source []*yuv.Frame) {
 	before := g.Size()
 	g.Header.BaseParity = 0
-	g.Header.ViewParity = c.Share(Shapes(g.Base), Propagation(source), before-g.Size())
+	g.Header.ViewParity = c.Share(Shapes(g.Base), propagation(source), before-g.Size())
 }
 
 // A layer gets at most maxParity packets for each of its own, and minParity more.

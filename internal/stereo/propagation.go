@@ -8,9 +8,9 @@ import (
 	"github.com/wz-codec/wz/yuv"
 )
 
-// Propagation estimates, from the source, the distortion of losing all of each
+// propagation estimates, from the source, the distortion of losing all of each
 // layer with no leakage. A lost packet costs its share of that (eqs. 3.14 to 3.24).
-func Propagation(frames []*yuv.Frame) (whole Triple) {
+func propagation(frames []*yuv.Frame) (whole Triple) {
 	pairs := len(frames) / 2
 	luma := func(i int) []uint16 { return frames[i].Planes[0].Pix }
 	// guess returns the squared error of taking a frame for the mean of two others.
@@ -70,8 +70,8 @@ func spatialError(p yuv.Plane) (sum float64) {
 	return sum
 }
 
-// Distortion measures each layer of a decoded GOF.
-func Distortion(source, decoded []*yuv.Frame) (d Triple) {
+// distortion measures each layer of a decoded GOF.
+func distortion(source, decoded []*yuv.Frame) (d Triple) {
 	for i, f := range source {
 		sum, got := 0, decoded[i].Planes[0].Pix
 		for j, v := range f.Planes[0].Pix {

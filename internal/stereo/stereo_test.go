@@ -24,7 +24,7 @@ func TestFitRecoversTansCurves(t *testing.T) {
 		}
 		samples = append(samples, Sample{Rate: rate, Distortion: want.At(rate)})
 	}
-	got := Fit(samples)
+	got := fit(samples)
 	if _, worst := got.Errors(samples); worst.sum() > 0.003 || math.Abs(got[Left].Shares[Intra]-0.456) > 0.02 || math.Abs(got[Right].Shares[Left]-0.235) > 0.02 {
 		t.Errorf("fitted %v, with errors of up to %v", got, worst)
 	}
@@ -41,7 +41,7 @@ func TestPropagation(t *testing.T) {
 	}
 	// For each sample, over T = 2: a miss of 1 in four frames; one of 3 in a frame and
 	// a half; and misses of 4 and 0.5, each in a frame and a quarter on average.
-	if got, want := Propagation(frames), (Triple{4.0 / 2, 9 * 1.5 / 2, 16.25 * 1.25 / 2}); got != want {
+	if got, want := propagation(frames), (Triple{4.0 / 2, 9 * 1.5 / 2, 16.25 * 1.25 / 2}); got != want {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }

@@ -33,12 +33,12 @@ func (j Job) Encode(ctx context.Context, qp Triple) (*Coded, error) {
 	for l, q := range qp {
 		c.QP[l] = min(max(q, minQP), maxQP)
 	}
-	s.Stereo, s.Bytes, s.QPs = true, 0, make([]int, len(j.Frames))
-	for i := range s.QPs {
+	s.Stereo, s.Bytes, s.FrameQP = true, 0, make([]int, len(j.Frames))
+	for i := range s.FrameQP {
 		l := stream.ViewLayer(i)
 		owed[l] += c.QP[l]
-		s.QPs[i] = int(math.Round(owed[l]))
-		owed[l] -= float64(s.QPs[i])
+		s.FrameQP[i] = int(math.Round(owed[l]))
+		owed[l] -= float64(s.FrameQP[i])
 	}
 	var err error
 	if c.GOF, err = (baselayer.Builtin{}).Encode(ctx, j.Frames, s); err != nil {
@@ -48,7 +48,7 @@ func (j Job) Encode(ctx context.Context, qp Triple) (*Coded, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.Distortion, c.Shapes = Distortion(j.Frames, decoded), Shapes(c.Frames)
+	c.Distortion, c.Shapes = distortion(j.Frames, decoded), Shapes(c.Frames)
 	for l, shape := range c.Shapes {
 		c.Rate[l] = float64(shape.Bytes)
 	}
@@ -73,7 +73,7 @@ type Model struct {
 	Job
 	Curves  Curves
 	Samples []Sample // that the curves were fitted to
-	Whole   Triple   // the Propagation
+	Whole   Triple   // the propagation
 
 	centre *Coded
 	ladder *ladder
@@ -91,7 +91,7 @@ const halvingQP = 5.5
 
 // Survey fits the curves around the QPs that give about so many bytes.
 func (j Job) Survey(ctx context.Context, bytes int) (*Model, error) {
-	m, qp := &Model{Job: j, Whole: Propagation(j.Frames)}, 32.0
+	m, qp := &Model{Job: j, Whole: propagation(j.Frames)}, 32.0
 	for range 3 {
 		var err error
 		if m.centre, err = j.Encode(ctx, Triple{qp - 4, qp, qp + 2}); err != nil {
@@ -118,6 +118,6 @@ func (j Job) Survey(ctx context.Context, bytes int) (*Model, error) {
 		return nil, err
 	}
 	m.Samples = append([]Sample{m.centre.Sample}, m.Samples...)
-	m.Curves, m.ladder = Fit(m.Samples), newLadder(m.centre.QP, m.Samples)
+	m.Curves, m.ladder = fit(m.Samples), newLadder(m.centre.QP, m.Samples)
 	return m, nil
 }

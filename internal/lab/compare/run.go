@@ -78,7 +78,8 @@ func (s *study) prepare(ctx context.Context, b *trial.Bench) (c clipStudy, err e
 		if scheme.Coder == Reference {
 			e.Name, e.Source = Reference+e.Name, b.High(e.options.BaseRate, s.Base.GOF)
 		}
-		if e.options.Rate < 0 || e.options.Code == wz.CodeNone && scheme.Repair {
+		bare := e.options.Code == wz.CodeNone && e.options.BaseRate == 0 // a layered scheme with no layers
+		if e.options.Rate < 0 || bare && (scheme.Repair || scheme.Protect != "") {
 			err = fmt.Errorf("%v leaves %v no room above the base layer's %.1f kb/s; raise the rate, or --base-qp", rate, scheme, c.base)
 		}
 		return e

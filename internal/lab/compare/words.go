@@ -84,7 +84,9 @@ func (s *study) lossVerdict(route, point int) string {
 	}
 	leads := s.scores(route, point, ours)
 	floats.Sub(leads, s.scores(route, point, theirs))
-	if lead := finding.Summarise(leads); math.Abs(lead.Mean) < max(lead.Margin, level) {
+	if lead := finding.Summarise(leads); len(leads) < 2 && r.points[point].loss > 0 {
+		outcome = "one transmission cannot tell"
+	} else if math.Abs(lead.Mean) < max(lead.Margin, level) {
 		outcome = "it is too close to call"
 	}
 	return fmt.Sprintf("%s, %s: %s, and the best baseline, %s.", where, outcome, describe(ours), strings.Replace(describe(theirs), " gives", ",", 1))

@@ -25,7 +25,7 @@ func earlier(dir string) []string {
 	return append(list.Files, indexName)
 }
 
-// CheckFolder fails if a report, with these pictures, would replace any file that
+// CheckFolder fails if a report, with these other files, would replace any file that
 // no earlier report wrote.
 func CheckFolder(dir string, files ...File) error {
 	ours := earlier(dir)

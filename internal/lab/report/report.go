@@ -62,12 +62,10 @@ type plotFile struct {
 }
 
 // Render returns the files of a report. The first lists them all.
-func Render(about About, page *finding.Page) ([]File, error) {
+// The files beside it count as the report's, so that a later one may replace them.
+func Render(about About, page *finding.Page, beside ...File) ([]File, error) {
 	page = finite(page)
-	var (
-		files    []File
-		sections []section
-	)
+	files, sections := slices.Clone(beside), []section(nil)
 	add := func(folder, title, extension string, data []byte) File {
 		name := folder + "/" + slug(title) + extension
 		for n := 2; slices.ContainsFunc(files, func(f File) bool { return f.Name == name }); n++ {

@@ -47,7 +47,6 @@ type Quality struct {
 
 	Planes, FailedPlanes    int
 	SyndromeBits, IdealBits int64
-	ConcealedMacroblocks    int
 }
 
 // encodeCost is about how many decodes an encode is worth.
@@ -124,7 +123,7 @@ func (b *Bench) measure(ctx context.Context, s Stream) (q Quality, err error) {
 	for i := range q.PSNR {
 		q.PSNR[i] = min(all.Plane(i), Lossless)
 	}
-	q.Planes, q.FailedPlanes, q.ConcealedMacroblocks = report.Planes, report.FailedPlanes, report.Damage.ConcealedMacroblocks
+	q.Planes, q.FailedPlanes = report.Planes, report.FailedPlanes
 	q.SyndromeBits, q.IdealBits = report.SyndromeBits, report.IdealBits
 	return q, err
 }
