@@ -66,7 +66,35 @@ func (e *encoding) codeBase(ctx context.Context, h stream.Header, source []*yuv.
 	// A frame's packets are full, but for its last, which is half full on average.
 	room -= h.Frames * stream.Overhead / 2
 	s.Bytes = max(room-room/h.PacketSize*stream.Overhead, 1)
+	if e.coder == nil && e.policy.High > 0 {
+		return e.leaveRoomForParity(ctx, h, source, s)
+	}
 	return e.base.Encode(ctx, source, s)
+}
+
+// leaveRoomForParity aims a single layer again until it fits the rate with the parity
+// that it should have. A miss of 2% in the layer would otherwise take a sixth of that.
+func (e *encoding) leaveRoomForParity(ctx context.Context, h stream.Header, source []*yuv.Frame, s baselayer.Settings) (best *baselayer.GOF, _ error) {
+	const tries, overrunWeight = 5, 4
+	budget, least := int64(max(h.Budget(e.options.BaseRate), 1)), int64(0)
+	for range tries {
+		coded, err := e.base.Encode(ctx, source, s)
+		if err != nil {
+			return nil, err
+		}
+		g := stream.GOF{Header: h, Base: coded.Frames}
+		g.Header.Params = coded.Params
+		e.policy.Single(&g, 0)
+		size := int64(g.Size())
+		if miss := max(overrunWeight*(size-budget), budget-size); best == nil || miss < least {
+			best, least = coded, miss
+		}
+		if least <= budget*15/1000 {
+			break
+		}
+		s.Bytes = max(int(int64(s.Bytes)*(budget-budget/200)/size), 1)
+	}
+	return best, nil
 }
 
 func (e *encoding) stereoChannel() *stereo.Channel {
