@@ -62,24 +62,31 @@ func (c *Coder) Encode(ctx context.Context, job enhance.Job) (*enhance.Encoded, 
 		if out.Frames, err = e.review(ctx); err != nil {
 			return nil, err
 		}
+	} else { // There is time only for the first frames, which have no references and the best base layer.
+		for f := range e.views {
+			e.vet(f, e.finish(f))
+		}
 	}
 	s.sink.finish(marshalPlan(e.plan, e.layout, e.order), out)
 	return out, nil
 }
 
-// review returns the frames that the decoder will show. Where one is further
-// from the source than its base layer, it has the decoder show that instead.
+// review returns the frames that the decoder will show.
 func (e *encoder) review(ctx context.Context) (frames []*yuv.Frame, err error) {
 	err = e.finishAll(ctx, func(shown *yuv.Frame) error {
-		f := len(frames)
-		ours, base := yuv.Compare(e.job.Source[f], shown), yuv.Compare(e.job.Source[f], e.job.Base[f])
-		for c := range shown.Planes {
-			if ours.Plane(c) < base.Plane(c) {
-				e.plan.frames[f].components[c].plain, shown.Planes[c] = true, e.job.Base[f].Planes[c]
-			}
-		}
+		e.vet(len(frames), shown)
 		frames = append(frames, shown)
 		return nil
 	})
 	return frames, err
+}
+
+// vet has the decoder show the base layer of any component that is further from the source than that.
+func (e *encoder) vet(f int, shown *yuv.Frame) {
+	ours, base := yuv.Compare(e.job.Source[f], shown), yuv.Compare(e.job.Source[f], e.job.Base[f])
+	for c := range shown.Planes {
+		if ours.Plane(c) < base.Plane(c) {
+			e.plan.frames[f].components[c].plain, shown.Planes[c] = true, e.job.Base[f].Planes[c]
+		}
+	}
 }
