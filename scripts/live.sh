@@ -3,14 +3,14 @@
 # docs/streaming.md. Needs Linux, FFmpeg, a quiet machine, and WZ_TESTDATA set to
 # the folder that holds clips/. It fails unless the run holds real time.
 #
-#   [DURATION=300] [FPS=10] scripts/live.sh PORT [FLAGS FOR wzcast send]
+#   [DURATION=300] [FPS=15] scripts/live.sh PORT [FLAGS FOR wzcast send]
 set -euo pipefail
 export LC_ALL=C
 cd "$(dirname "$0")/.."
 address=127.0.0.1:${1:?give a free UDP port of this machine}
 shift
 clips=${WZ_TESTDATA:?set WZ_TESTDATA to the folder that holds clips/}/clips
-duration=${DURATION:-300} fps=${FPS:-10}
+duration=${DURATION:-300} fps=${FPS:-15}
 flags=(--preset realtime --gof 10 --base-encoder builtin --rate 200)
 [ $# -eq 0 ] || flags=("$@")
 frames=$((duration * fps)) size=$((352 * 288 * 3 / 2))
