@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/codes/profiles"
+	"github.com/wz-codec/wz/internal/intmath"
 	"github.com/wz-codec/wz/internal/rng"
 )
 
@@ -57,9 +58,9 @@ func (b *Builder) Build(n, m int, p profiles.Profile, seed uint64) (*Graph, erro
 		return nil, err
 	}
 	g := &b.graph
-	g.Z = min(liftStep*ceilDiv(m, liftStep*targetRows), maxLift)
-	g.Columns = ceilDiv(n, g.Z)
-	g.Rows = resize(g.Rows, ceilDiv(m, g.Z))
+	g.Z = min(liftStep*intmath.CeilDiv(m, liftStep*targetRows), maxLift)
+	g.Columns = intmath.CeilDiv(n, g.Z)
+	g.Rows = resize(g.Rows, intmath.CeilDiv(m, g.Z))
 	for i := range g.Rows {
 		g.Rows[i] = g.Rows[i][:0]
 	}
@@ -174,8 +175,6 @@ func (b *Builder) connect(column, row int32) {
 	b.column = append(b.column, s)
 	b.graph.Rows[row] = append(edges, Edge{Column: column, Shift: s.shift})
 }
-
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 // resize returns s with length n, keeping what its memory holds.
 func resize[S ~[]E, E uint64 | []Edge | []link](s S, n int) S {

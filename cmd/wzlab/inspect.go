@@ -72,8 +72,10 @@ func (in *inspection) read(r *stream.Reader) error {
 			*in = inspection{Version: stream.Version, Model: h.Model, PacketSize: h.PacketSize, ExternalBase: h.ExternalBase, Tags: h.Video.Tags}
 			in.Protection = h.Spec()
 		}
-		in.GOFs = append(in.GOFs, gofSize{h.First / h.Views(), h.Frames / h.Views(), g.Sizes(), h.Repeats + 1, h.BaseParity, h.Shares, h.Sources, nil, nil, nil})
-		size := &in.GOFs[len(in.GOFs)-1]
+		size := gofSize{
+			First: h.First / h.Views(), Frames: h.Frames / h.Views(), Bytes: g.Sizes(),
+			HeaderCopies: h.Repeats + 1, BaseParity: h.BaseParity, Shares: h.Shares, Sources: h.Sources,
+		}
 		if h.ViewParity != [stream.ViewLayers]int{} {
 			in.Protection, size.ViewParity = string(wz.ProtectStereo), slices.Clone(h.ViewParity[:])
 		} else if h.Packed() {
@@ -81,7 +83,8 @@ func (in *inspection) read(r *stream.Reader) error {
 				size.Symbols, size.Parity = append(size.Symbols, l.Source), append(size.Parity, l.Parity)
 			}
 		}
-		report.BaseProtection += int64(g.Sizes()[0] - g.BareSize())
+		in.GOFs = append(in.GOFs, size)
+		report.BaseProtection += int64(size.Bytes[0] - g.BareSize())
 		report.Frames += size.Frames
 		report.Bytes = g.AddSizes(report.Bytes, h.Layers)
 		return nil

@@ -2,11 +2,9 @@ package main
 
 import (
 	"fmt"
-	"os"
 	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/lab/jobs"
@@ -21,8 +19,7 @@ type jobProgress struct {
 }
 
 func newJobProgress(cmd *cobra.Command) *jobProgress {
-	f, ok := cmd.ErrOrStderr().(*os.File)
-	return &jobProgress{cmd: cmd, terminal: ok && term.IsTerminal(int(f.Fd()))}
+	return &jobProgress{cmd: cmd, terminal: cli.IsTerminal(cmd.ErrOrStderr())}
 }
 
 func (p *jobProgress) show(at jobs.Progress) {

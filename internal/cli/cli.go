@@ -95,7 +95,7 @@ func Run(ctx context.Context, root *cobra.Command, args []string) int {
 // Note writes a message to standard error, over any progress bar.
 func Note(cmd *cobra.Command, text string) {
 	w := cmd.ErrOrStderr()
-	if isTerminal(w) {
+	if IsTerminal(w) {
 		fmt.Fprint(w, "\r\x1b[K")
 	}
 	fmt.Fprintf(w, "%s: %s\n", cmd.Root().Name(), text)
@@ -108,7 +108,8 @@ func Warn(cmd *cobra.Command, warnings []string) {
 	}
 }
 
-func isTerminal(w io.Writer) bool {
+// IsTerminal reports whether w is a terminal.
+func IsTerminal(w io.Writer) bool {
 	f, ok := w.(*os.File)
 	return ok && term.IsTerminal(int(f.Fd()))
 }

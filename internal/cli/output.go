@@ -19,7 +19,7 @@ func WriteFile(cmd *cobra.Command, name string, inputs []string, write func(io.W
 	switch {
 	case name == "":
 		return Usage(errors.New("give the output with -o FILE, or -o - for standard output"))
-	case name == "-" && isTerminal(cmd.OutOrStdout()):
+	case name == "-" && IsTerminal(cmd.OutOrStdout()):
 		return Usage(errors.New("standard output is a terminal; redirect it, or give -o FILE"))
 	case name == "-":
 		return write(cmd.OutOrStdout())

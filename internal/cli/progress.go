@@ -14,7 +14,7 @@ type Progress struct {
 
 // NewProgress starts a display. total is 0 if it is not known.
 func NewProgress(cmd *cobra.Command, verb string, total int) Progress {
-	if !isTerminal(cmd.ErrOrStderr()) {
+	if !IsTerminal(cmd.ErrOrStderr()) {
 		return Progress{}
 	}
 	if total <= 0 {

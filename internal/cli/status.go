@@ -34,7 +34,7 @@ func (s *Status) Update(state fmt.Stringer) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	switch w := s.Command.ErrOrStderr(); {
-	case !s.JSON && isTerminal(w):
+	case !s.JSON && IsTerminal(w):
 		fmt.Fprintf(w, "\r\x1b[K%.79s", state)
 	case s.JSON || time.Since(s.shown) >= statusInterval:
 		s.shown = time.Now()

@@ -14,3 +14,6 @@ func Root(x int64) int {
 	}
 	return int(r)
 }
+
+// CeilDiv returns a/b rounded up, for a ≥ 0 and b > 0.
+func CeilDiv(a, b int) int { return (a + b - 1) / b }

@@ -2,6 +2,7 @@ package protect
 
 import (
 	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/intmath"
 	"github.com/wz-codec/wz/internal/stream"
 )
 
@@ -65,7 +66,7 @@ func (p *Plan) divide(c Curve) {
 
 // packets returns how many packets so many bytes take, within the format's limit.
 func (p *Plan) packets(bytes int) int {
-	return min(max(ceilDiv(bytes, p.gof.Header.PacketSize), 1), stream.MaxPackets)
+	return min(max(intmath.CeilDiv(bytes, p.gof.Header.PacketSize), 1), stream.MaxPackets)
 }
 
 func (p *Plan) payload(bytes int) int {

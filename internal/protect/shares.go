@@ -3,6 +3,7 @@ package protect
 import (
 	"slices"
 
+	"github.com/wz-codec/wz/internal/intmath"
 	"github.com/wz-codec/wz/internal/stream"
 )
 
@@ -17,7 +18,7 @@ func (p *Plan) share(budgeted bool) {
 	}
 	room := p.room
 	if !budgeted {
-		room = int(planned) + ceilDiv(int(planned), h.Payload())*stream.Overhead
+		room = int(planned) + intmath.CeilDiv(int(planned), h.Payload())*stream.Overhead
 	}
 	if room/weakestRate > source+h.PacketSize {
 		room = weakestRate * (source + h.PacketSize)
@@ -42,7 +43,7 @@ func (p *Plan) share(budgeted bool) {
 func widthsAt(lengths []int, shares int) []int {
 	widths := make([]int, len(lengths))
 	for l, length := range lengths {
-		widths[l] = ceilDiv(length, shares)
+		widths[l] = intmath.CeilDiv(length, shares)
 	}
 	return widths
 }
@@ -64,7 +65,7 @@ type fitting struct {
 }
 
 func (f *fitting) sourceSymbols(l int) int {
-	return max(ceilDiv(f.lengths[l], max(f.widths[l], 1)), f.table.leastSource())
+	return max(intmath.CeilDiv(f.lengths[l], max(f.widths[l], 1)), f.table.leastSource())
 }
 
 func (f *fitting) score() float64 {
@@ -100,7 +101,7 @@ func (f *fitting) climb() {
 				if from == to || k <= f.table.leastSource() {
 					continue
 				}
-				move, before := ceilDiv(f.lengths[to], k-1)-f.widths[to], slices.Clone(f.widths)
+				move, before := intmath.CeilDiv(f.lengths[to], k-1)-f.widths[to], slices.Clone(f.widths)
 				f.widths[to] += move
 				f.widths[from] -= move
 				if f.widths[from] < least[from] {

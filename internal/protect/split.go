@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/internal/fec"
+	"github.com/wz-codec/wz/internal/intmath"
 	"github.com/wz-codec/wz/internal/stream"
 )
 
@@ -56,9 +57,7 @@ func (s *split) table(n int) (t table) {
 
 func (t table) length() int { return len(t[0]) - 1 }
 
-func (t table) leastSource() int { return ceilDiv(t.length(), weakestRate) }
-
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
+func (t table) leastSource() int { return intmath.CeilDiv(t.length(), weakestRate) }
 
 func (s *split) set(l int, t table, k int) {
 	whole := make([]float64, len(t))

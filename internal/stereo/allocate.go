@@ -23,11 +23,11 @@ func (j Job) Allocate(ctx context.Context, c *Channel, bytes int) (*Allocation, 
 	if err != nil {
 		return nil, err
 	}
-	return m.Allocate(ctx, c, bytes)
+	return m.allocate(ctx, c, bytes)
 }
 
-// Allocate is Job.Allocate, after a survey near the rate that it will choose.
-func (m *Model) Allocate(ctx context.Context, c *Channel, bytes int) (best *Allocation, err error) {
+// allocate needs a survey near the rate that it will choose.
+func (m *Model) allocate(ctx context.Context, c *Channel, bytes int) (best *Allocation, err error) {
 	const tolerance = 0.01
 	qp := m.optimum(c, float64(bytes))
 	target := float64(bytes) * (1 - tolerance)

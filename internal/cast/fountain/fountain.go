@@ -31,15 +31,13 @@ func MaxBytes(room int) int { return room / Grain * Grain * raptor10.MaxSymbols 
 
 // NewShape cuts 1 to MaxBytes(room) bytes into packets of equal size, at most room.
 func NewShape(bytes, room int) Shape {
-	s := Shape{Bytes: bytes, Source: ceilDiv(bytes, room/Grain*Grain), symbols: Grain}
+	s := Shape{Bytes: bytes, Source: intmath.CeilDiv(bytes, room/Grain*Grain), symbols: Grain}
 	for s.Source*s.symbols > raptor10.MaxSymbols {
 		s.symbols /= 2
 	}
-	s.width = ceilDiv(bytes, s.Source*s.symbols)
+	s.width = intmath.CeilDiv(bytes, s.Source*s.symbols)
 	return s
 }
-
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 // Size returns the bytes in each packet.
 func (s Shape) Size() int { return s.symbols * s.width }
@@ -56,7 +54,7 @@ func (s Shape) Sent(lost int) int {
 		return s.Source
 	}
 	a := s.Needed()
-	return ceilDiv(100*a+intmath.Root(int64(700*a*lost)), 100-lost)
+	return intmath.CeilDiv(100*a+intmath.Root(int64(700*a*lost)), 100-lost)
 }
 
 // Number names packet i of the n that are sent on one lap of a loop. Each lap has

@@ -75,7 +75,7 @@ func Run[T any](ctx context.Context, r *Runner, jobs []Job[T]) ([]T, error) {
 	results := make([]T, len(jobs))
 	var (
 		progress Progress
-		todo     []int
+		pending  []int
 		cost     float64
 		mu       sync.Mutex
 	)
@@ -91,18 +91,18 @@ func Run[T any](ctx context.Context, r *Runner, jobs []Job[T]) ([]T, error) {
 		if progress.Total++; load(&r.journal, key, &results[i]) {
 			progress.Done, progress.Resumed = progress.Done+1, progress.Resumed+1
 		} else {
-			todo, cost = append(todo, i), cost+jobs[i].cost()
+			pending, cost = append(pending, i), cost+jobs[i].cost()
 		}
 	}
-	if r.options.Merge && len(todo) > 0 {
+	if r.options.Merge && len(pending) > 0 {
 		return nil, fmt.Errorf("%d of %d jobs are not in %s: finish every shard with the same version, clips and settings, "+
-			"and copy their journals there; or leave out --merge to run them here", len(todo), len(jobs), r.options.Journal)
+			"and copy their journals there; or leave out --merge to run them here", len(pending), len(jobs), r.options.Journal)
 	}
 	r.options.Merge = false
 	r.tell(progress)
 
 	group, inner := errgroup.WithContext(context.WithValue(ctx, onCore{}, true))
-	for _, i := range todo {
+	for _, i := range pending {
 		r.cores <- struct{}{}
 		group.Go(func() (err error) {
 			defer func() { <-r.cores }()
