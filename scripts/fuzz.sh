@@ -8,7 +8,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 status=0
 while read -r package target; do
-  if log=$(go test "$package" -run '^$' -fuzz "^$target\$" -fuzztime "${1:-10m}" -fuzzminimizetime 5s 2>&1 </dev/null); then
+  if log=$(go test "$package" -run '^$' -fuzz "^$target\$" -fuzztime "${1:-10m}" -fuzzminimizetime 20x 2>&1 </dev/null); then
     echo "ok   $package $target: $(grep -o 'execs: [0-9]*' <<<"$log" | tail -n 1)"
   else
     printf 'FAIL %s %s\n%s\n' "$package" "$target" "$(tail -n 30 <<<"$log")"
