@@ -40,7 +40,7 @@ of codes/profiles. It takes some minutes. A program built with new tables cannot
 decode the streams of one built with the old.
 
 The video family is designed on built-in LLR histograms, or on those of the PLANE
-files: each holds a codeword's LLRs as little-endian int16 in 1/64 nat.`,
+files, which wzlab planes writes.`,
 		Example: `  wzlab design -o codes/profiles
   wzlab design -o trial --family bsc --method gaussian --effort 0
   wzlab design planes/* -o codes/profiles --family video --save-llrs internal/design/video_llrs.txt`,

@@ -28,3 +28,26 @@ func TestDesign(t *testing.T) {
 		t.Error("the table is empty")
 	}
 }
+
+func TestPlanesFeedDesign(t *testing.T) {
+	clitest.Folder(t, nil)
+	for _, c := range []clitest.Case{
+		{Args: "planes clip.y4m", Status: 2, Prints: "-o"},
+		{Args: "planes clip.y4m -o out --frames 300", Status: 2, Prints: "at most 256"},
+		{Args: "planes clip.y4m -o out", Prints: "clip.y4m has"},
+		{Args: "design out/clip.y4m.000.llr -o out --family bsc --method gaussian --effort 0 --save-llrs llrs.txt", Prints: "22/22"},
+	} {
+		c.Run(t, newCommand())
+	}
+	var right, wrong int
+	for plane := clitest.Read(t, "out/clip.y4m.000.llr"); len(plane) > 0; plane = plane[2:] {
+		if int8(plane[1]) < 0 {
+			wrong++
+		} else {
+			right++
+		}
+	}
+	if wrong == 0 || wrong > right/2 {
+		t.Errorf("%d LLRs favour the true bit, and %d the other", right, wrong)
+	}
+}

@@ -21,6 +21,7 @@ func newCommand() *cobra.Command {
 		newInspectCommand(),
 		newExtractCommand(),
 		newChannelCommand(),
+		newPlanesCommand(),
 		newDesignCommand(),
 		newTrainCommand(),
 	)

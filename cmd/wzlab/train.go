@@ -21,9 +21,8 @@ func newTrainCommand() *cobra.Command {
 		Long: `Fit the correlation model's networks to the first 20 frames of each clip.
 
 The weights take effect when they replace clean.json or repair.json in
-internal/network, and wz is built again.
-Streams made with other weights will then not decode. It is a tool for work on
-the codec, and its flags may change with the model.`,
+internal/network, and wz is built again. Streams made with other weights will
+then not decode.`,
 		Example: "  wzlab train a.y4m b.y4m -o internal/network/clean.json",
 		Args:    cobra.MinimumNArgs(1),
 	}

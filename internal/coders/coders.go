@@ -64,7 +64,7 @@ func For(h *stream.Header) (enhance.Coder, error) {
 	Describe(&want)
 	switch {
 	case h.Model != want.Model:
-		return nil, fmt.Errorf("%w: it has version %d of the %s model, and this program has version %d; use the wz that wrote it",
+		return nil, fmt.Errorf("%w: it has version %d of the %s model, and this program has version %d; upgrade wz",
 			stream.ErrUnsupported, h.Model, Codes[h.Code], want.Model)
 	case h.Framewise != want.Framewise || h.Rateless != want.Rateless || h.Code == none && h.Layers > 0:
 		return nil, fmt.Errorf("%w: the units of a GOF do not fit its code and preset", stream.ErrInvalid)

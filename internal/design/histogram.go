@@ -29,9 +29,9 @@ const octaves = 10 // the last takes all lower entropies too
 // VideoHistograms returns the histograms that the Video family was designed on.
 func VideoHistograms() (Histograms, error) { return parseHistograms(videoLLRs) }
 
-// AddPlane counts a plane's LLRs: little-endian int16 values in 1/64 nat.
+// AddPlane counts the LLRs of a file from Planes.
 func (h Histograms) AddPlane(r io.Reader) error {
-	const unitsPerBin = 64 / binsPerNat
+	const unitsPerBin = planeUnits / binsPerNat
 	var counts [bins]uint64
 	var value [2]byte
 	for in := bufio.NewReader(r); ; {

@@ -12,7 +12,7 @@ import (
 )
 
 // Planes yields the bits and LLRs of the files that match WZ_PLANES, if it is set.
-// They are in the format that wzlab design reads.
+// They are in the format that wzlab planes writes.
 func Planes(tb testing.TB) iter.Seq2[[]uint8, []int8] {
 	pattern := os.Getenv("WZ_PLANES")
 	names, err := filepath.Glob(pattern)
