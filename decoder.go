@@ -47,6 +47,7 @@ type Decoder struct {
 	in    *stream.Reader
 	live  *stream.Live // nil for an ordinary input
 	first *stream.Header
+	used  bool
 }
 
 // NewDecoder reads as far as the first GOF header.
@@ -92,11 +93,14 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Fr
 		return nil, err
 	}
 	switch {
+	case d.used:
+		return nil, errors.New("a Decoder has only one pass over its input; make a new one")
 	case o.Right != nil && !d.Stereo():
 		return nil, errors.New("the stream has only one view; a right view needs a stream that was encoded with one")
 	case o.SideInfo != nil && d.Stereo():
 		return nil, errors.New("a stereo stream is decoded with its own base layer, and takes no side information")
 	}
+	d.used = true
 	run := &decoding{
 		options: o, in: d.in, live: d.live, pool: par.New(o.Threads), emit: emit, report: newReport(d.first),
 		side: align.Video{Role: "side information", Source: o.SideInfo},

@@ -161,6 +161,9 @@ func seek(src yuv.Source, n, views int) (*yuv.Frame, error) {
 func (e *encoding) encodeGOF(ctx context.Context, g *stream.GOF, source, base []*yuv.Frame, then func(pipeline.Step)) (err error) {
 	o, h := e.options, &g.Header
 	for _, f := range source {
+		if err := f.Validate(); err != nil {
+			return err
+		}
 		if f.Format != h.Video.Format {
 			return fmt.Errorf("the video changes from %v to %v; encode its parts one by one", h.Video.Format, f.Format)
 		}
@@ -179,7 +182,11 @@ func (e *encoding) encodeGOF(ctx context.Context, g *stream.GOF, source, base []
 	if o.Protect == ProtectStereo {
 		e.stereoChannel().Protect(g, source)
 	}
-	basePSNR, psnr, stats := measure(source, base), measure(source, enhanced.Frames), enhanced.Stats
+	var basePSNR, psnr []yuv.PSNR
+	if !o.SkipPSNR {
+		basePSNR, psnr = measure(source, base), measure(source, enhanced.Frames)
+	}
+	stats := enhanced.Stats
 	then(func() error {
 		if err := e.out.Write(g); err != nil {
 			return err

@@ -101,6 +101,10 @@ type Options struct {
 	PacketSize int // 64 to 16384 bytes; default 1200
 	Threads    int // default one for each core; the output does not depend on it
 
+	// SkipPSNR leaves the PSNRs out of the Report. They take about 100 bytes a frame,
+	// which matters to an encode that has no end.
+	SkipPSNR bool
+
 	// Progress, if set, is called with the number of frames written so far.
 	Progress func(frames int)
 }

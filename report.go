@@ -26,7 +26,8 @@ type Report struct {
 	BaseProtection int64
 
 	// BasePSNR and PSNR compare each frame of the base layer, and of all layers,
-	// with the source. Only an Encoder knows them, and not always PSNR.
+	// with the source. Only an Encoder knows them, and PresetRealtime leaves PSNR empty
+	// for a Wyner-Ziv code, as it has no time to finish the frames.
 	BasePSNR, PSNR []yuv.PSNR
 
 	// In a Stereo stream Frames counts pairs, the PSNRs above are the left view's, and these are the right's.

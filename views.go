@@ -45,7 +45,7 @@ func (p *pair) Read() (*yuv.Frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	right, err := p.right.Next(1, left.Format)
+	right, err := p.right.Next(1, p.left.Header().Format)
 	if err != nil {
 		return nil, err
 	}

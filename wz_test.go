@@ -230,3 +230,12 @@ func TestRateIsMetInNoise(t *testing.T) {
 		}
 	}
 }
+
+func TestSkipPSNRChangesOnlyTheReport(t *testing.T) {
+	c := newClip(tiny, 3)
+	coded, measured := encode(t, c, wz.Options{Code: wz.CodeFGS})
+	again, skipped := encode(t, c, wz.Options{Code: wz.CodeFGS, SkipPSNR: true})
+	if !reflect.DeepEqual(coded, again) || len(measured.PSNR) != 3 || skipped.PSNR != nil || skipped.BasePSNR != nil || skipped.Frames != 3 {
+		t.Errorf("with PSNR: %+v; without: %+v", measured, skipped)
+	}
+}

@@ -1,5 +1,7 @@
 package yuv
 
+import "fmt"
+
 // Chroma is a chroma sampling scheme.
 type Chroma int
 
@@ -70,4 +72,38 @@ func NewFrame(f Format) *Frame {
 		planes[i] = Plane{Width: w, Height: h, Pix: make([]uint16, w*h)}
 	}
 	return &Frame{Format: f, Planes: planes}
+}
+
+// Validate reports whether f has the planes of its format, and samples within its depth.
+func (f *Frame) Validate() error {
+	if f == nil {
+		return fmt.Errorf("%w: a frame is nil; a Source ends by returning io.EOF", ErrInvalid)
+	}
+	if err := f.Format.Validate(); err != nil {
+		return err
+	}
+	if len(f.Planes) != f.Format.Planes() {
+		return fmt.Errorf("%w: a frame of %v has %d planes; make it with NewFrame", ErrInvalid, f.Format, len(f.Planes))
+	}
+	for i, p := range f.Planes {
+		if w, h := f.Format.PlaneSize(i); p.Width != w || p.Height != h || len(p.Pix) != w*h {
+			return fmt.Errorf("%w: plane %d of a frame of %v is %dx%d with %d samples, and must be %dx%d with no padding",
+				ErrInvalid, i, f.Format, p.Width, p.Height, len(p.Pix), w, h)
+		}
+		if union(p.Pix)>>f.Format.Depth != 0 {
+			return fmt.Errorf("%w: a frame has samples of more than %d bits; clamp them, or raise its depth", ErrInvalid, f.Format.Depth)
+		}
+	}
+	return nil
+}
+
+// union returns the OR of all samples.
+func union(pix []uint16) (all uint16) {
+	for ; len(pix) >= 8; pix = pix[8:] {
+		all |= pix[0] | pix[1] | pix[2] | pix[3] | pix[4] | pix[5] | pix[6] | pix[7]
+	}
+	for _, v := range pix {
+		all |= v
+	}
+	return all
 }

@@ -32,6 +32,9 @@ func NewRawWriter(w io.Writer, f Format) *Writer {
 
 // Write writes one frame, which must have the writer's format.
 func (w *Writer) Write(f *Frame) error {
+	if err := f.Validate(); err != nil {
+		return err
+	}
 	if f.Format != w.format {
 		return fmt.Errorf("%w: the format changes from %v to %v, and one file can hold only one", ErrUnsupported, w.format, f.Format)
 	}

@@ -46,6 +46,9 @@ func (v *Video) Next(n int, format yuv.Format) ([]*yuv.Frame, error) {
 		if err != nil {
 			return nil, err
 		}
+		if err := f.Validate(); err != nil {
+			return nil, fmt.Errorf("the %s: %w", v.Role, err)
+		}
 		if !baselayer.Covers(f.Format, format) {
 			return nil, fmt.Errorf("the %s is %dx%d, but the video is %dx%d; give one of the same size",
 				v.Role, f.Format.Width, f.Format.Height, format.Width, format.Height)
