@@ -2,7 +2,9 @@ package wz_test
 
 import (
 	"bytes"
+	"errors"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -72,6 +74,24 @@ func TestHugeHeaderAloneIsRefused(t *testing.T) {
 	}
 }
 
+func TestLargeVideoPlaysFromTheMiddleOfAGOF(t *testing.T) {
+	hd := newClip(yuv.Format{Width: 1920, Height: 1080, Depth: 8}, 1)
+	coded, _ := encode(t, hd, wz.Options{Code: wz.CodeNone, BaseQP: 51})
+	var late packets // a GOF whose first frame never came, and then a whole one
+	rewrite(t, coded.bytes(), func(g *stream.GOF) {
+		w, h := stream.NewWriter(&late), g.Header
+		h.Frames, h.Closes = 25, false
+		g.Header.First, g.Header.Opens = h.Frames, false
+		if err := errors.Join(w.Write(stream.NewGOF(&h)), w.Write(g)); err != nil {
+			t.Fatal(err)
+		}
+	})
+	whole, _ := decode(t, coded.bytes(), wz.DecodeOptions{})
+	if frames, _ := decode(t, late.bytes(), wz.DecodeOptions{}); len(frames) != 26 || !reflect.DeepEqual(frames[25], whole[0]) {
+		t.Errorf("%d frames, or the last is not the encoded one", len(frames))
+	}
+}
+
 func TestFewBytesCannotDemandMuch(t *testing.T) {
 	// Each stream is headers with no slices, for a picture of 1280x720.
 	coded, _ := encode(t, newClip(yuv.Format{Width: 1280, Height: 720, Depth: 8}, 1), wz.Options{Code: wz.CodeNone, BaseQP: 51})
@@ -93,7 +113,10 @@ func TestFewBytesCannotDemandMuch(t *testing.T) {
 	if _, _, err := tryDecode(t, slices.Concat(gap[0], gap[59]), wz.DecodeOptions{}); err == nil || !strings.Contains(err.Error(), "claims far more frames") {
 		t.Errorf("two headers around 580 lost frames give %v", err)
 	}
-	if frames, report := decode(t, hollow(1, 13, 4).bytes(), wz.DecodeOptions{}); len(frames) != 13 || len(report.Bytes) != 1 {
+	if _, _, err := tryDecode(t, hollow(1, 13, 4).bytes(), wz.DecodeOptions{}); err == nil || !strings.Contains(err.Error(), "too short to hold one") {
+		t.Errorf("a header alone gives %v", err)
+	}
+	if frames, report := decode(t, slices.Concat(coded.bytes(), hollow(1, 13, 4).bytes()), wz.DecodeOptions{}); len(frames) != 14 || len(report.Bytes) != 1 {
 		t.Errorf("%d frames, and %d layers decoded on top of nothing", len(frames), len(report.Bytes)-1)
 	}
 }

@@ -121,6 +121,7 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Fr
 // feed starts a task for each GOF, from the one whose header is h.
 func (d *decoding) feed(ctx context.Context, p *pipeline.Pipeline, h *stream.Header) (err error) {
 	var in *inbox
+	var format yuv.Format // of the last base layer
 	views := h.Views()
 	for skip, lost := h.First, 0; ; skip = lost {
 		if h.Views() != views {
@@ -136,6 +137,11 @@ func (d *decoding) feed(ctx context.Context, p *pipeline.Pipeline, h *stream.Hea
 			}
 		} else if h.ExternalBase {
 			return ErrNeedSideInfo
+		} else if h.Video.Format != format {
+			if err := d.in.CheckStart(); err != nil {
+				return err
+			}
+			format = h.Video.Format
 		}
 		if err := d.receive(ctx, p, in); err != nil {
 			return err
@@ -217,7 +223,7 @@ func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(pipeline.
 		return ctx.Err()
 	}
 	layers := h.Layers
-	if d.options.BaseOnly || in.side == nil && !h.WorthEnhancing(in.slices(0)) {
+	if d.options.BaseOnly || in.side == nil && h.Hollow(in.slices(0)) {
 		layers = 0
 	} else if d.options.Layers > 0 {
 		layers = min(layers, d.options.Layers)
@@ -248,11 +254,6 @@ func sideInfoOf(in *inbox) (func(i int) (enhance.SideInfo, error), error) {
 		return func(i int) (enhance.SideInfo, error) { return in.count(in.side[i]), nil }, nil
 	}
 	h := &in.gof.Header
-	if in.newFormat {
-		if err := h.CheckStart(in.slices(0)); err != nil {
-			return nil, err
-		}
-	}
 	base, err := baselayer.NewDecoder(&baselayer.GOF{Params: h.Params, Stereo: h.Stereo}, h.Video.Format, in.previousBase)
 	return func(i int) (enhance.SideInfo, error) {
 		f := base.Decode(in.slices(i))

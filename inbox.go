@@ -17,7 +17,6 @@ type inbox struct {
 	full    chan struct{}                 // closed when all are
 
 	side       []enhance.SideInfo // frames given in place of the base layer
-	newFormat  bool               // the GOF before, if any, had another format
 	lostBefore int                // frames lost between the GOF before and this one
 
 	concealed int // macroblocks of the side information
@@ -29,7 +28,6 @@ type inbox struct {
 func newInbox(ctx context.Context, h *stream.Header, lostBefore int, before *inbox) *inbox {
 	in := &inbox{
 		ctx: ctx, gof: stream.NewGOF(h), arrived: map[stream.Slot]chan struct{}{}, full: make(chan struct{}),
-		newFormat:  before == nil || before.gof.Header.Video.Format != h.Video.Format,
 		lostBefore: lostBefore, lastBase: make(chan *yuv.Frame, 1),
 	}
 	for _, s := range h.Slots() {

@@ -1,12 +1,15 @@
 package stream
 
-import "fmt"
+import (
+	"errors"
+	"fmt"
+	"io"
+)
 
 // Headers are short, and lost frames are made up, so these limits keep a few bytes
 // from demanding much time and memory. All are in samples.
 const (
 	costlyGOF = 1 << 24 // twenty frames of 720x576 are under it
-	largeGOF  = 1 << 26 // twenty frames of 1080p are under it
 
 	// A stream may play freeSamples, and samplesPerByte for each byte that it has had.
 	// The longest GOF of a blank picture has at most about half as many.
@@ -16,27 +19,36 @@ const (
 
 func (h *Header) samples(frames int) int64 { return int64(frames) * int64(h.Video.Format.Samples()) }
 
-// hollow reports whether a GOF has over so many samples, and the slices of its first
-// frame have less than a bit for each macroblock. H.264 cannot do with that.
-func (h *Header) hollow(slices [][]byte, samples int64) bool {
-	f, size := h.Video.Format, 0
+// leastBytes is a bit for each macroblock of a costly GOF's first frame, and otherwise 0.
+// H.264 cannot do with that.
+func (h *Header) leastBytes() int {
+	if h.samples(h.Frames) <= costlyGOF {
+		return 0
+	}
+	return h.Video.Format.Width * h.Video.Format.Height / (8 * 256)
+}
+
+// Hollow reports whether a GOF is costly, and these slices are next to nothing of its first frame.
+func (h *Header) Hollow(slices [][]byte) bool {
+	size := 0
 	for _, nal := range slices {
 		size += len(nal)
 	}
-	return h.samples(h.Frames) > samples && size < f.Width*f.Height/(8*256)
+	return size < h.leastBytes()
 }
 
-// CheckStart refuses to start a stream with a large GOF that has next to nothing of its first frame.
-func (h *Header) CheckStart(slices [][]byte) error {
-	if h.hollow(slices, largeGOF) {
-		return fmt.Errorf("%w: it claims %d frames of %v, but has next to nothing of the first; it is truncated or too damaged to play",
+// CheckStart is for a GOF that brings a new frame format. It refuses a costly one if the
+// whole input is too short to hold a frame of it. It waits for no more than that frame needs.
+func (r *Reader) CheckStart() error {
+	h := r.header
+	r.firstFrames += int64(h.leastBytes())
+	_, err := r.scanner.r.Peek(int(min(max(r.firstFrames-r.scanner.bytes, 0), int64(h.leastBytes()))))
+	if errors.Is(err, io.EOF) {
+		return fmt.Errorf("%w: it claims %d frames of %v, but is too short to hold one; it is truncated or too damaged to play",
 			ErrInvalid, h.Frames, h.Video.Format)
 	}
-	return nil
+	return err
 }
-
-// WorthEnhancing is false for a GOF that is costly to enhance, and has next to nothing of its first frame.
-func (h *Header) WorthEnhancing(slices [][]byte) bool { return !h.hollow(slices, costlyGOF) }
 
 // charge adds the GOF before, whose bytes have now been read, and the frames lost
 // after it to the samples that the stream has played.

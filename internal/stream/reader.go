@@ -19,7 +19,9 @@ type Reader struct {
 	queue   []arrival // packets that came before their turn
 	strays  strays
 	damage  Damage
-	demand  int64 // samples, in the GOFs before this one
+
+	demand      int64 // samples, in the GOFs before this one
+	firstFrames int64 // the least bytes of the frames that CheckStart has passed
 
 	header *Header
 	id     gofID
