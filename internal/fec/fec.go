@@ -143,7 +143,7 @@ func (c *Code) Encode(source [][]byte, layers ...Layer) [][]byte {
 	count, get := c.blocks(layers, width)
 	for i := range count {
 		b := get(i)
-		b.scatter(sent, b.sent, c.graphOf(b).encode(b.gather(source, b.source, width)))
+		b.scatter(sent, b.sent, c.graphOf(b).encode(b.gather(source, b.source, width), width/b.parts))
 	}
 	return sent
 }

@@ -207,3 +207,14 @@ func FuzzCode(f *testing.F) {
 		}
 	})
 }
+
+// With more blocks than any layer has source symbols, the last blocks have only parity.
+func TestBlockWithNoSource(t *testing.T) {
+	layers := slices.Repeat([]Layer{{1, 22}}, 9)
+	for _, spec := range specs {
+		c := parse(t, spec)
+		if count, _ := c.blocks(layers, 512); count > 1 && slices.Contains(transmit(t, c, rand.New(rand.NewPCG(1, 0)), layers, 512, 0), false) {
+			t.Errorf("%s fails with no loss", spec)
+		}
+	}
+}

@@ -92,8 +92,8 @@ func (g *Graph) convert(from []solve.Equation, symbols [][]byte, width int, to [
 	return sums
 }
 
-func (g *Graph) encode(source [][]byte) [][]byte {
-	return g.convert(g.source, source, len(source[0]), g.sent)
+func (g *Graph) encode(source [][]byte, width int) [][]byte {
+	return g.convert(g.source, source, width, g.sent)
 }
 
 func (g *Graph) decode(received [][]byte, width int) [][]byte {
