@@ -3,6 +3,7 @@ package rlm
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/wz-codec/wz/internal/cast/wire"
@@ -146,5 +147,17 @@ func TestVaryingRateDoesNotOscillate(t *testing.T) {
 	}
 	if changes > 16 {
 		t.Errorf("the layers changed %d times in 200 GOFs", changes)
+	}
+}
+
+// With no repair packets, what arrives is never more than the layers need.
+func TestTakesEveryLayerOfASenderWithNoRepair(t *testing.T) {
+	p := newPath(1, 0)
+	p.offers = slices.Repeat([]Offer{{Need: 100, Packets: 100, Tiers: [wire.Tiers]float64{100}}}, 5)
+	p.aim(4, 0.02)
+	p.run(5, 4)
+	p.experiments = 0
+	if off, _ := p.run(20, 4); off > 0 || p.experiments > 0 {
+		t.Errorf("on a link with no limit, %d of 20 GOFs lack a layer, and %d are experiments", off, p.experiments)
 	}
 }

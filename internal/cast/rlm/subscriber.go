@@ -2,6 +2,7 @@ package rlm
 
 import (
 	"math"
+	"slices"
 
 	"github.com/wz-codec/wz/internal/cast/wire"
 )
@@ -137,7 +138,9 @@ func (s *Subscriber) choose(offers []Offer, passed bool) {
 	}
 	p := Plan{Loss: s.noise.Loss()}
 	bandwidth := min(s.ceiling/(1-p.Loss), s.limit)
-	if s.open = s.open || passed && Layers(need, p.Loss, bandwidth) == top; s.open {
+	// A sender with too little repair offers no load that could satisfy the rule.
+	carried := Layers(need, p.Loss, bandwidth) == top || slices.Min(s.plan.Tiers[:top+1]) == wire.Tiers
+	if s.open = s.open || passed && carried; s.open {
 		bandwidth = s.limit
 	}
 	if (s.full && !s.open) || (bandwidth == s.limit && !math.IsInf(s.limit, 1)) {
