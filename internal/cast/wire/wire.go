@@ -165,11 +165,14 @@ func (k *Key) Parse(b []byte) (*Packet, error) {
 	if n, err := h.Unmarshal(b); err != nil || n != rtpSize || h.Version != 2 || h.PayloadType != payloadType || len(b) < rtpSize+2 {
 		return nil, ErrForeign
 	}
+	known := b[rtpSize] == Version
 	b, err := k.check(b, b[rtpSize+1]&keyedFlag != 0)
 	switch {
+	case err != nil && !known: // It is most likely another program's RTP, which no key would help.
+		return nil, ErrForeign
 	case err != nil:
 		return nil, err
-	case len(b) > rtpSize && b[rtpSize] != Version:
+	case len(b) > rtpSize && !known:
 		return nil, ErrVersion
 	case len(b) < fixedSize:
 		return nil, ErrForeign

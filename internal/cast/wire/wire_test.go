@@ -97,3 +97,15 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+// Other programs also send RTP of payload type 96, and to the same usual port.
+func TestOtherRTPIsNotBlamedOnTheKey(t *testing.T) {
+	header := (*Key)(nil).Marshal(example())[:rtpSize:rtpSize]
+	for _, k := range []*Key{nil, key(t, "the first secret")} {
+		for _, h264 := range []string{"\x7c\x85", "\x7c\x05"} {
+			if _, err := k.Parse(append(header, h264+strings.Repeat("slice", 20)...)); !errors.Is(err, ErrForeign) {
+				t.Errorf("%x, keyed %v: %v", h264, k != nil, err)
+			}
+		}
+	}
+}
