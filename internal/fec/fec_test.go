@@ -2,6 +2,7 @@ package fec
 
 import (
 	"bytes"
+	"fmt"
 	"hash/crc32"
 	"math/rand/v2"
 	"slices"
@@ -131,6 +132,33 @@ func TestGraphsDoNotChange(t *testing.T) {
 	}
 	if got := sum.Sum32(); got != 0x356a289f {
 		t.Errorf("the checksum of all schemes' symbols is %#x", got)
+	}
+}
+
+// So are the factors of a window that is too long for Reed-Solomon.
+func TestRandomFactorsDoNotChange(t *testing.T) {
+	sent := parse(t, "re-rs").Encode(randomSource(rand.New(rand.NewPCG(1, 0)), 300, 4), Layer{250, 6}, Layer{1, 6}, Layer{49, 6})
+	if got := crc32.ChecksumIEEE(slices.Concat(sent...)); got != 0x7deacf11 {
+		t.Errorf("the checksum of the symbols is %#x", got)
+	}
+}
+
+// So are the parts that a symbol is cut into, and the blocks that a long code is.
+func TestBlocksDoNotChange(t *testing.T) {
+	sum := crc32.NewIEEE()
+	for _, name := range Names() {
+		c := parse(t, name)
+		// These lie on each side of the limits on parts and on blocks.
+		for _, all := range []Layer{{32, 224}, {33, 224}, {256, 768}, {257, 768}, {500, 1548}, {500, 1549}} {
+			for _, width := range []int{63, 64, 480, 512, 1024} {
+				count, get := c.blocks([]Layer{{7, 2}, {all.Source - 7, all.Parity - 2}}, width)
+				last := get(count - 1)
+				fmt.Fprintln(sum, count, last.parts, last.layers, last.source, last.sent)
+			}
+		}
+	}
+	if got := sum.Sum32(); got != 0x4c3911fb {
+		t.Errorf("the checksum of all schemes' blocks is %#x", got)
 	}
 }
 

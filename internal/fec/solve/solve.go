@@ -66,6 +66,9 @@ func (m Method) Solve(unknowns, width int, equations []Equation) *Solution {
 // Gaps returns some unknowns which, if they were given, would let m find all the
 // rest, and the equations that it would then not need, in order. There are as many
 // more of the second as there are more equations than unknowns.
+//
+// The LT graphs of a stream are mended by this choice. So it is part of the stream
+// format, and with it the order in which triangulate peels and inactivates.
 func (m Method) Gaps(unknowns int, equations []Equation) (wanted []int32, idle []int) {
 	t := triangulate(unknowns, equations, Inactivation)
 	if m == Peeling {
