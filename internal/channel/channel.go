@@ -114,12 +114,12 @@ func Loss(p float64, seed uint64) Channel {
 	}
 }
 
-// ShortestBurst returns the least mean burst length that can lose a share p.
-func ShortestBurst(p float64) float64 { return max(1, p/(1-p)) }
+// shortestBurst returns the least mean burst length that can lose a share p.
+func shortestBurst(p float64) float64 { return max(1, p/(1-p)) }
 
 // Bursts is a Gilbert-Elliott channel that loses every packet in its bad state,
-// and none in its good one. It loses a share p, in runs whose mean length is at
-// least ShortestBurst(p).
+// and none in its good one. It loses a share p, in runs whose mean length must be
+// at least 1 and p/(1-p).
 func Bursts(p, mean float64, seed uint64) Channel {
 	return func(sent Packets, arrive func([]byte)) {
 		d := newDice(seed, lossDice)

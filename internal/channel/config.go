@@ -67,8 +67,8 @@ func (c Config) validate(only bool) error {
 		return errors.New("a radio carries every packet, and macroblocks are in the base layer; run wzlab channel once for each")
 	case c.Burst != 0 && (c.Loss == 0 || c.Loss == 1):
 		return errors.New("bursts need a loss that is over 0 and under 100%")
-	case c.Burst != 0 && !between(c.Burst, ShortestBurst(c.Loss), maxCount):
-		return fmt.Errorf("the mean burst is %v packets, but at this loss must be from %.3g to %d", c.Burst, ShortestBurst(c.Loss), maxCount)
+	case c.Burst != 0 && !between(c.Burst, shortestBurst(c.Loss), maxCount):
+		return fmt.Errorf("the mean burst is %v packets, but at this loss must be from %.3g to %d", c.Burst, shortestBurst(c.Loss), maxCount)
 	case c.Reorder > 0 && !counts(c.Depth, 1):
 		return fmt.Errorf("the reordering depth is %d, but must be from 1 to %d", c.Depth, maxCount)
 	case l != nil && (!counts(l.PDU, 1) || !counts(l.Source, 1) || !counts(l.Parity, 0)):

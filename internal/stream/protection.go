@@ -71,6 +71,7 @@ func (h *Header) ControlSymbols(bytes int) (count, width int) {
 	return count, ceilDiv(bytes, max(count, 1))
 }
 
+// ceilDiv, unlike intmath.CeilDiv, cannot overflow a 32-bit int on a size that a header claims.
 func ceilDiv(a, b int) int { return a/b + min(a%b, 1) }
 
 func sum(values []int) int {

@@ -20,6 +20,8 @@ type scanner struct {
 	cut     bool // the input ended inside a packet
 }
 
+func newScanner(r io.Reader) scanner { return scanner{r: bufio.NewReaderSize(r, 4*MaxPacketSize)} }
+
 // next returns the next packet, or io.EOF. It waits for no byte after it.
 func (s *scanner) next() (packet, error) {
 	for s.packets > 0 || s.garbage < maxLeadingGarbage {

@@ -1,7 +1,6 @@
 package stream
 
 import (
-	"bufio"
 	"errors"
 	"io"
 )
@@ -63,5 +62,3 @@ func EachPacket(r io.Reader, f func(packet []byte) bool) (Damage, error) {
 		}
 	}
 }
-
-func newScanner(r io.Reader) scanner { return scanner{r: bufio.NewReaderSize(r, 4*MaxPacketSize)} }

@@ -11,9 +11,9 @@ import (
 )
 
 const (
-	// Grain is the most symbols in a packet, and the number of spare symbols with
+	// grain is the most symbols in a packet, and the number of spare symbols with
 	// which the code all but never fails. So one spare packet is usually enough.
-	Grain = 16
+	grain = 16
 	// distinctIDs leaves out the IDs whose symbols are those of the first.
 	distinctIDs = raptor10.IDs - 15
 )
@@ -27,11 +27,11 @@ type Shape struct {
 }
 
 // MaxBytes returns the size of the largest block whose packets have so much room.
-func MaxBytes(room int) int { return room / Grain * Grain * raptor10.MaxSymbols }
+func MaxBytes(room int) int { return room / grain * grain * raptor10.MaxSymbols }
 
 // NewShape cuts 1 to MaxBytes(room) bytes into packets of equal size, at most room.
 func NewShape(bytes, room int) Shape {
-	s := Shape{Bytes: bytes, Source: intmath.CeilDiv(bytes, room/Grain*Grain), symbols: Grain}
+	s := Shape{Bytes: bytes, Source: intmath.CeilDiv(bytes, room/grain*grain), symbols: grain}
 	for s.Source*s.symbols > raptor10.MaxSymbols {
 		s.symbols /= 2
 	}
@@ -44,7 +44,7 @@ func (s Shape) Size() int { return s.symbols * s.width }
 
 // Needed returns how many packets must arrive, if any of the source is lost. It
 // is Xu's a = ⌈K(1+ε)/Q⌉.
-func (s Shape) Needed() int { return s.Source + Grain/s.symbols }
+func (s Shape) Needed() int { return s.Source + grain/s.symbols }
 
 // Sent returns how many packets to send if so many in a hundred, at most 50, are
 // lost at random. That is √7 standard deviations more than the
