@@ -12,8 +12,14 @@ func TestSummarise(t *testing.T) {
 	if s.Mean != 3 || s.P5 != 1 || math.Abs(s.Margin-2.776*math.Sqrt(2.5/5)) > 1e-3 {
 		t.Errorf("got %+v", s)
 	}
-	if s := Summarise([]float64{7}); s != (Summary{Mean: 7, P5: 7}) {
+	if s := Summarise([]float64{7}); s.Mean != 7 || s.P5 != 7 || s.Margin != 0 {
 		t.Errorf("one outcome gives %+v", s)
+	}
+}
+
+func TestOneOutcomeShowsNoInterval(t *testing.T) {
+	if one, two := Summarise([]float64{7}).Cell().Text, Summarise([]float64{7, 7}).Cell().Text; one != "7.00" || two != "7.00 ± 0.00" {
+		t.Errorf("one outcome shows as %q, and two that are equal as %q", one, two)
 	}
 }
 
