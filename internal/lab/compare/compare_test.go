@@ -39,15 +39,24 @@ func FuzzSchemes(f *testing.F) {
 	})
 }
 
+// oneSecond is a clip in which 125 bytes make 1 kb/s.
+var oneSecond = &trial.Bench{Clip: demo.Clip{Header: yuv.Header{Rate: yuv.Rate{Num: 1, Den: 1}}, Frames: make([]*yuv.Frame, 1)}}
+
+// measured returns an entry that had this rate, and these PSNRs in its trials.
+func measured(kbps int64, psnr ...float64) *entry {
+	e := &entry{Case: trial.Case{Bench: oneSecond}}
+	for _, v := range psnr {
+		e.Outcomes = append(e.Outcomes, trial.Outcome{Bytes: 125 * kbps, Quality: trial.Quality{PSNR: [3]float64{v}}})
+	}
+	return e
+}
+
 // madeUp returns a study of one clip at 10% loss, in which each scheme has these PSNRs in its trials.
 func madeUp(schemes []Scheme, psnr ...[]float64) *study {
 	s := &study{Plan: Plan{Schemes: schemes, Low: 0.1, High: 0.1, Losses: []float64{0.1}, Bursts: []float64{0}, Trials: len(psnr[0])}}
 	var entries []*entry
-	for i, trials := range psnr {
-		entries = append(entries, &entry{scheme: schemes[i]})
-		for _, v := range trials {
-			entries[i].Outcomes = append(entries[i].Outcomes, trial.Outcome{Quality: trial.Quality{PSNR: [3]float64{v}}})
-		}
+	for _, trials := range psnr {
+		entries = append(entries, measured(100, trials...))
 	}
 	s.routes, s.clips = s.Plan.routes(), []clipStudy{{lossy: [][][]*entry{{entries}}}}
 	return s
@@ -63,6 +72,18 @@ func TestVerdictFollowsTheFigures(t *testing.T) {
 		if got := madeUp(schemes, ours, []float64{30, 30, 30}, []float64{35, 36, 37}).verdict(); !strings.Contains(got[0], want) {
 			t.Errorf("got %q, want %q", got, want)
 		}
+	}
+}
+
+func TestAClipWithNoCurveLeavesTheOthersLeadAlone(t *testing.T) {
+	s := &study{Plan: Plan{Schemes: []Scheme{{Coder: "ldpc"}, {Coder: "fgs"}}, Rates: []Rate{{1, true}, {4, true}}}}
+	black := []*entry{measured(10, 100), measured(10, 100)}
+	s.clips = []clipStudy{
+		{clean: [][]*entry{{measured(100, 30), measured(400, 44)}, {measured(100, 30), measured(400, 36)}}},
+		{clean: [][]*entry{black, black}},
+	}
+	if got := s.rateVerdict(); !strings.Contains(got, "2.0 dB better than FGS") {
+		t.Errorf("leads of 4 dB and of none give %q", got)
 	}
 }
 

@@ -2,6 +2,7 @@ package compare
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/wz-codec/wz/internal/lab/finding"
@@ -14,6 +15,18 @@ func (c clipStudy) curve(coder int) []finding.Point {
 		cases = append(cases, &e.Case)
 	}
 	return trial.Curve(cases)
+}
+
+// lead returns a coder's BD-PSNR over another. If they have no range of rates in
+// common, as with one rate or a black clip, it is the mean lead at each target.
+func (c clipStudy) lead(coder, other int) (mean float64) {
+	if bd := bdPSNR(c.curve(coder), c.curve(other)); !math.IsNaN(bd) {
+		return bd
+	}
+	for i, e := range c.clean[coder] {
+		mean += e.Lead(&c.clean[other][i].Case).Mean / float64(len(c.clean[coder]))
+	}
+	return mean
 }
 
 // gap returns bdPSNR or bdRate of two coders, as a mean over the clips.

@@ -44,11 +44,7 @@ func (s *study) rateVerdict() string {
 		if i == ours || other.wynerZiv() && slices.ContainsFunc(coders, func(c Scheme) bool { return !c.wynerZiv() }) {
 			continue
 		}
-		lead := s.gap(bdPSNR, ours, i)
-		if math.IsNaN(lead) { // one rate, or one that no coder can reach
-			lead = s.mean(func(c clipStudy) float64 { return c.clean[ours][0].Lead(&c.clean[i][0].Case).Mean })
-		}
-		switch {
+		switch lead := s.mean(func(c clipStudy) float64 { return c.lead(ours, i) }); {
 		case lead >= level:
 			parts = append(parts, fmt.Sprintf("%.1f dB better than %v", lead, other.label()))
 		case lead <= -level:
