@@ -75,6 +75,24 @@ func TestVerdictFollowsTheFigures(t *testing.T) {
 	}
 }
 
+func TestVerdictSaysWhenRatesAreNotEqual(t *testing.T) {
+	for kbps, want := range map[int64]string{
+		95: "",
+		70: "The rates are not equal: under loss, wz ldpc takes 100 kb/s and FGS 70.",
+	} {
+		s := madeUp([]Scheme{{Coder: "ldpc"}, {Coder: "fgs"}}, make([]float64, enoughTrials), nil)
+		s.clips[0].lossy[0][0][1] = measured(kbps, make([]float64, enoughTrials)...)
+		if got := strings.Join(s.verdict()[1:], " "); !strings.HasPrefix(got, want) || want == "" && got != "" {
+			t.Errorf("100 kb/s against %d gives %q, want %q", kbps, got, want)
+		}
+	}
+	s := &study{Plan: Plan{Schemes: []Scheme{{Coder: "ldpc"}, {Coder: "h264"}}, Rates: []Rate{{Value: 900}}}}
+	s.clips = []clipStudy{{clean: [][]*entry{{measured(900, 50)}, {measured(500, 45)}}}}
+	if got := strings.Join(s.verdict(), " "); !strings.Contains(got, "not equal: with no loss, wz ldpc takes 900 kb/s and one-layer H.264 500.") {
+		t.Errorf("one rate that a coder does not reach gives %q", got)
+	}
+}
+
 func TestAClipWithNoCurveLeavesTheOthersLeadAlone(t *testing.T) {
 	s := &study{Plan: Plan{Schemes: []Scheme{{Coder: "ldpc"}, {Coder: "fgs"}}, Rates: []Rate{{1, true}, {4, true}}}}
 	black := []*entry{measured(10, 100), measured(10, 100)}

@@ -17,19 +17,42 @@ const enoughTrials = 50
 // level is the difference in dB that counts as none.
 const level = 0.05
 
+// rateSpread is the ratio of two real rates past which they do not count as equal.
+const rateSpread = 1.1
+
 func (s *study) verdict() (sentences []string) {
 	if sentence := s.rateVerdict(); sentence != "" {
 		sentences = append(sentences, sentence)
+	}
+	if len(s.Rates) == 1 { // BD-PSNR, which needs more, allows for the real rates
+		sentences = append(sentences, s.unequal("with no loss", s.coders(), func(c clipStudy, i int) *entry { return c.clean[i][0] })...)
 	}
 	for i, r := range s.routes {
 		for _, point := range slices.Compact([]int{s.focus(i), len(r.points) - 1}) {
 			sentences = append(sentences, s.lossVerdict(i, point))
 		}
 	}
+	if len(s.routes) > 0 {
+		sentences = append(sentences, s.unequal("under loss", s.senders(), func(c clipStudy, i int) *entry { return c.lossy[0][0][i] })...)
+	}
 	if len(s.routes) > 0 && s.Trials < enoughTrials {
 		sentences = append(sentences, fmt.Sprintf("Loss figures need %d trials or more to catch rare failures, and these have %d.", enoughTrials, s.Trials))
 	}
 	return sentences
+}
+
+// unequal returns a warning if schemes that had one target came out far apart in rate.
+func (s *study) unequal(where string, schemes []Scheme, entryOf func(c clipStudy, scheme int) *entry) []string {
+	kbps := make([]float64, len(schemes))
+	for i := range kbps {
+		kbps[i] = s.mean(func(c clipStudy) float64 { return entryOf(c, i).Kbps() })
+	}
+	most, least := floats.MaxIdx(kbps), floats.MinIdx(kbps)
+	if kbps[most] <= rateSpread*kbps[least] {
+		return nil
+	}
+	return []string{fmt.Sprintf("The rates are not equal: %s%s, %s takes %.0f kb/s and %s %.0f. Not every scheme can meet the target, so try another rate or more frames.",
+		where, s.ofClips(), schemes[most].label(), kbps[most], schemes[least].label(), kbps[least])}
 }
 
 // rateVerdict sets the first Wyner-Ziv coder, or else the first, beside each that is not one.
