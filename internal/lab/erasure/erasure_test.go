@@ -1,6 +1,7 @@
 package erasure
 
 import (
+	"bytes"
 	"encoding/json"
 	"math"
 	"math/rand/v2"
@@ -44,11 +45,11 @@ func TestExperiments(t *testing.T) {
 			if slices.ContainsFunc(table.Rows, func(r []finding.Cell) bool { return len(r) != len(table.Columns) }) {
 				t.Errorf("a row does not fit the columns: %v", table)
 			}
-			if page, err = e.Run(t.Context(), tiny(1)); err == nil {
-				_, err = json.Marshal(page)
+			if page, err = e.Run(t.Context(), tiny(1)); err != nil {
+				t.Fatalf("with one trial: %v", err)
 			}
-			if err != nil {
-				t.Errorf("with one trial: %v", err)
+			if text, err := json.Marshal(page); err != nil || bytes.Contains(text, []byte("NaN")) {
+				t.Errorf("with one trial: %v, %v", page.Verdict, err)
 			}
 		})
 	}

@@ -73,7 +73,7 @@ func (b raptorBlock) unknown(received []float64) *simulation {
 	}}
 }
 
-// decay fits β·αˣ to the points that are over 0.
+// decay fits β·αˣ to the points that are over 0. Both are NaN unless there are two.
 func decay(points []finding.Point) (beta, alpha float64) {
 	var xs, logs []float64
 	for _, p := range points {
@@ -120,8 +120,12 @@ func raptorModels(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 		whole.Series = append(whole.Series, measured, dashed(curve("model, "+b.kind(), early, b.model), b.kind()))
 	}
 	models.Charts = append(models.Charts, whole)
+	fall := fmt.Sprintf("Each extra symbol from 0 to %d multiplies the failure rate by %.2f to %.2f.", mostExtra, slices.Min(ratios), slices.Max(ratios))
+	if slices.ContainsFunc(ratios, math.IsNaN) {
+		fall = "Too few blocks failed to show how fast the failure rate falls; give more --trials."
+	}
 	return &finding.Page{Sections: []finding.Section{failures, models}, Verdict: []string{
-		fmt.Sprintf("Each extra symbol from 0 to %d multiplies the failure rate by %.2f to %.2f.", mostExtra, slices.Min(ratios), slices.Max(ratios)),
+		fall,
 		fmt.Sprintf("Tan's models of the share of the source that stays unknown are within a factor of %.2f of simulation over that range, "+
 			"and within %.3f of the source with up to 95%% of k symbols.", worst, gap),
 	}}, nil
