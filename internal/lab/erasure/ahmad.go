@@ -102,8 +102,8 @@ var ahmadText = []string{
 	"The other two codes lose at a large t because Shokrollahi's degrees, with no precode, leave a few symbols untouched, and one such symbol costs the last layer. " +
 		"At 20% loss and t = 1, the stated degrees and Γ leave none untouched in 45% of blocks, which makes about 34 dB for expanding windows; " +
 		"the paper's 32.5 is lower, and 250 blocks give about ± 0.7 dB. Block duplication wins by its robust soliton degrees, as plain LT with those degrees shows.",
-	"Ours reaches the full 40.28 dB at 20% loss, where the paper says only that it exceeds 35 dB; a lead of 7 dB in place of ours implies that its code " +
-		"still lost the last layer of some blocks. It blames symbols that are drawn twice, and does not say how it treats them. Here they cancel.",
+	"All layers give 40.28 dB. The paper says only that block duplication exceeds 35 dB at 20% loss, and its lead of 7 dB implies that its code " +
+		"lost the last layer of some blocks. It blames symbols that are drawn twice, and does not say how it treats them. Here they cancel.",
 	"Rahnavard's code can lead at a small t, because its base layer comes a little sooner, and the size of that lead rests on the score of 0 dB. " +
 		"The paper's 60% is near our saving in overhead, and not in all that is sent.",
 }
