@@ -168,6 +168,10 @@ func (f *compareFlags) finishPlan(cmd *cobra.Command) error {
 	if err := p.Validate(); err != nil {
 		return cli.Usage(err)
 	}
+	// Not an error: --losses none may override an experiment file that sets these.
+	if flag := firstGiven(cmd, "rate-under-loss", "design", "bursts", "only", "trials", "seed"); flag != "" && len(p.Losses)+len(p.Traces) == 0 {
+		cli.Warn(cmd, []string{flag + " does nothing with no --losses and no --trace"})
+	}
 	return nil
 }
 

@@ -32,6 +32,9 @@ func newExtractCommand() *cobra.Command {
 		if valid := layers >= 0 && rate >= 0; !valid {
 			return cli.Usage(errors.New("--layers and --rate must be 0 or more"))
 		}
+		if cmd.Flags().Changed("base") && !base {
+			return cli.Usage(errors.New("--base=false asks for nothing; give --base, --layers or --rate"))
+		}
 		return cli.WriteFile(cmd, output, args, func(w io.Writer) error {
 			return readStream(cmd, args[0], func(r *stream.Reader) error {
 				switch set := cmd.Flags(); {

@@ -2,6 +2,8 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/wz-codec/wz/internal/cli"
@@ -25,4 +27,12 @@ func newCommand() *cobra.Command {
 		newTrainCommand(),
 	)
 	return cmd
+}
+
+// firstGiven returns the first of these flags that is set, with its dashes, or else "".
+func firstGiven(cmd *cobra.Command, flags ...string) string {
+	if i := slices.IndexFunc(flags, cmd.Flags().Changed); i >= 0 {
+		return "--" + flags[i]
+	}
+	return ""
 }

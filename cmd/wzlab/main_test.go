@@ -22,6 +22,7 @@ func TestMessages(t *testing.T) {
 		{Args: "inspect clip.y4m", Status: 1, Prints: "clip.y4m: invalid stream: not a .wz stream"},
 		{Args: "extract clip.wz -o a.wz", Status: 2, Prints: "base layers rate"},
 		{Args: "extract clip.wz -o a.wz --base --layers 1", Status: 2, Prints: "none of the others"},
+		{Args: "extract clip.wz -o a.wz --base=false", Status: 2, Prints: "give --base, --layers or --rate"},
 		{Args: "extract clip.wz -o clip.wz --layers 1", Status: 2, Prints: "also an input"},
 		{Args: "channel clip.wz -o same.wz --loss 0", Prints: "packets sent"},
 		{Args: "channel clip.wz -o lossy.wz --loss 10% --burst 3 --only base --reorder 5% --bit-errors 1e-5", Prints: "arrived"},

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"strconv"
@@ -51,9 +51,15 @@ func (f *radioFlags) radio(cmd *cobra.Command) (*channel.Radio, error) {
 	if f.Code = convolutional.RSC; second("fec", f.code, "rsc", "turbo") {
 		f.Code = convolutional.Turbo
 	}
-	above, below, _ := strings.Cut(f.rate, "/")
+	if f.Equal && f.Costs != nil {
+		err = cli.Usage(errors.New("--layer-costs needs --layer-rates best: equal rates do not depend on them"))
+	}
+	above, below, fraction := strings.Cut(f.rate, "/")
+	if !fraction {
+		below = "1"
+	}
 	k, kErr := strconv.ParseFloat(above, 64)
-	n, nErr := strconv.ParseFloat(cmp.Or(below, "1"), 64)
+	n, nErr := strconv.ParseFloat(below, 64)
 	if f.Rate = k / n; kErr != nil || nErr != nil {
 		err = cli.Usage(fmt.Errorf("--code-rate %q is not a rate such as 1/2 or 0.5", f.rate))
 	}

@@ -14,6 +14,8 @@ func TestRadio(t *testing.T) {
 		{Args: "channel clip.wz -o lossy.wz --ebn0 4 --fading rayleigh --inter-layer=false --layer-costs 9,1", Prints: "layer 0: code rate 0.3"},
 		{Args: "channel clip.wz -o a.wz --ebn0 3 --code-rate 1/4", Status: 2, Prints: "from 1/3 to 1"},
 		{Args: "channel clip.wz -o a.wz --ebn0 3 --code-rate half", Status: 2, Prints: "such as 1/2"},
+		{Args: "channel clip.wz -o a.wz --ebn0 3 --code-rate 1/", Status: 2, Prints: "such as 1/2"},
+		{Args: "channel clip.wz -o a.wz --ebn0 3 --layer-rates equal --layer-costs 9,1", Status: 2, Prints: "needs --layer-rates best"},
 		{Args: "channel clip.wz -o a.wz --ebn0 nan", Status: 2, Prints: "from -50 to 50"},
 		{Args: "channel clip.wz -o a.wz --ebn0 3 --fec ldpc", Status: 2, Prints: "rsc or turbo"},
 		{Args: "channel clip.wz -o a.wz --loss 3% --fading rayleigh", Status: 2, Prints: "needs --ebn0"},

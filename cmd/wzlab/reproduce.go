@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -49,8 +50,28 @@ func listExperiments(cmd *cobra.Command) error {
 	return w.Flush()
 }
 
+// checkUse refuses clips and flags that an experiment would ignore.
+func checkUse(cmd *cobra.Command, e lab.Experiment, clips int) error {
+	chance, video := firstGiven(cmd, "trials", "seed"), firstGiven(cmd, "frames", "size", "fps", "pix-fmt")
+	if clips > 0 {
+		video = "clip"
+	}
+	switch {
+	case e.MaxClips == 0 && video != "":
+		return cli.Usage(fmt.Errorf("%s uses no video, so it takes no %s", e.Name, video))
+	case clips > e.MaxClips:
+		return cli.Usage(fmt.Errorf("%s takes at most %d clips, but was given %d", e.Name, e.MaxClips, clips))
+	case e.Trials == 0 && chance != "":
+		return cli.Usage(fmt.Errorf("%s leaves nothing to chance, so it takes no %s", e.Name, chance))
+	}
+	return nil
+}
+
 func (s *session) reproduce(cmd *cobra.Command, args []string) (err error) {
 	if len(args) == 0 {
+		if cmd.Flags().NFlag() > 0 {
+			return cli.Usage(errors.New("name the experiment to run; wzlab reproduce with nothing after it lists them"))
+		}
 		return listExperiments(cmd)
 	}
 	i := slices.IndexFunc(experiments, func(e lab.Experiment) bool { return strings.EqualFold(e.Name, args[0]) })
@@ -58,13 +79,7 @@ func (s *session) reproduce(cmd *cobra.Command, args []string) (err error) {
 		return cli.Usage(fmt.Errorf("there is no experiment %q; wzlab reproduce with no name lists them", args[0]))
 	}
 	e, names := experiments[i], args[1:]
-	switch {
-	case len(names) > e.MaxClips:
-		return cli.Usage(fmt.Errorf("%s takes at most %d clips, but was given %d", e.Name, e.MaxClips, len(names)))
-	case e.Trials == 0 && s.trials != 0:
-		return cli.Usage(fmt.Errorf("%s leaves nothing to chance, so it takes no --trials", e.Name))
-	}
-	if err := s.check(cmd); err != nil {
+	if err := cmp.Or(checkUse(cmd, e, len(names)), s.check(cmd)); err != nil {
 		return err
 	}
 	setup := lab.Setup{Trials: cmp.Or(s.trials, e.Trials), Seed: s.seed}

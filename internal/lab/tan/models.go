@@ -43,9 +43,9 @@ func models(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	qps, fresh := []int{44, 40, 36, 32, 28, 24, 20}, 12
+	qps := []int{44, 40, 36, 32, 28, 24, 20}
 	if s.Tiny {
-		qps, fresh = []int{36, 32, 28}, 1
+		qps = []int{36, 32, 28}
 	}
 	var list []jobs.Job[rung]
 	for _, qp := range qps {
@@ -56,7 +56,7 @@ func models(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 		return nil, err
 	}
 	f, err := jobs.Once(ctx, s.Jobs, "fit", func(ctx context.Context) (fit, error) {
-		return p.fitAt(ctx, ladder[len(ladder)/2].Kbps[2], fresh, s.Seed)
+		return p.fitAt(ctx, ladder[len(ladder)/2].Kbps[2], s.Trials, s.Seed)
 	})
 	if err != nil {
 		return nil, err

@@ -16,7 +16,7 @@ import (
 
 // Experiments take a left and a right clip. Of one clip they make a flat pair.
 var Experiments = []lab.Experiment{
-	{Name: "tan-stereo-models", Title: "Two views in one stream, and the fit of their rate-distortion models", Source: "Tan 2009, figures 3.7 to 3.12", MaxClips: 2, Run: models},
+	{Name: "tan-stereo-models", Title: "Two views in one stream, and the fit of their rate-distortion models", Source: "Tan 2009, figures 3.7 to 3.12", MaxClips: 2, Trials: 12, Run: models},
 	{Name: "tan-stereo-loss", Title: "Optimised, equal, left-only and no protection of two views", Source: "Tan 2009, figures 3.17 to 3.24", MaxClips: 2, Trials: 100, Run: protections},
 }
 
