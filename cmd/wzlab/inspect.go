@@ -11,6 +11,7 @@ import (
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/coders"
+	"github.com/wz-codec/wz/internal/lab/report"
 	"github.com/wz-codec/wz/internal/stream"
 )
 
@@ -100,7 +101,7 @@ func (in *inspection) print(cmd *cobra.Command) error {
 	}
 	fmt.Fprintf(out, "format version %d, model version %d, packets of up to %d bytes, protection %s\n", in.Version, in.Model, in.PacketSize, in.Protection)
 	if len(in.Tags) > 0 {
-		fmt.Fprintln(out, "tags:", strings.Join(in.Tags, " "))
+		fmt.Fprintln(out, "tags:", report.Printable(strings.Join(in.Tags, " ")))
 	}
 	if in.ExternalBase {
 		fmt.Fprintln(out, "the base layer is not in the stream: decode it with --side-info")

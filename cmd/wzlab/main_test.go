@@ -4,7 +4,10 @@ import (
 	"bytes"
 	"testing"
 
+	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/clitest"
+	"github.com/wz-codec/wz/internal/demo"
+	"github.com/wz-codec/wz/yuv"
 )
 
 func TestMessages(t *testing.T) {
@@ -41,4 +44,16 @@ func TestMessages(t *testing.T) {
 			t.Errorf("%s should have kept everything, but changed the stream", name)
 		}
 	}
+}
+
+func TestTagsStayText(t *testing.T) {
+	clip := demo.Scene(yuv.Format{Width: 16, Height: 16, Depth: 8}, 1)
+	clip.Header.Tags = []string{"X\x1b[2J"}
+	clitest.Folder(t, nil)
+	coded, _, err := clip.Encode(t.Context(), wz.Options{Code: wz.CodeNone})
+	if err != nil {
+		t.Fatal(err)
+	}
+	clitest.Write(t, "tagged.wz", coded)
+	clitest.Case{Args: "inspect tagged.wz", Prints: "X\ufffd[2J"}.Run(t, newCommand())
 }
