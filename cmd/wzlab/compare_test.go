@@ -195,6 +195,7 @@ func TestLabMessages(t *testing.T) {
 		{Args: "compare clip.y4m", Status: 2, Prints: "-o DIR"},
 		{Args: "compare none.y4m -o out", Status: 1, Prints: "none.y4m"},
 		{Args: "compare clip.y4m -o .", Status: 1, Prints: "report.html is not from an earlier report"},
+		{Args: "compare clip.y4m -o clip.wz", Status: 1, Prints: "clip.wz is not a folder"},
 		{Args: compare + "--schemes turbo", Status: 2, Prints: `unknown coder "turbo"`},
 		{Args: compare + "--schemes fgs+magic", Status: 2, Prints: `unknown protection "magic"`},
 		{Args: compare + "--schemes fgs+repair", Status: 2, Prints: "only a Wyner-Ziv code"},

@@ -25,9 +25,12 @@ func earlier(dir string) []string {
 	return append(list.Files, indexName)
 }
 
-// CheckFolder fails if a report, with these other files, would replace any file that
-// no earlier report wrote.
+// CheckFolder fails if dir is a file, or if a report, with these other files, would
+// replace any file that no earlier report wrote.
 func CheckFolder(dir string, files ...File) error {
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return fmt.Errorf("%s is not a folder; a report is several files, so give a folder with -o", dir)
+	}
 	ours := earlier(dir)
 	for _, f := range append([]File{{Name: indexName}, {Name: csvName}, {Name: markdownName}, {Name: PageName}}, files...) {
 		path := filepath.Join(dir, f.Name)
