@@ -10,39 +10,41 @@ import (
 	"github.com/wz-codec/wz/internal/lab/jobs"
 )
 
-// A jobProgress shows the jobs done and the time left: on one line of a terminal,
-// or now and then in a log.
+// A jobProgress shows the jobs done and the time left.
 type jobProgress struct {
-	cmd          *cobra.Command
-	terminal     bool
-	began, shown time.Time
+	status cli.Status
+	at     jobs.Progress
+	began  time.Time
 }
 
 func newJobProgress(cmd *cobra.Command) *jobProgress {
-	return &jobProgress{cmd: cmd, terminal: cli.IsTerminal(cmd.ErrOrStderr())}
+	return &jobProgress{status: cli.Status{Command: cmd}}
 }
 
 func (p *jobProgress) show(at jobs.Progress) {
-	text := fmt.Sprintf("%d of %d jobs done", at.Done, at.Total)
-	if at.Share == 0 {
+	if p.at = at; at.Share == 0 {
 		if p.began.IsZero() && at.Resumed > 0 {
-			cli.Note(p.cmd, fmt.Sprintf("%d of %d jobs are in the journal already", at.Resumed, at.Total))
+			p.status.Note(fmt.Sprintf("%d of %d jobs are in the journal already", at.Resumed, at.Total))
 		}
-		p.began, p.shown = time.Now(), time.Now()
-	} else {
-		left := time.Duration(float64(time.Since(p.began)) * max(1-at.Share, 0) / at.Share)
-		text += fmt.Sprintf(", about %v left", left.Round(time.Second))
+		p.began = time.Now()
 	}
-	if p.terminal {
-		fmt.Fprintf(p.cmd.ErrOrStderr(), "\r\x1b[K%s", text)
-	} else if time.Since(p.shown) > 30*time.Second {
-		p.shown = time.Now()
-		cli.Note(p.cmd, text)
+	if at.Done < at.Total {
+		p.status.Update(p)
 	}
 }
 
+func (p *jobProgress) String() string {
+	text := fmt.Sprintf("%d of %d jobs done", p.at.Done, p.at.Total)
+	if p.at.Share == 0 {
+		return text
+	}
+	left := time.Duration(float64(time.Since(p.began)) * max(1-p.at.Share, 0) / p.at.Share)
+	return fmt.Sprintf("%s, about %v left", text, left.Round(time.Second))
+}
+
+// close erases the line from a terminal, which standard output may share.
 func (p *jobProgress) close() {
-	if p.terminal {
-		fmt.Fprint(p.cmd.ErrOrStderr(), "\r\x1b[K")
+	if w := p.status.Command.ErrOrStderr(); cli.IsTerminal(w) {
+		fmt.Fprint(w, "\r\x1b[K")
 	}
 }
