@@ -8,11 +8,9 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/ffmpeg"
@@ -118,37 +116,4 @@ func identity(ctx context.Context, version string) (string, error) {
 	}
 	program, err := os.ReadFile(path)
 	return fmt.Sprintf("%s %x\n", first, sha256.Sum256(program)), err
-}
-
-// commandLine returns a command that gives the same results in one run, for a POSIX shell.
-func commandLine(cmd *cobra.Command, args []string, dir string) string {
-	words := []string{cmd.CommandPath()}
-	for _, arg := range args {
-		if len(arg) > 1 && arg[0] == '-' {
-			arg = "./" + arg
-		}
-		words = append(words, quote(arg))
-	}
-	cmd.Flags().Visit(func(f *pflag.Flag) {
-		values := []string{f.Value.String()}
-		switch f.Name {
-		case "output", "experiment", "threads", "merge":
-			return
-		case "trace":
-			values = f.Value.(pflag.SliceValue).GetSlice()
-		}
-		for _, v := range values {
-			words = append(words, "--"+f.Name, quote(v))
-		}
-	})
-	return strings.Join(append(words, "-o", quote(dir)), " ")
-}
-
-var shellSafe = regexp.MustCompile(`^[\w%+,./:-][\w%+,./:=-]*$`)
-
-func quote(word string) string {
-	if shellSafe.MatchString(word) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }
