@@ -59,15 +59,6 @@ func weighted(o trial.Outcome) float64 {
 	return stereo.PSNR(d.Weighted())
 }
 
-// lead sums up one case's weighted PSNR less another's, trial by trial.
-func lead(c, other *trial.Case) finding.Summary {
-	gaps := make([]float64, len(c.Outcomes))
-	for i, o := range c.Outcomes {
-		gaps[i] = weighted(o) - weighted(other.Outcomes[i])
-	}
-	return finding.Summarise(gaps)
-}
-
 // A row is every scheme at one rate and loss.
 type row struct {
 	kbps, loss float64
@@ -132,7 +123,7 @@ func protectionPage(rows []row, rates, trials int) *finding.Page {
 			if i == 0 {
 				continue
 			}
-			gap := lead(r.cases[0], c)
+			gap := r.cases[0].LeadBy(weighted, c)
 			leads.Rows[n], means[i] = append(leads.Rows[n], gap.Cell()), means[i]+gap.Mean/float64(len(rows))
 			if i < tansSchemes && gap.Mean+gap.Margin < 0 {
 				behind++

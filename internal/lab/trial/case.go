@@ -141,7 +141,9 @@ func (c *Case) Over(measure func(Outcome) float64) finding.Summary {
 }
 
 // PSNR sums up the luma PSNR of the transmissions.
-func (c *Case) PSNR() finding.Summary { return c.Over(func(o Outcome) float64 { return o.PSNR[0] }) }
+func (c *Case) PSNR() finding.Summary { return c.Over(lumaPSNR) }
+
+func lumaPSNR(o Outcome) float64 { return o.PSNR[0] }
 
 // RateCell shows the mean PSNR, and the rate after it.
 func (c *Case) RateCell() finding.Cell { return RateCell(c.PSNR().At(c.Kbps())) }
@@ -152,10 +154,13 @@ func RateCell(p finding.Point) finding.Cell {
 }
 
 // Lead sums up c's luma PSNR less another's, trial by trial.
-func (c *Case) Lead(other *Case) finding.Summary {
+func (c *Case) Lead(other *Case) finding.Summary { return c.LeadBy(lumaPSNR, other) }
+
+// LeadBy is Lead for any measure.
+func (c *Case) LeadBy(measure func(Outcome) float64, other *Case) finding.Summary {
 	leads := make([]float64, len(c.Outcomes))
 	for i, o := range c.Outcomes {
-		leads[i] = o.PSNR[0] - other.Outcomes[i].PSNR[0]
+		leads[i] = measure(o) - measure(other.Outcomes[i])
 	}
 	return finding.Summarise(leads)
 }
