@@ -78,7 +78,7 @@ func (l ladder) curves(name string, costs []cost) []finding.Series {
 	return []finding.Series{measured, bound}
 }
 
-func figure15(_ context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Case, _ conclusion, _ error) {
+func figure15(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Case, _ lab.Conclusion, _ error) {
 	qps := []int{32, 28}
 	if s.Tiny {
 		qps = qps[:1]
@@ -93,11 +93,11 @@ func figure15(_ context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Ca
 			ladders, cases = append(ladders, l), append(cases, l.cuts...)
 		}
 	}
-	return cases, func(ctx context.Context) (finding.Section, string, error) { return againstBound(ctx, s, ladders) }, nil
+	return cases, func(section *finding.Section) (string, error) { return againstBound(ctx, s, section, ladders) }, nil
 }
 
 // againstBound describes ladders, of which the first has the paper preset.
-func againstBound(ctx context.Context, s lab.Setup, ladders []ladder) (section finding.Section, verdict string, _ error) {
+func againstBound(ctx context.Context, s lab.Setup, section *finding.Section, ladders []ladder) (verdict string, _ error) {
 	section.Text = []string{
 		fmt.Sprintf("The base layer arrives whole. A receiver listens to each enhancement layer's fountain, in packets of up to %d bytes, until it has the layer. "+
 			"Rates count all that went by until then, and are means of %d transmissions. The paper's text gives neither its base rates nor its losses, so these are our choice.", payload, s.Trials),
@@ -112,7 +112,7 @@ func againstBound(ctx context.Context, s lab.Setup, ladders []ladder) (section f
 		for _, loss := range []float64{0.1, 0.2} {
 			costs, err := l.costs(ctx, s, loss)
 			if err != nil {
-				return section, "", err
+				return "", err
 			}
 			chart.Series = append(chart.Series, l.curves(finding.Percent(loss)+" loss", costs)...)
 			all := costs[layers]
@@ -129,5 +129,5 @@ func againstBound(ctx context.Context, s lab.Setup, ladders []ladder) (section f
 		section.Charts = append(section.Charts, chart)
 	}
 	section.Tables = []finding.Table{table}
-	return section, verdict, nil
+	return verdict, nil
 }

@@ -61,7 +61,7 @@ func wynerZiv(ctx context.Context, b *trial.Bench) (sources [rival]trial.Source,
 	return sources, base, err
 }
 
-func figure16(ctx context.Context, s lab.Setup, whole *trial.Bench) (cases []*trial.Case, _ conclusion, _ error) {
+func figure16(ctx context.Context, s lab.Setup, whole *trial.Bench) (cases []*trial.Case, _ lab.Conclusion, _ error) {
 	clip := whole.Clip
 	clip.Frames = clip.Frames[:min(gof, len(clip.Frames))]
 	b, baseLosses, cuts := trial.NewBench(clip, s.Jobs), []float64{0, 0.01, 0.02, 0.05}, []int{2, 3, 4}
@@ -87,9 +87,8 @@ func figure16(ctx context.Context, s lab.Setup, whole *trial.Bench) (cases []*tr
 			links, cases = append(links, &l), append(cases, l.plan(s, b, sources, baseLosses)...)
 		}
 	}
-	return cases, func(context.Context) (finding.Section, string, error) {
-		section, verdict := compareClients(s, links, baseLosses)
-		return section, verdict, nil
+	return cases, func(section *finding.Section) (string, error) {
+		return compareClients(s, section, links, baseLosses), nil
 	}, nil
 }
 
@@ -121,7 +120,7 @@ func (l *link) plan(s lab.Setup, b *trial.Bench, sources [rival]trial.Source, ba
 	return all
 }
 
-func compareClients(s lab.Setup, links []*link, baseLosses []float64) (section finding.Section, verdict string) {
+func compareClients(s lab.Setup, section *finding.Section, links []*link, baseLosses []float64) (verdict string) {
 	section.Text = []string{
 		fmt.Sprintf("The first GOF's base layer is unprotected. Its enhancement reaches low-bandwidth clients (LC) with 0.5%% loss, and high-bandwidth ones (HC) with 10%%. "+
 			"Figures are means of %d transmissions. Every scheme gets the same number of packets of %d bytes; that charges the fountain for the header of a .wz packet, "+
@@ -157,6 +156,6 @@ func compareClients(s lab.Setup, links []*link, baseLosses []float64) (section f
 		section.Charts = append(section.Charts, chart)
 	}
 	section.Tables = []finding.Table{gains, table}
-	return section, fmt.Sprintf("with loss in the base layer, the paper preset gains %+.2f to %+.2f dB over FGS + RS, and the default preset with repair %+.2f to %+.2f. "+
+	return fmt.Sprintf("with loss in the base layer, the paper preset gains %+.2f to %+.2f dB over FGS + RS, and the default preset with repair %+.2f to %+.2f. "+
 		"The paper gains up to %d.", least[0], most[0], least[1], most[1], paperGain)
 }

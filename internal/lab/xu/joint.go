@@ -19,7 +19,7 @@ const (
 	ltOverhead = 0.07 // in the paper's limit
 )
 
-func figure19(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Case, _ conclusion, _ error) {
+func figure19(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Case, _ lab.Conclusion, _ error) {
 	which, _, _, err := setting(ctx, b, sequence{name: "Foreman", base: 1}, sequence{name: "Football", base: 1})
 	published := []string{"7 to 9", "5 to 6"}[which]
 	qps := []int{32, 28}
@@ -57,7 +57,7 @@ func figure19(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.
 		add(wz.PresetPaper, qp, paperStep, 1)
 	}
 	add(wz.PresetDefault, qps[0], paperStep/2, layers-1)
-	return cases, func(section *finding.Section) string {
+	return cases, func(section *finding.Section) (string, error) {
 		section.Text = []string{
 			fmt.Sprintf("The base layer arrives whole and has no parity, and the enhancement loses 10%% of its packets. Figures are means of %d transmissions. "+
 				"The joint design is --code raptor, and the separate one is LDPC syndromes under --protect lt. "+
@@ -87,7 +87,7 @@ func figure19(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.
 		}
 		section.Tables = []finding.Table{table}
 		return fmt.Sprintf("for the same PSNR, the joint design's enhancement is %s than the separate one's with the paper preset, and %s with the default. "+
-			"The paper's is %s%% smaller.", sizeInWords(savings[0]), sizeInWords(savings[len(savings)-1]), published)
+			"The paper's is %s%% smaller.", sizeInWords(savings[0]), sizeInWords(savings[len(savings)-1]), published), nil
 	}, err
 }
 
@@ -122,7 +122,7 @@ func limit(ladder []*trial.Case) (curve []finding.Point) {
 // weakBase returns a stream whose base layer has the paper's Reed-Solomon code of rate 9/10.
 func weakBase(b *trial.Bench, o wz.Options) trial.Source { return b.Refunded(o).BaseParity(1.0 / 9) }
 
-func figure20(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, conclusion, error) {
+func figure20(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, lab.Conclusion, error) {
 	const repair, five = 0.05, 5
 	losses := []float64{0.06, 0.07, 0.08, 0.09, 0.1}
 	which, o, text, err := setting(ctx, b, sequence{"Foreman", 300.8, 281.1}, sequence{"Football", 1585.8, 492.7})
@@ -142,7 +142,7 @@ func figure20(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, 
 		}
 		return b.Match(weakBase(b, variants[five-1].apply(o)), v.apply(o))
 	}, channel.Loss)
-	return slices.Concat(cases...), func(section *finding.Section) string {
+	return slices.Concat(cases...), func(section *finding.Section) (string, error) {
 		section.Text = []string{text, fmt.Sprintf("All schemes are designed for 10%% loss, and figures are means of %d transmissions. The first five are the paper's. "+
 			"Their base layer has one parity packet for every nine, which often fails, and their Wyner-Ziv layers have the paper preset, with repair for 5%% of slices.", s.Trials),
 			"The last two are not in the paper. They have the same total rate, but choose the base layer's parity themselves."}
@@ -169,6 +169,6 @@ func figure20(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, 
 		last := len(losses) - 1
 		return fmt.Sprintf("the joint design's greatest lead over a separate one is %s dB, where the paper's is %g. At 10%% loss it gives %.1f dB; "+
 			"with enough parity on the base layer, wz's default gives %.1f, and one layer of H.264 %.1f.",
-			most.Cell().Text, published, cases[0][last].PSNR().Mean, cases[five][last].PSNR().Mean, cases[five+1][last].PSNR().Mean)
+			most.Cell().Text, published, cases[0][last].PSNR().Mean, cases[five][last].PSNR().Mean, cases[five+1][last].PSNR().Mean), nil
 	}, err
 }

@@ -34,7 +34,7 @@ func (l ladder) excess() float64 {
 	return float64(o.SyndromeBits-o.IdealBits) / float64(len(bandNames)*len(top.Bench.Frames)*((format.Width+3)/4)*((format.Height+3)/4))
 }
 
-func figure9(_ context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Case, _ conclusion, _ error) {
+func figure9(_ context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Case, _ lab.Conclusion, _ error) {
 	climb := func(b *trial.Bench, o wz.Options) (l ladder) {
 		l.ours, l.fgs = b.Ladder(fmt.Sprintln(o.Preset, o.BaseQP), o, layers)
 		cases = slices.Concat(cases, l.ours, l.fgs)
@@ -51,7 +51,7 @@ func figure9(_ context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Cas
 		o := wz.Options{Preset: wz.PresetPaper, BaseQP: qp}
 		long, short, best = append(long, climb(b, o)), append(short, climb(brief, o)), append(best, climb(b, wz.Options{BaseQP: qp}))
 	}
-	return cases, func(section *finding.Section) string {
+	return cases, func(section *finding.Section) (string, error) {
 		section.Text = []string{
 			"Each curve starts from a base layer, and adds one layer at a time. FGS is encoded anew for the size of each cut. A negative loss is a lead.",
 			fmt.Sprintf("The paper preset has a step of 32, and the default preset twice the base layer's rate. The short codewords are those of the first %d frames.", shortGOF),
@@ -77,6 +77,6 @@ func figure9(_ context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Cas
 		}
 		add("Paper", 0.3, 0.05, 0.5, 0.09, unstated)
 		section.Tables = []finding.Table{table}
-		return fmt.Sprintf("the paper preset loses at most %.2f dB against FGS, where the paper loses 0.3. The default preset's smallest lead is %+.2f dB.", paperLoss, -defaultLoss)
+		return fmt.Sprintf("the paper preset loses at most %.2f dB against FGS, where the paper loses 0.3. The default preset's smallest lead is %+.2f dB.", paperLoss, -defaultLoss), nil
 	}, nil
 }

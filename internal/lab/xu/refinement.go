@@ -24,7 +24,7 @@ var (
 	refinementSteps = []int{192, 128, 96, 64, 48, 40, 32, 24, 16}
 )
 
-func figure7(ctx context.Context, s lab.Setup) (conclusions []conclusion, err error) {
+func figure7(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	var list []jobs.Job[refinement]
 	for _, clip := range s.Clips {
 		b := trial.NewBench(clip, s.Jobs)
@@ -35,10 +35,14 @@ func figure7(ctx context.Context, s lab.Setup) (conclusions []conclusion, err er
 		}
 	}
 	results, err := jobs.Run(ctx, s.Jobs, list)
-	for bases := range slices.Chunk(results, len(refinementBases)) {
-		conclusions = append(conclusions, func(section *finding.Section) string { return showRefinement(section, bases) })
+	if err != nil {
+		return nil, err
 	}
-	return conclusions, err
+	var conclusions []lab.Conclusion
+	for bases := range slices.Chunk(results, len(refinementBases)) {
+		conclusions = append(conclusions, func(section *finding.Section) (string, error) { return showRefinement(section, bases), nil })
+	}
+	return s.Conclude(conclusions)
 }
 
 func refine(ctx context.Context, b *trial.Bench, qp int) (r refinement, err error) {

@@ -39,7 +39,7 @@ func sweep(s lab.Setup, b *trial.Bench, variants []variant, losses []float64, so
 	return cases
 }
 
-func figure10(ctx context.Context, s lab.Setup, whole *trial.Bench) ([]*trial.Case, conclusion, error) {
+func figure10(ctx context.Context, s lab.Setup, whole *trial.Bench) ([]*trial.Case, lab.Conclusion, error) {
 	const frames = 15
 	clip := whole.Clip
 	clip.Frames = clip.Frames[:min(frames, len(clip.Frames))]
@@ -48,7 +48,7 @@ func figure10(ctx context.Context, s lab.Setup, whole *trial.Bench) ([]*trial.Ca
 	loss, published := []float64{0.05, 0.01, 0.05}[which], []float64{1.93, 2.71, 0.6}[which]
 	variants := rivals(loss)
 	cases := slices.Concat(sweep(s, b, variants, []float64{loss}, func(v variant) trial.Source { return b.Encode(v.apply(o)) }, channel.Macroblocks)...)
-	return cases, func(section *finding.Section) string {
+	return cases, func(section *finding.Section) (string, error) {
 		section.Text = []string{text, fmt.Sprintf("The first %d frames lose %s of their base layer's macroblocks, in slices of up to %d bytes. "+
 			"The paper shows one transmission, and these are means of %d.", len(b.Frames), finding.Percent(loss), packetSize, s.Trials), repairText}
 		chart := finding.Chart{Title: fmt.Sprintf("%s of macroblocks lost: %s", finding.Percent(loss), b.Name), X: trial.FrameAxis, Y: trial.PSNRAxis}
@@ -63,7 +63,7 @@ func figure10(ctx context.Context, s lab.Setup, whole *trial.Bench) ([]*trial.Ca
 			table.Rows = append(table.Rows, row)
 		}
 		section.Charts, section.Tables = []finding.Chart{chart}, []finding.Table{table}
-		return gains(cases[0], cases[1], fgs, published)
+		return gains(cases[0], cases[1], fgs, published), nil
 	}, err
 }
 
@@ -78,7 +78,7 @@ func radio(loss float64, seed uint64) channel.Channel {
 	return channel.Link{Loss: loss, PDU: 80, Source: 8, Parity: 2, Delay: 0.5}.Channel(seed)
 }
 
-func figure11(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, conclusion, error) {
+func figure11(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, lab.Conclusion, error) {
 	const quoted = 2 // the loss for which the paper gives every sequence's gain
 	losses := []float64{0.02, 0.04, 0.06, 0.08, 0.1}
 	which, o, text, err := setting(ctx, b, sequence{"Foreman", 305, 255}, sequence{"Football", 1470, 400}, sequence{"Mother", 257, 143})
@@ -86,7 +86,7 @@ func figure11(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, 
 	published := [][]float64{{unstated, unstated, 0.67, 0.9, 0.77}, {unstated, unstated, 1.5, unstated, unstated}, {unstated, unstated, 0.25, 0.29, 0.3}}[which]
 	variants := rivals(0.02)
 	cases := sweep(s, b, variants, losses, func(v variant) trial.Source { return b.Encode(v.apply(o)) }, radio)
-	return slices.Concat(cases...), func(section *finding.Section) string {
+	return slices.Concat(cases...), func(section *finding.Section) (string, error) {
 		section.Text = []string{text, fmt.Sprintf("The link adds 2 Reed-Solomon PDUs to every 8, which the rates here leave out; the streams have no protection of their own. "+
 			"It stands in for the paper's simulator, which we do not have. Figures are means of %d transmissions, and repair is for 2%% of slices.", s.Trials), repairText,
 			"Either kind of enhancement is of use only up to its first lost packet."}
@@ -103,6 +103,6 @@ func figure11(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, 
 		}
 		section.Charts = []finding.Chart{sweepChart("Radio link: "+b.Name, "PDUs lost, %", losses, variants, cases)}
 		section.Tables = []finding.Table{table, sweepTable(losses, variants, cases)}
-		return fmt.Sprintf("at %s PDU loss and %s", finding.Percent(losses[quoted]), gains(cases[0][quoted], cases[1][quoted], fgs[quoted], published[quoted]))
+		return fmt.Sprintf("at %s PDU loss and %s", finding.Percent(losses[quoted]), gains(cases[0][quoted], cases[1][quoted], fgs[quoted], published[quoted])), nil
 	}, err
 }

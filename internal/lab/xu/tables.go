@@ -39,7 +39,7 @@ const planesText = "Each plane is one codeword over all frames, at a step of 32 
 	"Our quantizer keeps zero away from cell edges, and the paper's does not, so the bits fall differently between planes: compare the sums."
 
 // codePlanes codes every plane of each clip, and with joint also by the paper's Raptor design.
-func codePlanes(ctx context.Context, s lab.Setup, baseRate float64, joint bool, show func(*finding.Section, []codeword) string) (conclusions []conclusion, err error) {
+func codePlanes(ctx context.Context, s lab.Setup, baseRate float64, joint bool, show func(*finding.Section, []codeword) string) (*finding.Page, error) {
 	var list []jobs.Job[codeword]
 	for _, clip := range s.Clips {
 		b := trial.NewBench(clip, s.Jobs)
@@ -58,14 +58,18 @@ func codePlanes(ctx context.Context, s lab.Setup, baseRate float64, joint bool, 
 		}
 	}
 	results, err := jobs.Run(ctx, s.Jobs, list)
+	if err != nil {
+		return nil, err
+	}
+	var conclusions []lab.Conclusion
 	for words := range slices.Chunk(results, codewords) {
-		conclusions = append(conclusions, func(section *finding.Section) string {
+		conclusions = append(conclusions, func(section *finding.Section) (string, error) {
 			section.Text = []string{planesText, fmt.Sprintf(
 				"The paper's figures are for Foreman on a base layer of %g kb/s. So are ours for that clip; any other has a base layer at QP 32.", baseRate)}
-			return show(section, words)
+			return show(section, words), nil
 		})
 	}
-	return conclusions, err
+	return s.Conclude(conclusions)
 }
 
 func (b band) code(plane int, joint bool) (codeword, error) {
@@ -113,7 +117,7 @@ func planeTable(title string, columns []string, values func(i int) []float64) (t
 
 func planeName(i int) string { return fmt.Sprintf("%s B%d", bandNames[i/planes], i%planes) }
 
-func table1(ctx context.Context, s lab.Setup) ([]conclusion, error) {
+func table1(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	return codePlanes(ctx, s, 530, false, func(section *finding.Section, words []codeword) string {
 		rates, sums := planeTable("Bits for each coefficient; a syndrome's are 1 less the LDPC code rate",
 			[]string{"Entropy, ours", "Entropy, paper", "Syndrome, ours", "Syndrome, paper"},
@@ -129,7 +133,7 @@ func table1(ctx context.Context, s lab.Setup) ([]conclusion, error) {
 	})
 }
 
-func table2(ctx context.Context, s lab.Setup) ([]conclusion, error) {
+func table2(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	return codePlanes(ctx, s, 273.41, true, func(section *finding.Section, words []codeword) string {
 		rates, sums := planeTable("Bits for each coefficient",
 			[]string{"Limit, ours", "Limit, paper", "Separate, ours", "Separate, paper", "Joint precode, ours", "Joint precode, paper", "Joint symbols needed, ours"},

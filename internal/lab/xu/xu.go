@@ -18,53 +18,16 @@ import (
 var Experiments = []lab.Experiment{
 	experiment("xu-fig7", "Layered against monolithic Wyner-Ziv coding", "figure 7", 0, figure7),
 	experiment("xu-table1", "Entropy and LDPC code of each bit plane", "table I", 0, table1),
-	experiment("xu-fig9", "Layered Wyner-Ziv coding against FGS", "figure 9", 0, study(figure9).run),
-	experiment("xu-fig10", "Macroblock loss in the base layer", "figure 10", 50, study(figure10).run),
-	experiment("xu-fig11", "A CDMA2000-style radio link", "figure 11", 50, study(figure11).run),
+	experiment("xu-fig9", "Layered Wyner-Ziv coding against FGS", "figure 9", 0, lab.Study(figure9).Run),
+	experiment("xu-fig10", "Macroblock loss in the base layer", "figure 10", 50, lab.Study(figure10).Run),
+	experiment("xu-fig11", "A CDMA2000-style radio link", "figure 11", 50, lab.Study(figure11).Run),
 	experiment("xu-table2", "Separate and joint code rates of each bit plane", "table II", 0, table2),
-	experiment("xu-fig19", "Joint against separate source and channel coding", "figure 19", 50, study(figure19).run),
-	experiment("xu-fig20", "Five schemes when the base layer is damaged too", "figure 20", 50, study(figure20).run),
+	experiment("xu-fig19", "Joint against separate source and channel coding", "figure 19", 50, lab.Study(figure19).Run),
+	experiment("xu-fig20", "Five schemes when the base layer is damaged too", "figure 20", 50, lab.Study(figure20).Run),
 }
 
-// A study lists the work for one clip, and returns the function that reads its results.
-type study func(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Case, conclude conclusion, err error)
-
-// A conclusion fills in a clip's section, and returns its verdict.
-type conclusion func(section *finding.Section) (verdict string)
-
-func experiment(name, title, place string, trials int, run func(context.Context, lab.Setup) ([]conclusion, error)) lab.Experiment {
-	return lab.Experiment{
-		Name: name, Title: title, Source: "Xu 2007, " + place, MaxClips: lab.AnyNumber, Trials: trials,
-		Run: func(ctx context.Context, s lab.Setup) (*finding.Page, error) {
-			conclusions, err := run(ctx, s)
-			page := &finding.Page{}
-			for i, conclude := range conclusions {
-				section := finding.Section{Title: s.Clips[i].Name}
-				page.Verdict = append(page.Verdict, section.Title+": "+conclude(&section))
-				page.Sections = append(page.Sections, section)
-			}
-			return page, err
-		},
-	}
-}
-
-// run does the work of all clips together.
-func (list study) run(ctx context.Context, s lab.Setup) (conclusions []conclusion, err error) {
-	var all []*trial.Case
-	for _, clip := range s.Clips {
-		cases, conclude, err := list(ctx, s, trial.NewBench(clip, s.Jobs))
-		if err != nil {
-			return nil, err
-		}
-		for _, c := range cases {
-			c.Name = clip.Name + " " + c.Name // its rates may depend on its name
-		}
-		all, conclusions = append(all, cases...), append(conclusions, conclude)
-	}
-	if err := trial.Run(ctx, s.Jobs, all); err != nil {
-		return nil, err
-	}
-	return conclusions, nil
+func experiment(name, title, place string, trials int, run func(context.Context, lab.Setup) (*finding.Page, error)) lab.Experiment {
+	return lab.Experiment{Name: name, Title: title, Source: "Xu 2007, " + place, MaxClips: lab.AnyNumber, Trials: trials, Run: run}
 }
 
 const (
