@@ -38,9 +38,9 @@ func (m Modem) Send(bits []uint8, r *rand.Rand) []Odds {
 			gain = normal(1)
 		}
 		matched := (gain*x + normal(n0)) * cmplx.Conj(gain)
-		beliefs[i] = FromLLR(4 * real(matched) / n0)
+		beliefs[i] = fromLLR(4 * real(matched) / n0)
 		if paired {
-			beliefs[i+symbols] = FromLLR(4 * imag(matched) / n0)
+			beliefs[i+symbols] = fromLLR(4 * imag(matched) / n0)
 		}
 	}
 	return beliefs

@@ -12,8 +12,8 @@ type Odds float64
 // Sure is the odds of a bit known to be 0. No belief is stronger.
 const Sure Odds = 1e13
 
-// FromLLR returns the odds of an LLR in nats.
-func FromLLR(llr float64) Odds { return Odds(math.Exp(llr)).Clamp() }
+// fromLLR returns the odds of an LLR in nats.
+func fromLLR(llr float64) Odds { return Odds(math.Exp(llr)).Clamp() }
 
 // Known returns the odds of a bit that is certain.
 func Known(bit uint8) Odds {
@@ -51,7 +51,7 @@ func (o Odds) XOR(p Odds) Odds { return (1 + o*p) / (o + p) }
 
 // Gaussian returns a belief in a bit, whose LLR is normal with the given variance.
 func Gaussian(bit uint8, variance float64, r *rand.Rand) Odds {
-	return FromLLR(level(bit)*variance/2 + math.Sqrt(variance)*r.NormFloat64())
+	return fromLLR(level(bit)*variance/2 + math.Sqrt(variance)*r.NormFloat64())
 }
 
 // Information returns the mutual information between bits and beliefs in them.
