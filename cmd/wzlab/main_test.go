@@ -4,7 +4,10 @@ import (
 	"bytes"
 	"testing"
 
+	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/clitest"
+	"github.com/wz-codec/wz/internal/demo"
+	"github.com/wz-codec/wz/yuv"
 )
 
 func TestMessages(t *testing.T) {
@@ -22,6 +25,7 @@ func TestMessages(t *testing.T) {
 		{Args: "inspect clip.y4m", Status: 1, Prints: "clip.y4m: invalid stream: not a .wz stream"},
 		{Args: "extract clip.wz -o a.wz", Status: 2, Prints: "base layers rate"},
 		{Args: "extract clip.wz -o a.wz --base --layers 1", Status: 2, Prints: "none of the others"},
+		{Args: "extract clip.wz -o a.wz --base=false", Status: 2, Prints: "give --base, --layers or --rate"},
 		{Args: "extract clip.wz -o clip.wz --layers 1", Status: 2, Prints: "also an input"},
 		{Args: "channel clip.wz -o same.wz --loss 0", Prints: "packets sent"},
 		{Args: "channel clip.wz -o lossy.wz --loss 10% --burst 3 --only base --reorder 5% --bit-errors 1e-5", Prints: "arrived"},
@@ -40,4 +44,16 @@ func TestMessages(t *testing.T) {
 			t.Errorf("%s should have kept everything, but changed the stream", name)
 		}
 	}
+}
+
+func TestTagsStayText(t *testing.T) {
+	clip := demo.Scene(yuv.Format{Width: 16, Height: 16, Depth: 8}, 1)
+	clip.Header.Tags = []string{"X\x1b[2J"}
+	clitest.Folder(t, nil)
+	coded, _, err := clip.Encode(t.Context(), wz.Options{Code: wz.CodeNone})
+	if err != nil {
+		t.Fatal(err)
+	}
+	clitest.Write(t, "tagged.wz", coded)
+	clitest.Case{Args: "inspect tagged.wz", Prints: "X\ufffd[2J"}.Run(t, newCommand())
 }
