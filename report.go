@@ -62,7 +62,7 @@ func newReport(h *stream.Header) *Report {
 // addGOF counts a GOF's base layer and the given number of layers above it.
 func (r *Report) addGOF(g *stream.GOF, layers int, stats enhance.Stats) {
 	r.Bytes = g.AddSizes(r.Bytes, layers)
-	r.BaseProtection += int64(g.Sizes()[0] - g.BareSize())
+	r.BaseProtection += int64(g.BaseProtection())
 	if rate := g.Header.View().Rate; !sameRate(rate, r.Video.Rate) {
 		const warning = "the input joins streams of different frame rates, and all play at the first's"
 		if !slices.Contains(r.Warnings, warning) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -85,7 +86,7 @@ func (in *inspection) read(r *stream.Reader) error {
 			}
 		}
 		in.GOFs = append(in.GOFs, size)
-		report.BaseProtection += int64(size.Bytes[0] - g.BareSize())
+		report.BaseProtection += int64(g.BaseProtection())
 		report.Frames += size.Frames
 		report.Bytes = g.AddSizes(report.Bytes, h.Layers)
 		return nil
@@ -95,7 +96,7 @@ func (in *inspection) read(r *stream.Reader) error {
 }
 
 func (in *inspection) print(cmd *cobra.Command) error {
-	out := cmd.OutOrStdout()
+	out := bufio.NewWriter(cmd.OutOrStdout())
 	if err := in.Print(cmd, out, false); err != nil {
 		return err
 	}
@@ -124,5 +125,5 @@ func (in *inspection) print(cmd *cobra.Command) error {
 		}
 		fmt.Fprintln(out)
 	}
-	return nil
+	return out.Flush()
 }

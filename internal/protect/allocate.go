@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/internal/fec"
+	"github.com/wz-codec/wz/internal/intmath"
 )
 
 // A score is the quality of a choice of parity for each layer. One that cannot be had scores under 0.
@@ -17,7 +18,7 @@ func improve(parity []int, step int, free bool, f score) (best float64) {
 	if free {
 		ends++ // the last stands for the source
 	}
-	for step = max(step, 1); step > sum(parity)/128; {
+	for step = max(step, 1); step > intmath.Sum(parity)/128; {
 		improved := false
 		for move := range ends * ends {
 			trial := append(slices.Clone(parity), step)
@@ -42,7 +43,7 @@ func improve(parity []int, step int, free bool, f score) (best float64) {
 
 // scaled returns so much parity, shared out like some other. With none to go by, the last layer gets it.
 func scaled(like []int, total int) []int {
-	parity, all, upTo, given := make([]int, len(like)), int64(max(sum(like), 1)), int64(0), 0
+	parity, all, upTo, given := make([]int, len(like)), int64(max(intmath.Sum(like), 1)), int64(0), 0
 	for l, n := range like {
 		upTo += int64(n)
 		parity[l] = int((2*upTo*int64(total)+all)/(2*all)) - given

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/internal/fec"
+	"github.com/wz-codec/wz/internal/intmath"
 	"github.com/wz-codec/wz/internal/stream"
 )
 
@@ -32,7 +33,7 @@ func (j *joint) packets() int { return max(min(j.room/j.packet(), stream.MaxPack
 
 // source returns the bytes of all layers that fit beside so much parity.
 func (j *joint) source(parity []int) int {
-	left := j.packets() - sum(parity)
+	left := j.packets() - intmath.Sum(parity)
 	if left < 0 {
 		return -1
 	}
@@ -48,7 +49,7 @@ func (j *joint) expected(source int) []fec.Layer {
 	bytes, upTo := make([]int, len(j.layers)), 0.0
 	for i, l := range j.layers {
 		upTo += l.bytes
-		bytes[i] = min(int(float64(upTo*float64(source))+0.5), source) - sum(bytes)
+		bytes[i] = min(int(float64(upTo*float64(source))+0.5), source) - intmath.Sum(bytes)
 	}
 	return stream.Pack(j.width, j.base, bytes).Layers
 }
@@ -98,7 +99,7 @@ func (j *joint) choose() {
 		shapes = append(shapes, j.parity, sizes)
 	}
 	if !j.code.IsIdeal() {
-		j.parity = peak(shapes, sum(j.parity), most, func(parity []int) (float64, float64) { return j.rateWith(j.code.Reach, parity) })
+		j.parity = peak(shapes, intmath.Sum(j.parity), most, func(parity []int) (float64, float64) { return j.rateWith(j.code.Reach, parity) })
 	}
 }
 
@@ -120,9 +121,9 @@ func (j *joint) finish(g *stream.GOF, total int, budgeted bool) {
 		j.parity = scaled(j.parity, max(total-g.Size()+packet/2, 0)/packet)
 	}
 	k := fec.Total(packing.Layers).Source
-	j.parity = scaled(j.parity, min(sum(j.parity), mostParity(k)))
+	j.parity = scaled(j.parity, min(intmath.Sum(j.parity), mostParity(k)))
 	if j.code.IsIdeal() && j.code.Windowed() {
-		improve(j.parity, sum(j.parity)/8, false, func(parity []int) float64 {
+		improve(j.parity, intmath.Sum(j.parity)/8, false, func(parity []int) float64 {
 			q, _ := j.rate(j.code.Reach, withParity(packing.Layers, parity), source)
 			return q
 		})
@@ -133,5 +134,5 @@ func (j *joint) finish(g *stream.GOF, total int, budgeted bool) {
 // parityFor returns the parity for k source symbols at the planned code rate.
 func (j *joint) parityFor(k int) int {
 	planned := max(fec.Total(j.expected(max(j.source(j.parity), 0))).Source, 1)
-	return int(min((int64(sum(j.parity))*int64(k)+int64(planned)-1)/int64(planned), stream.MaxPackets))
+	return int(min((int64(intmath.Sum(j.parity))*int64(k)+int64(planned)-1)/int64(planned), stream.MaxPackets))
 }

@@ -24,7 +24,7 @@ func (p *Plan) share(budgeted bool) {
 		room = weakestRate * (source + h.PacketSize)
 	}
 	n := p.packets(room)
-	for n < stream.MaxPackets && sum(widthsAt(lengths, n)) > h.Payload() {
+	for n < stream.MaxPackets && intmath.Sum(widthsAt(lengths, n)) > h.Payload() {
 		n++
 	}
 	f := fitting{s, s.table(n), lengths, widthsAt(lengths, n), float64(source)}
@@ -46,13 +46,6 @@ func widthsAt(lengths []int, shares int) []int {
 		widths[l] = intmath.CeilDiv(length, shares)
 	}
 	return widths
-}
-
-func sum(values []int) (total int) {
-	for _, v := range values {
-		total += v
-	}
-	return total
 }
 
 // A fitting divides the bytes of a share among the layers. A wider layer has
@@ -77,7 +70,7 @@ func (f *fitting) score() float64 {
 
 // spend widens the layers to a total, always the one that is furthest from its planned rate.
 func (f *fitting) spend(total int) {
-	for range total - sum(f.widths) {
+	for range total - intmath.Sum(f.widths) {
 		neediest, most := 0, 0.0
 		for l, planned := range f.layers {
 			need := float64(f.lengths[l]) / float64(max(f.widths[l], 1)) * float64(planned.n) / float64(planned.k)

@@ -4,6 +4,7 @@ import (
 	"sort"
 
 	"github.com/wz-codec/wz/internal/fec"
+	"github.com/wz-codec/wz/internal/intmath"
 	"github.com/wz-codec/wz/internal/stream"
 )
 
@@ -30,7 +31,7 @@ func Shorten(cut, whole *stream.GOF) {
 			loss += step
 		}
 	}
-	after.Layers[last].Parity = sort.Search(sum(parityOf(before.Layers[last:])), func(parity int) bool {
+	after.Layers[last].Parity = sort.Search(intmath.Sum(parityOf(before.Layers[last:])), func(parity int) bool {
 		after.Layers[last].Parity = parity
 		return outlasts(after, loss)
 	})

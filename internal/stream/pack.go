@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/internal/fec"
+	"github.com/wz-codec/wz/internal/intmath"
 )
 
 // A Packing is how a packed GOF is cut into symbols. The base layer is layer 0.
@@ -38,7 +39,7 @@ func (h *Header) packing() Packing {
 func Pack(width, base int, bytes []int) Packing {
 	p, left := Packing{width, []fec.Layer{{Source: base}}}, 0
 	for _, n := range bytes {
-		k := ceilDiv(max(n-left, 0), width)
+		k := intmath.CeilDiv(max(n-left, 0), width)
 		p.Layers, left = append(p.Layers, fec.Layer{Source: k}), (left+width-n%width)%width
 	}
 	return p
@@ -69,11 +70,11 @@ func (g *GOF) packedBase() [][]byte {
 
 // describePacking completes a header whose census has the layers.
 func (g *GOF) describePacking(h *Header) {
-	base, longest := g.packedBase(), max(sum(h.packedBytes()), fec.MinPart)
+	base, longest := g.packedBase(), max(intmath.Sum(h.packedBytes()), fec.MinPart)
 	for _, symbol := range base {
 		longest = max(longest, len(symbol))
 	}
-	h.census.symbols, h.census.width = len(base), min(ceilDiv(longest, fec.MaxParts)*fec.MaxParts, h.widest())
+	h.census.symbols, h.census.width = len(base), min(intmath.CeilDiv(longest, fec.MaxParts)*fec.MaxParts, h.widest())
 	h.LayerParity = resized(h.LayerParity, len(h.packedBytes()))
 	// What was lost before a stream is cut can leave too little for its parity.
 	layers := h.packing().Layers

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/internal/fec"
+	"github.com/wz-codec/wz/internal/intmath"
 )
 
 // Protection says how a GOF is guarded against loss. The zero value is not at all.
@@ -67,19 +68,8 @@ func (h *Header) SliceRoom() int {
 
 // ControlSymbols returns how many packets hold so much control data, and the payload of each.
 func (h *Header) ControlSymbols(bytes int) (count, width int) {
-	count = ceilDiv(bytes, h.Payload())
-	return count, ceilDiv(bytes, max(count, 1))
-}
-
-// ceilDiv, unlike intmath.CeilDiv, cannot overflow a 32-bit int on a size that a header claims.
-func ceilDiv(a, b int) int { return a/b + min(a%b, 1) }
-
-func sum(values []int) int {
-	total := 0
-	for _, v := range values {
-		total += v
-	}
-	return total
+	count = intmath.CeilDiv(bytes, h.Payload())
+	return count, intmath.CeilDiv(bytes, max(count, 1))
 }
 
 // resized returns a copy of values, cut short or filled out with zeros.
@@ -89,7 +79,7 @@ func resized(values []int, n int) []int { return append(slices.Grow([]int(nil), 
 func (h *Header) widths() []int {
 	widths := make([]int, h.Layers)
 	for l := range widths {
-		widths[l] = ceilDiv(h.census.layers[l], h.Sources[l])
+		widths[l] = intmath.CeilDiv(h.census.layers[l], h.Sources[l])
 	}
 	return widths
 }
@@ -173,7 +163,7 @@ func (h *Header) checkProtection() error {
 			return errTooManyPackets
 		}
 	}
-	base := sum(h.census.base)
+	base := intmath.Sum(h.census.base)
 	if max(base+h.BaseParity, control+h.ControlParity) > MaxPackets {
 		return errTooManyPackets
 	}
@@ -191,9 +181,9 @@ func (h *Header) checkProtection() error {
 	if h.shared() {
 		room := h.Payload()
 		for l, k := range h.Sources[:h.Layers] {
-			sound = sound && k >= 1 && k <= h.Shares && h.Shares <= fec.MaxSymbols(k) && ceilDiv(h.census.layers[l], k) <= room
+			sound = sound && k >= 1 && k <= h.Shares && h.Shares <= fec.MaxSymbols(k) && intmath.CeilDiv(h.census.layers[l], k) <= room
 			if sound {
-				room -= ceilDiv(h.census.layers[l], k)
+				room -= intmath.CeilDiv(h.census.layers[l], k)
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/internal/fec"
+	"github.com/wz-codec/wz/internal/intmath"
 )
 
 // A harvest is what has arrived of a coded GOF.
@@ -37,7 +38,7 @@ func newHarvest(h *Header) *harvest {
 		v.packing, v.systematic = h.packing(), h.Erasure().Systematic()
 		expect(kindSymbol, fec.Total(v.packing.Layers).Sent(), 0)
 	} else {
-		expect(kindParity, h.BaseParity+sum(h.ViewParity[:]), 0)
+		expect(kindParity, h.BaseParity+intmath.Sum(h.ViewParity[:]), 0)
 	}
 	if h.Rateless {
 		k, width := h.ControlSymbols(h.census.control)
@@ -45,8 +46,8 @@ func newHarvest(h *Header) *harvest {
 		for l, count := range h.census.layers {
 			expect(kindBase+1+l, count, 0)
 		}
-	} else if h.shared() && sum(h.widths()) > 0 {
-		expect(kindShare, h.Shares, sum(h.widths()))
+	} else if h.shared() && intmath.Sum(h.widths()) > 0 {
+		expect(kindShare, h.Shares, intmath.Sum(h.widths()))
 	}
 	return v
 }

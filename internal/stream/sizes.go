@@ -1,5 +1,7 @@
 package stream
 
+import "github.com/wz-codec/wz/internal/intmath"
+
 // Sizes returns the bytes on the wire of each layer, with its protection. The
 // first is the base layer and the header: what the GOF would take with no
 // enhancement at all. Control data counts towards the layer after it.
@@ -32,7 +34,7 @@ func (g *GOF) Sizes() []int {
 		}
 	case h.shared():
 		widths := h.widths()
-		left, overhead := sum(widths), h.Shares*Overhead
+		left, overhead := intmath.Sum(widths), h.Shares*Overhead
 		for l, width := range widths {
 			part := int(int64(overhead) * int64(width) / int64(max(left, 1)))
 			sizes[1+l] += h.Shares*width + part
@@ -43,7 +45,7 @@ func (g *GOF) Sizes() []int {
 }
 
 // Size returns the bytes on the wire of the whole GOF.
-func (g *GOF) Size() int { return sum(g.Sizes()) }
+func (g *GOF) Size() int { return intmath.Sum(g.Sizes()) }
 
 // BareSize returns the bytes on the wire of the GOF with no enhancement and no protection.
 func (g *GOF) BareSize() int {
@@ -70,3 +72,6 @@ func wireSize(packets []packet) int {
 	}
 	return size
 }
+
+// BaseProtection returns the bytes of the base layer's parity and of the copies of the header.
+func (g *GOF) BaseProtection() int { return g.Sizes()[0] - g.BareSize() }

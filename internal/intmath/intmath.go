@@ -15,5 +15,13 @@ func Root(x int64) int {
 	return int(r)
 }
 
-// CeilDiv returns a/b rounded up, for a ≥ 0 and b > 0.
-func CeilDiv(a, b int) int { return (a + b - 1) / b }
+// CeilDiv returns a/b rounded up, for b > 0. It cannot overflow.
+func CeilDiv(a, b int) int { return a/b + min(max(a%b, 0), 1) }
+
+// Sum returns the sum of the values.
+func Sum(values []int) (total int) {
+	for _, v := range values {
+		total += v
+	}
+	return total
+}
