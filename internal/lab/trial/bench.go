@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -132,17 +133,26 @@ func (b *Bench) Play(ctx context.Context, s Stream, show func(i int, f *yuv.Fram
 	}
 	d, err := wz.NewDecoder(bytes.NewReader(s.Data))
 	if err != nil {
-		return &wz.Report{}, nil
+		return &wz.Report{}, unlessDamage(err)
 	}
 	o, start := wz.DecodeOptions{Threads: 1}, d.Start()
 	if d.Stereo() {
 		o.Right, start = emit, 2*start
 	}
 	greyUntil(start)
-	if report, err := d.Decode(ctx, o, emit); err == nil {
-		return report, nil
+	report, err := d.Decode(ctx, o, emit)
+	if err != nil {
+		return &wz.Report{}, unlessDamage(err)
 	}
-	return &wz.Report{}, ctx.Err()
+	return report, nil
+}
+
+// unlessDamage returns nil for the error of a stream that loss has left unplayable.
+func unlessDamage(err error) error {
+	if errors.Is(err, wz.ErrInvalid) {
+		return nil
+	}
+	return err
 }
 
 func grey(format yuv.Format) *yuv.Frame {
