@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/wz-codec/wz/internal/coders"
@@ -197,5 +198,5 @@ func within[T int | float64](what string, v, low, high T) error {
 	if v == 0 || low <= v && v <= high {
 		return nil
 	}
-	return fmt.Errorf("the %s is %v, but must be from %v to %v", what, v, low, high)
+	return fmt.Errorf("the %s is %v, but must be from %v to %s", what, v, low, strconv.FormatFloat(float64(high), 'f', -1, 64))
 }

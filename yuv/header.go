@@ -6,6 +6,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // Errors that readers wrap.
@@ -106,10 +107,10 @@ func (h Header) Validate() error {
 		return err
 	}
 	if min(h.Rate.Num, h.Rate.Den) < 1 || max(h.Rate.Num, h.Rate.Den) > math.MaxInt32 {
-		return fmt.Errorf("%w: the frame rate is %d/%d", ErrInvalid, h.Rate.Num, h.Rate.Den)
+		return fmt.Errorf("%w: the frame rate is %d/%d, and each term must be from 1 to 2^31-1", ErrInvalid, h.Rate.Num, h.Rate.Den)
 	}
 	for _, tag := range h.Tags {
-		if tag == "" || strings.ContainsAny(tag, " \n") || strings.ContainsAny(tag[:1], "WHF") {
+		if tag == "" || strings.ContainsFunc(tag, unicode.IsSpace) || strings.ContainsAny(tag[:1], "WHF") {
 			return fmt.Errorf("%w: %q cannot be a Y4M tag", ErrInvalid, tag)
 		}
 		if tag[0] != 'C' {

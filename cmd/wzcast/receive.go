@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -13,6 +11,7 @@ import (
 	"github.com/wz-codec/wz/internal/cast"
 	"github.com/wz-codec/wz/internal/cast/udp"
 	"github.com/wz-codec/wz/internal/cli"
+	"github.com/wz-codec/wz/internal/input"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -61,6 +60,10 @@ func (f *receiveFlags) run(cmd *cobra.Command, args []string) error {
 	if err := cli.Positive(cmd, "bandwidth"); err != nil {
 		return err
 	}
+	record := f.record || input.KindOf(f.output) == input.Stream
+	if err := cli.VideoName(f.output); err != nil && !record {
+		return err
+	}
 	address, key, err := f.open(cmd, args[0], "bandwidth")
 	if err != nil {
 		return err
@@ -73,7 +76,7 @@ func (f *receiveFlags) run(cmd *cobra.Command, args []string) error {
 		if err != nil {
 			return err
 		}
-		if f.status.Note("listening at " + args[0]); f.record || strings.EqualFold(filepath.Ext(f.output), ".wz") {
+		if f.status.Note("listening at " + args[0]); record {
 			total, err = cast.Record(ctx, source, o, w)
 		} else {
 			total, err = cast.Play(ctx, source, o, func(h yuv.Header) (*yuv.Writer, error) { return cli.NewVideoWriter(w, f.output, h) })

@@ -73,7 +73,7 @@ func (f *sendFlags) run(cmd *cobra.Command, args []string) error {
 	if err := cli.Positive(cmd, "frames", "base-qp", "base-rate", "rate", "step", "gof"); err != nil {
 		return err
 	}
-	f.encoding.Layers = f.layers
+	f.encoding.Layers, f.encoding.SkipPSNR = f.layers, true
 	address, key, err := f.open(cmd, args[1], "ttl")
 	switch {
 	case err != nil:

@@ -22,6 +22,7 @@ type flags struct {
 	options     wz.DecodeOptions
 	left, right view
 	sideInfo    string
+	raw         input.Raw
 	json        bool
 }
 
@@ -50,6 +51,7 @@ input or output. Damage is concealed, with a warning.`,
 	set.StringVar(&f.left.reference, "reference", "", "report PSNR and SSIM against this `file`, which is never used for decoding")
 	set.StringVar(&f.right.output, "right", "", "write the right view of a stereo stream to this `file`")
 	set.StringVar(&f.right.reference, "right-reference", "", "as --reference, with the right view's `file`")
+	cli.FormatFlags(cmd, &f.raw, "a raw reference or side information", "its name, or the stream")
 	cli.ThreadsFlag(set, &f.options.Threads)
 	set.BoolVar(&f.json, "json", false, "give the summary as JSON")
 	return cmd
@@ -64,6 +66,9 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 	inputs := []string{args[0], f.sideInfo, f.left.reference, f.right.reference}
 	if err := cmp.Or(cli.Needs(cmd, "right", "right-reference"), cli.OneStandardInput(inputs...)); err != nil {
 		return err
+	}
+	if f.raw != (input.Raw{}) && cmp.Or(inputs[1:]...) == "" {
+		return cli.Usage(errors.New("--size and --pix-fmt describe a raw --reference or --side-info; the output always has the source's format"))
 	}
 	if f.right.output != "" && cli.SameOutput(f.left.output, f.right.output) {
 		return cli.Usage(errors.New("-o and --right name the same file; give each view its own"))
@@ -102,7 +107,7 @@ func (f *flags) decodeStream(cmd *cobra.Command, file *input.File) (*cli.Summary
 		return nil, fmt.Errorf("%s: %w", file.Name, err)
 	}
 	if f.sideInfo != "" {
-		side, err := cli.OpenBeside(cmd, f.sideInfo, d.Header())
+		side, err := cli.OpenBeside(cmd, f.sideInfo, f.raw, d.Header(), yuv.Planar)
 		if err != nil {
 			return nil, err
 		}
@@ -111,7 +116,7 @@ func (f *flags) decodeStream(cmd *cobra.Command, file *input.File) (*cli.Summary
 	}
 	if f.right.output != "" {
 		defer f.right.close()
-		if err := f.right.open(cmd, d.Header(), d.Start()); err != nil {
+		if err := f.right.open(cmd, f.raw, d.Header(), d.Start()); err != nil {
 			return nil, err
 		}
 		f.options.Right = f.right.write
@@ -150,7 +155,7 @@ func (f *flags) play(cmd *cobra.Command, h yuv.Header, start int,
 ) (summary *cli.Summary, whole bool, err error) {
 	began := time.Now()
 	defer f.left.close()
-	if err := f.left.open(cmd, h, start); err != nil {
+	if err := f.left.open(cmd, f.raw, h, start); err != nil {
 		return nil, false, err
 	}
 	progress, frames := cli.NewProgress(cmd, "decoding", 0), 0

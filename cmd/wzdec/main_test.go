@@ -18,6 +18,7 @@ func TestMessages(t *testing.T) {
 	coded, raw := clitest.Read(t, "clip.wz"), clitest.Read(t, "clip.yuv")
 	clitest.Write(t, "short.wz", coded[:len(coded)*3/4])
 	clitest.Write(t, "shorter.wz", coded[:30])
+	clitest.Write(t, "misnamed_cif.yuv", raw)
 	clitest.Write(t, "half.yuv", raw[:len(raw)/2])
 	clitest.Write(t, "twice.yuv", bytes.Repeat(raw, 2))
 	for _, c := range []clitest.Case{
@@ -28,11 +29,15 @@ func TestMessages(t *testing.T) {
 		{Args: "shorter.wz -o c.y4m", Status: 1, Prints: "truncated"},
 		{Args: "empty.wz -o c.y4m", Status: 1, Prints: "empty"},
 		{Args: "clip.y4m -o c.y4m", Status: 1, Prints: "not a .wz stream"},
-		{Args: "clip.wz -o c.y4m --reference other.y4m", Status: 1, Prints: "the reference is 2x2"},
+		{Args: "clip.wz -o c.y4m --reference other.y4m", Status: 1, Prints: "other.y4m: the reference is 2x2"},
 		{Args: "clip.wz -o c.y4m --reference half.yuv", Status: 1, Prints: "the reference is too short"},
 		{Args: "clip.wz -o c.y4m --reference twice.yuv", Status: 1, Prints: "the reference is too long"},
 		{Args: "clip.wz -o c.y4m --side-info other.y4m", Status: 1, Prints: "the side information is 2x2"},
 		{Args: "clip.wz -o clip.y4m --reference clip.y4m", Status: 2, Prints: "also an input"},
+		{Args: "clip.wz -o c.mp4", Status: 2, Prints: "name it .y4m or .yuv"},
+		{Args: "clip.wz -o c.y4m --reference misnamed_cif.yuv", Status: 1, Prints: "check --size"},
+		{Args: "clip.wz -o b.y4m --reference misnamed_cif.yuv --size 64x48 --pix-fmt nv12 --side-info clip.y4m", Prints: "8-bit NV12"},
+		{Args: "clip.wz -o c.y4m --size cif", Status: 2, Prints: "describe a raw --reference"},
 		{Args: "- -o c.y4m --reference -", Status: 2, Prints: "only one input"},
 		{Args: "clip.wz -o c.y4m --layers -1", Status: 2, Prints: "negative"},
 	} {

@@ -23,15 +23,18 @@ type view struct {
 // create has the output take its name only if fill succeeds.
 func (v *view) create(cmd *cobra.Command, inputs []string, fill func() error) error {
 	return cli.WriteFile(cmd, v.output, inputs, func(w io.Writer) error {
+		if err := cli.VideoName(v.output); err != nil {
+			return err
+		}
 		v.file = w
 		return fill()
 	})
 }
 
 // open readies the view for a video that begins at frame start of its source.
-func (v *view) open(cmd *cobra.Command, h yuv.Header, start int) (err error) {
+func (v *view) open(cmd *cobra.Command, raw input.Raw, h yuv.Header, start int) (err error) {
 	if v.reference != "" {
-		if v.original, err = cli.OpenBeside(cmd, v.reference, h); err != nil {
+		if v.original, err = cli.OpenBeside(cmd, v.reference, raw, h, yuv.Planar); err != nil {
 			return err
 		}
 		if v.meter, err = cli.NewMeter(v.original, h.Format, start); err != nil {

@@ -2,6 +2,8 @@
 package main
 
 import (
+	"cmp"
+	"fmt"
 	"io"
 	"strings"
 	"time"
@@ -61,15 +63,15 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 	if err := cli.Positive(cmd, "frames", "base-qp", "base-rate", "rate", "step", "layers", "gof", "packet-size"); err != nil {
 		return err
 	}
-	if err := cli.Needs(cmd, "loss", "protect"); err != nil {
+	if err := cmp.Or(cli.Needs(cmd, "loss", "protect"), cli.OneStandardInput(args[0], f.base, f.right)); err != nil {
 		return err
 	}
-	if err := cli.OneStandardInput(args[0], f.base, f.right); err != nil {
-		return err
+	check, some := f.options, yuv.NewSource(yuv.Header{}, nil) // any source will do, to check the options before a file is opened
+	if f.right != "" {
+		check.Right = some
 	}
-	check := f.options
-	if f.right != "" { // any source will do, to check the options before a file is opened
-		check.Right = yuv.NewSource(yuv.Header{}, nil)
+	if f.base != "" {
+		check.Base = some
 	}
 	if _, err := wz.NewEncoder(check); err != nil {
 		return cli.Usage(err)
@@ -77,13 +79,36 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 	began := time.Now()
 	var report *wz.Report
 	err := cli.WriteFile(cmd, f.output, []string{args[0], f.base, f.right}, func(w io.Writer) (err error) {
-		report, err = f.encode(cmd, w, args[0])
+		if err = cli.StreamName(f.output); err == nil {
+			report, err = f.encode(cmd, w, args[0])
+		}
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	return cli.NewSummary(report, time.Since(began)).Print(cmd, cmd.ErrOrStderr(), f.json)
+	summary := cli.NewSummary(report, time.Since(began))
+	summary.Warnings = append(summary.Warnings, f.missedRates(summary)...)
+	return summary.Print(cmd, cmd.ErrOrStderr(), f.json)
+}
+
+// missedRates warns of rates that came out far from what was asked.
+func (f *flags) missedRates(s *cli.Summary) (warnings []string) {
+	const tolerance = 1.25
+	check := func(flag string, want, got float64) {
+		if want > 0 && got > want*tolerance {
+			warnings = append(warnings, fmt.Sprintf("%s %g gave %.1f kb/s, as this video cannot be coded in so little", flag, want, got))
+		} else if got < want/tolerance {
+			warnings = append(warnings, fmt.Sprintf("%s %g gave only %.1f kb/s; rates are in kb/s, and this one is too high or too low to be met", flag, want, got))
+		}
+	}
+	protection := 0.0 // of the base layer, which counts with the enhancement if there is one
+	if s.BaseProtection != nil && f.options.Code != wz.CodeNone {
+		protection = s.BaseProtection.Kbps
+	}
+	check("--base-rate", f.options.BaseRate, s.Base.Kbps-protection)
+	check("--rate", f.options.Rate, s.Enhancement.Kbps+protection)
+	return warnings
 }
 
 func (f *flags) encode(cmd *cobra.Command, w io.Writer, name string) (*wz.Report, error) {
@@ -97,7 +122,7 @@ func (f *flags) encode(cmd *cobra.Command, w io.Writer, name string) (*wz.Report
 	}
 	defer video.Close()
 	if f.base != "" {
-		base, err := cli.OpenBeside(cmd, f.base, video.Header())
+		base, err := cli.OpenBeside(cmd, f.base, input.Raw{Width: f.raw.Width, Height: f.raw.Height}, video.Header(), video.Layout())
 		if err != nil {
 			return nil, err
 		}

@@ -13,6 +13,7 @@ func TestMessages(t *testing.T) {
 	clitest.Folder(t, map[string]string{"empty.y4m": "", "foreign.y4m": "text\n", "movie.mp4": "not a movie", "old.wz": "old"})
 	clip := clitest.Read(t, "clip.y4m")
 	clitest.Write(t, "short.y4m", clip[:len(clip)-10])
+	clitest.Write(t, "cut.yuv", clitest.Read(t, "clip.yuv")[:6*4608-100])
 	clitest.Write(t, "shorter.y4m", clip[:100])
 	clitest.Write(t, "clip_64x48_25.YUV", clitest.Read(t, "clip.yuv"))
 	for _, c := range []clitest.Case{
@@ -28,11 +29,25 @@ func TestMessages(t *testing.T) {
 		{Args: "absent.y4m -o b.wz", Status: 1, Prints: "absent.y4m"},
 		{Args: "clip.yuv -o b.wz", Status: 1, Prints: "--size WxH"},
 		{Args: "clip.yuv -o b.wz --size 60x48", Status: 1, Prints: "not a whole number of 60x48"},
-		{Args: "clip.y4m -o b.wz --size cif", Status: 1, Prints: "its header says 64x48"},
+		{Args: "clip.y4m -o b.wz --size cif", Status: 1, Prints: "it is 64x48"},
+		{Args: "movie.mp4 -o b.wz --size 2x2", Status: 1, Prints: "this kind of file needs FFmpeg"},
+		{Args: "cut.yuv -o a.wz --size 64x48 --code none", Prints: "keeping the 5 whole frames"},
+		{Args: "clip.yuv -o a.wz --size 64x48 --pix-fmt yv12 --base clip.yuv --code fgs", Prints: "PSNR Y   inf  U   inf"},
+		{Args: "clip.y4m -o a.wz --code none --frames 010 --start 02 --gof 08", Prints: "4 frames of"},
+		{Args: "clip.y4m -o a.wz --code none --base-rate 1", Prints: "warning: --base-rate 1 gave"},
+		{Args: "clip.y4m -o a.wz --code fgs --rate 500000", Prints: "rates are in kb/s"},
+		{Args: "clip.y4m -o b.wz --rate 500k", Status: 2, Prints: "plain number of kb/s"},
+		{Args: "clip.y4m -o b.wz --gof 2.5", Status: 2, Prints: "whole number"},
+		{Args: "-o short.y4m clip.y4m", Status: 2, Prints: "name it .wz"},
+		{Args: "clip.y4m b.wz", Status: 2, Prints: "goes after -o"},
+		{Args: "-x.mp4 -o b.wz", Status: 2, Prints: "./-x.mp4"},
+		{Args: "__complete clip.y4m --preset r", Prints: "realtime"},
+		{Args: "completion bash", Prints: "__complete"},
+		{Args: "--version", Prints: "wzenc version"},
 		{Args: "movie.mp4 -o b.wz", Status: 1, Prints: "FFmpeg is not on PATH"},
 		{Args: "clip.y4m -o b.wz --base-encoder x264", Status: 1, Prints: "FFmpeg is not on PATH"},
 		{Args: "clip.y4m -o b.wz --start 6", Status: 1, Prints: "only 6 frames"},
-		{Args: "clip.y4m -o b.wz --base short.y4m", Status: 1, Prints: "base video is too short"},
+		{Args: "clip.y4m -o b.wz --base short.y4m", Status: 1, Prints: "short.y4m: the base video is too short"},
 		{Args: "clip.y4m -o absent/b.wz", Status: 1, Prints: "cannot write absent/b.wz"},
 		{Args: "clip.y4m -o a.wz --code fgs --loss 0-30% --protect lt", Prints: "of the base layer are its protection"},
 		{Args: "clip.y4m -o a.wz --right clip.y4m --code none --loss 5% --base-rate 200", Prints: "the right has PSNR"},

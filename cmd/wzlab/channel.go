@@ -53,12 +53,15 @@ func newChannelCommand() *cobra.Command {
 	set.Float64Var(&f.link.Rate, "link-rate", 0, "the link's rate in `kb/s` (default just enough)")
 	set.DurationVar(&f.delay, "link-delay", 500*time.Millisecond, "lose packets that take longer than this `time`")
 	f.radio.add(set)
-	cmd.MarkFlagsOneRequired("loss", "trace", "macroblock-loss", "duplicate", "reorder", "bit-errors", "pdu-loss", "ebn0")
 	return cmd
 }
 
 func (f *channelFlags) run(cmd *cobra.Command, args []string) error {
+	if firstGiven(cmd, "loss", "trace", "macroblock-loss", "duplicate", "reorder", "bit-errors", "pdu-loss", "ebn0") == "" {
+		return cli.Usage(errors.New("say what the channel does, as with --loss 5%"))
+	}
 	err := errors.Join(
+		cli.StreamName(f.output),
 		cli.Needs(cmd, "pdu-loss", "pdu-size", "pdu-block", "pdu-parity", "link-rate", "link-delay"),
 		cli.Needs(cmd, "reorder", "reorder-depth"),
 		cli.Positive(cmd, "burst", "link-rate"),
@@ -97,6 +100,9 @@ func (f *channelFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	cli.Warn(cmd, tally.Input.Warnings())
+	if c := f.config; tally.Arrived == tally.Sent && c.Duplicate == 0 && (c.Macroblocks > 0 || c.Only == "base" && c.Loss > 0) {
+		cli.Warn(cmd, []string{"no base packet was lost: the stream is short, or has no base layer, or mixes it with the rest as the -lt schemes do"})
+	}
 	fmt.Fprintf(cmd.ErrOrStderr(), "%d packets sent, %d arrived\n", tally.Sent, tally.Arrived)
 	f.radio.summarise(cmd.ErrOrStderr())
 	return nil

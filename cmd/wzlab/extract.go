@@ -32,19 +32,23 @@ func newExtractCommand() *cobra.Command {
 		if valid := layers >= 0 && rate >= 0; !valid {
 			return cli.Usage(errors.New("--layers and --rate must be 0 or more"))
 		}
-		if cmd.Flags().Changed("base") && !base {
-			return cli.Usage(errors.New("--base=false asks for nothing; give --base, --layers or --rate"))
+		byLayers, byRate := cmd.Flags().Changed("layers"), cmd.Flags().Changed("rate")
+		check, cut := cli.StreamName, extract.Base
+		switch {
+		case base && !byLayers && !byRate:
+			check = cli.H264Name
+		case byLayers && !base && !byRate:
+			cut = func(w io.Writer, r *stream.Reader) error { return extract.Layers(w, r, layers) }
+		case byRate && !base && !byLayers:
+			cut = func(w io.Writer, r *stream.Reader) error { return extract.Rate(w, r, rate) }
+		default:
+			return cli.Usage(errors.New("give exactly one of --base, --layers and --rate"))
 		}
 		return cli.WriteFile(cmd, output, args, func(w io.Writer) error {
-			return readStream(cmd, args[0], func(r *stream.Reader) error {
-				switch set := cmd.Flags(); {
-				case set.Changed("layers"):
-					return extract.Layers(w, r, layers)
-				case set.Changed("rate"):
-					return extract.Rate(w, r, rate)
-				}
-				return extract.Base(w, r)
-			})
+			if err := check(output); err != nil {
+				return err
+			}
+			return readStream(cmd, args[0], func(r *stream.Reader) error { return cut(w, r) })
 		})
 	})
 	set := cmd.Flags()
@@ -53,8 +57,6 @@ func newExtractCommand() *cobra.Command {
 	set.BoolVar(&base, "base", false, "write the base layer as Annex B H.264")
 	set.IntVar(&layers, "layers", 0, "keep `K` enhancement layers")
 	set.Float64Var(&rate, "rate", 0, "keep at most this many `kb/s` of enhancement")
-	cmd.MarkFlagsOneRequired("base", "layers", "rate")
-	cmd.MarkFlagsMutuallyExclusive("base", "layers", "rate")
 	return cmd
 }
 

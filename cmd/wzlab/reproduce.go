@@ -36,10 +36,22 @@ func newReproduceCommand() *cobra.Command {
 the experiments. One that needs video uses a generated scene if given no clip.`,
 		Example: "  wzlab reproduce\n  wzlab reproduce xu-fig9 foreman.y4m -o fig9",
 		RunE:    cli.Action(s.reproduce),
+
+		ValidArgsFunction: completeExperiment,
 	}
 	cmd.Flags().SortFlags = false
 	s.addFlags(cmd, 0, "`N` trials (default the experiment's own)")
 	return cmd
+}
+
+func completeExperiment(_ *cobra.Command, args []string, _ string) (names []cobra.Completion, _ cobra.ShellCompDirective) {
+	if len(args) > 0 {
+		return nil, cobra.ShellCompDirectiveDefault
+	}
+	for _, e := range experiments {
+		names = append(names, cobra.CompletionWithDesc(e.Name, e.Title))
+	}
+	return names, cobra.ShellCompDirectiveNoFileComp
 }
 
 func listExperiments(cmd *cobra.Command) error {

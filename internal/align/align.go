@@ -18,6 +18,14 @@ type Video struct {
 	read   int
 }
 
+// String names the video by its role, after its file if it has one.
+func (v *Video) String() string {
+	if file, ok := v.Source.(interface{ Name() string }); ok {
+		return file.Name() + ": the " + v.Role
+	}
+	return "the " + v.Role
+}
+
 // Skip drops n frames.
 func (v *Video) Skip(n int) error {
 	for range n {
@@ -31,8 +39,8 @@ func (v *Video) Skip(n int) error {
 func (v *Video) read1() (*yuv.Frame, error) {
 	f, err := v.Source.Read()
 	if errors.Is(err, io.EOF) {
-		return nil, fmt.Errorf("the %s is too short: it ends after %d frames; give one that matches the whole source, from its first frame",
-			v.Role, v.read)
+		return nil, fmt.Errorf("%v is too short: it ends after %d frames; give one that matches the whole source, from its first frame",
+			v, v.read)
 	}
 	v.read++
 	return f, err
@@ -47,11 +55,11 @@ func (v *Video) Next(n int, format yuv.Format) ([]*yuv.Frame, error) {
 			return nil, err
 		}
 		if err := f.Validate(); err != nil {
-			return nil, fmt.Errorf("the %s: %w", v.Role, err)
+			return nil, fmt.Errorf("%v: %w", v, err)
 		}
 		if !baselayer.Covers(f.Format, format) {
-			return nil, fmt.Errorf("the %s is %dx%d, but the video is %dx%d; give one of the same size",
-				v.Role, f.Format.Width, f.Format.Height, format.Width, format.Height)
+			return nil, fmt.Errorf("%v is %dx%d, but the video is %dx%d; give one of the same size",
+				v, f.Format.Width, f.Format.Height, format.Width, format.Height)
 		}
 		frames[i] = baselayer.Convert(f, format)
 	}
@@ -66,5 +74,5 @@ func (v *Video) End() error {
 	} else if err != nil {
 		return err
 	}
-	return fmt.Errorf("the %s is too long: the source has only %d frames; give one of the same length", v.Role, v.read)
+	return fmt.Errorf("%v is too long: the source has only %d frames; give one of the same length", v, v.read)
 }

@@ -44,8 +44,10 @@ func Action(run func(cmd *cobra.Command, args []string) error) func(*cobra.Comma
 
 // OneInput is the Args of a command that takes one input.
 func OneInput(_ *cobra.Command, args []string) error {
-	if len(args) != 1 {
-		return fmt.Errorf("give one input, or - for standard input; found %d", len(args))
+	if len(args) == 0 {
+		return errors.New("give one input, or - for standard input")
+	} else if len(args) > 1 {
+		return fmt.Errorf("give one input, not %d; an output goes after -o", len(args))
 	}
 	return nil
 }
@@ -75,6 +77,12 @@ func Run(ctx context.Context, root *cobra.Command, args []string) int {
 	root.SilenceErrors, root.SilenceUsage = true, true
 	if info, ok := debug.ReadBuildInfo(); ok {
 		root.Version = cmp.Or(version, info.Main.Version)
+	}
+	prepare(root, len(args) > 0 && args[0] == cobra.ShellCompRequestCmd)
+	root.Flags().Bool("version", false, "print the version") // cobra's own would also take -v
+	root.SetFlagErrorFunc(explainFlag)
+	if !root.HasSubCommands() { // otherwise the help lists it
+		root.Long += fmt.Sprintf("\n\n%s completion bash (or zsh, fish, powershell) writes a script for that shell.", root.Name())
 	}
 	root.SetArgs(args)
 	cmd, err := root.ExecuteContextC(ctx)
@@ -124,26 +132,6 @@ func OneStandardInput(names ...string) error {
 	}
 	if n > 1 {
 		return Usage(errors.New("only one input can be standard input"))
-	}
-	return nil
-}
-
-// Positive refuses flags that were set to 0, which Options would take for "not set".
-func Positive(cmd *cobra.Command, flags ...string) error {
-	for _, name := range flags {
-		if f := cmd.Flags().Lookup(name); f.Changed && f.Value.String() == "0" {
-			return Usage(fmt.Errorf("--%s must be more than 0", name))
-		}
-	}
-	return nil
-}
-
-// Needs refuses flags that are set without the one that gives them a meaning.
-func Needs(cmd *cobra.Command, needed string, flags ...string) error {
-	for _, name := range flags {
-		if set := cmd.Flags(); set.Changed(name) && !set.Changed(needed) {
-			return Usage(fmt.Errorf("--%s needs --%s", name, needed))
-		}
 	}
 	return nil
 }

@@ -33,7 +33,7 @@ func EncodingFlags(o *wz.Options) *pflag.FlagSet {
 func ThreadsFlag(set *pflag.FlagSet, threads *int) {
 	set.Var(&parsed{set: func(text string) (err error) {
 		if *threads, err = strconv.Atoi(text); err != nil || *threads < 0 || *threads > par.MaxThreads {
-			return fmt.Errorf("it must be from 1 to %d", par.MaxThreads)
+			return fmt.Errorf("it must be from 1 to %d, or 0 for one for each core", par.MaxThreads)
 		}
 		return nil
 	}}, "threads", "`N` threads (default one for each core)")

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -9,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 )
@@ -21,33 +23,58 @@ func WriteFile(cmd *cobra.Command, name string, inputs []string, write func(io.W
 		return Usage(errors.New("give the output with -o FILE, or -o - for standard output"))
 	case name == "-" && IsTerminal(cmd.OutOrStdout()):
 		return Usage(errors.New("standard output is a terminal; redirect it, or give -o FILE"))
-	case name == "-":
+	}
+	old, err := stat(name, os.Stdout)
+	if err == nil && old.Mode().IsRegular() {
+		for _, in := range inputs {
+			if info, err := stat(in, os.Stdin); err == nil && os.SameFile(old, info) {
+				return Usage(fmt.Errorf("the output %s is also an input; choose another name", name))
+			}
+		}
+	}
+	switch {
+	case isStandardOutput(name):
 		return write(cmd.OutOrStdout())
-	}
-	old, err := os.Stat(name)
-	if err != nil {
-		return replace(cmd.Context(), name, nil, write)
-	}
-	if !old.Mode().IsRegular() { // a device or a pipe, which must not be renamed over
-		f, err := os.OpenFile(name, os.O_WRONLY, 0)
+	case err != nil && !errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("cannot write %s: %w", name, cmp.Or(errors.Unwrap(err), err))
+	case err == nil && inPlace(name, old):
+		f, err := os.OpenFile(name, os.O_WRONLY|os.O_APPEND, 0)
 		if err != nil {
 			return err
 		}
 		return errors.Join(write(f), f.Close())
 	}
-	for _, in := range inputs {
-		info, err := os.Stat(in)
-		if in == "-" {
-			info, err = os.Stdin.Stat()
+	return replace(cmd.Context(), target(name), old, write)
+}
+
+// stat is os.Stat, with - standing for a standard file.
+func stat(name string, standard *os.File) (fs.FileInfo, error) {
+	if name == "-" {
+		return standard.Stat()
+	}
+	return os.Stat(name)
+}
+
+func isStandardOutput(name string) bool { return name == "-" || name == "/dev/stdout" }
+
+// inPlace reports whether a file must not be renamed over: a device, a pipe, or one that the shell has open.
+func inPlace(name string, old fs.FileInfo) bool {
+	return !old.Mode().IsRegular() || name == "/dev/stderr" || strings.HasPrefix(name, "/dev/fd/") || strings.HasPrefix(name, "/proc/self/fd/")
+}
+
+// target follows symbolic links, which have no loop, even to a file that does not exist yet.
+func target(name string) string {
+	for {
+		link, err := os.Readlink(name)
+		if err != nil {
+			return name
 		}
-		if err == nil && os.SameFile(old, info) {
-			return Usage(fmt.Errorf("the output %s is also an input; choose another name", name))
+		if dir, _ := filepath.Split(name); filepath.IsAbs(link) {
+			name = link
+		} else {
+			name = dir + link // Join would take .. back out of a folder that is itself a link.
 		}
 	}
-	if name, err = filepath.EvalSymlinks(name); err != nil {
-		return err
-	}
-	return replace(cmd.Context(), name, old, write)
 }
 
 // SameOutput reports whether two names would be written to the same place.
@@ -64,7 +91,8 @@ func SameOutput(a, b string) bool {
 
 // replace writes a temporary file, and renames it once it is whole.
 func replace(ctx context.Context, name string, old fs.FileInfo, write func(io.Writer) error) (err error) {
-	temporary := filepath.Join(filepath.Dir(name), ".wz-"+rand.Text()[:10]+".part")
+	dir, _ := filepath.Split(name)
+	temporary := dir + ".wz-" + rand.Text()[:10] + ".part"
 	defer func() {
 		if e, ok := errors.AsType[*fs.PathError](err); ok && e.Path == temporary {
 			err = fmt.Errorf("cannot write %s: %w", name, e.Err)

@@ -16,10 +16,10 @@ type Meter struct {
 
 // NewMeter returns a meter for a video that begins at frame start of reference.
 func NewMeter(reference yuv.Source, format yuv.Format, start int) (*Meter, error) {
-	if have := reference.Header().Format; have != format {
-		return nil, fmt.Errorf("the reference is %v, but the video is %v; give the encoder's own input", have, format)
-	}
 	m := &Meter{reference: align.Video{Role: "reference", Source: reference}}
+	if have := reference.Header().Format; have != format {
+		return nil, fmt.Errorf("%v is %v, but the video is %v; give the encoder's own input", &m.reference, have, format)
+	}
 	return m, m.reference.Skip(start)
 }
 

@@ -13,7 +13,7 @@ import (
 // name at the first write, and keeps all that is written, however write ends.
 func RecordFile(cmd *cobra.Command, name string, inputs []string, write func(io.Writer) error) error {
 	cmd.SetContext(context.WithoutCancel(cmd.Context()))
-	if info, err := os.Stat(name); name == "-" || err == nil && !info.Mode().IsRegular() {
+	if info, err := os.Stat(name); isStandardOutput(name) || err == nil && inPlace(name, info) {
 		return WriteFile(cmd, name, inputs, write)
 	}
 	writable := errors.New("the file can be written")

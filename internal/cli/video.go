@@ -1,9 +1,9 @@
 package cli
 
 import (
+	"fmt"
 	"io"
-	"path/filepath"
-	"strings"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -16,16 +16,23 @@ func InputOptions(cmd *cobra.Command) input.Options {
 	return input.Options{Note: func(text string) { Note(cmd, text) }}
 }
 
-// OpenBeside opens a video that goes with the main one, which h describes.
-func OpenBeside(cmd *cobra.Command, name string, h yuv.Header) (*input.Video, error) {
+// OpenBeside opens a video that goes with the main one, which has a header and a layout.
+// If it is raw, given comes before what its name says, and the main video after.
+func OpenBeside(cmd *cobra.Command, name string, given input.Raw, h yuv.Header, layout yuv.Layout) (*input.Video, error) {
 	o := InputOptions(cmd)
-	o.Like = &h
-	return input.Open(cmd.Context(), name, o)
+	o.Raw, o.Like = given, input.RawOf(h, layout)
+	v, err := input.Open(cmd.Context(), name, o)
+	full := func(h yuv.Header) bool { return slices.Contains(h.Tags, "XCOLORRANGE=FULL") }
+	limited := func(h yuv.Header) bool { return slices.Contains(h.Tags, "XCOLORRANGE=LIMITED") }
+	if err == nil && (full(h) && limited(v.Header()) || limited(h) && full(v.Header())) {
+		Warn(cmd, []string{fmt.Sprintf("one of %s and the main video has full range, and the other limited; samples are taken as they are", v.Name())})
+	}
+	return v, err
 }
 
-// NewVideoWriter writes raw video if the name ends in .yuv, and otherwise Y4M.
+// NewVideoWriter writes raw video if the name is such as .yuv, and otherwise Y4M.
 func NewVideoWriter(w io.Writer, name string, h yuv.Header) (*yuv.Writer, error) {
-	if strings.EqualFold(filepath.Ext(name), ".yuv") {
+	if input.KindOf(name) == input.PlanarRaw {
 		return yuv.NewRawWriter(w, h.Format), nil
 	}
 	return yuv.NewY4MWriter(w, h)
@@ -45,19 +52,24 @@ func (p *parsed) Set(text string) error {
 	return p.set(text)
 }
 
-// RawFlags adds the flags that describe raw input.
+// RawFlags adds the flags that describe raw input, and its frame rate.
 func RawFlags(cmd *cobra.Command, raw *input.Raw) {
+	FormatFlags(cmd, raw, "raw input", "its name")
+	cmd.Flags().Var(&parsed{set: func(s string) (err error) {
+		raw.Rate, err = input.ParseRate(s)
+		return err
+	}}, "fps", "frame `rate`, such as 25 or 30000/1001 (default: the input's own, or 30)")
+}
+
+// FormatFlags adds --size and --pix-fmt. Their help says what they describe, and where their defaults are from.
+func FormatFlags(cmd *cobra.Command, raw *input.Raw, what, from string) {
 	f := cmd.Flags()
 	f.Var(&parsed{set: func(s string) (err error) {
 		raw.Width, raw.Height, err = input.ParseSize(s)
 		return err
-	}}, "size", "frame size of raw input: `WxH`, cif, qcif or sif (default: from its name)")
-	f.Var(&parsed{set: func(s string) (err error) {
-		raw.Rate, err = input.ParseRate(s)
-		return err
-	}}, "fps", "frame `rate`, such as 25 or 30000/1001 (default: the input's own, or 30)")
+	}}, "size", "frame size of "+what+": `WxH`, cif, qcif or sif (default: from "+from+")")
 	f.Var(&parsed{set: func(s string) (err error) {
 		raw.Pixels, err = input.ParsePixelFormat(s)
 		return err
-	}}, "pix-fmt", "pixel format of raw input, by FFmpeg's `name` (default: from its name, or yuv420p)")
+	}}, "pix-fmt", "pixel format of "+what+", by FFmpeg's `name`, such as yuv420p (default: from "+from+")")
 }

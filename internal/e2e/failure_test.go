@@ -4,6 +4,7 @@ package e2e
 
 import (
 	"bufio"
+	"bytes"
 	"fmt"
 	"os"
 	"os/exec"
@@ -56,6 +57,29 @@ func TestClosedPipe(t *testing.T) {
 	}
 }
 
+func TestOutputsThatTheShellHasOpen(t *testing.T) {
+	f := withClip(t)
+	for _, name := range []string{"/dev/stdout", "/dev/fd/3"} {
+		f.write("log", []byte("before\n"))
+		f.expect(f.under("exec >>log 3>>log", "wzdec", "c.wz", "-o", name), 0, "4 frames")
+		if got := f.read("log"); !bytes.HasPrefix(got, []byte("before\nYUV4MPEG2")) {
+			t.Errorf("appending to %s gives %.20q", name, got)
+		}
+	}
+	f.expect(f.under("exec >>in.y4m", "wzenc", "in.y4m", "-o", "-"), 2, "also an input")
+}
+
+func TestOutputGoesThroughLinks(t *testing.T) {
+	f := withClip(t)
+	f.check(os.Symlink("new.y4m", filepath.Join(f.dir, "link.y4m")))
+	f.check(os.Symlink("loop.y4m", filepath.Join(f.dir, "loop.y4m")))
+	f.run("", "wzdec", "c.wz", "-o", "link.y4m")
+	if len(f.read("new.y4m")) == 0 {
+		t.Error("the link's target is empty")
+	}
+	f.expect(f.command("wzdec", "c.wz", "-o", "loop.y4m"), 1, "cannot write loop.y4m")
+}
+
 // fakeFFmpeg puts a script in FFmpeg's place, and a file that only it can read.
 func (f folder) fakeFFmpeg(script string) {
 	f.write("ffmpeg", fmt.Appendf(nil, "#!/bin/sh\nPATH='%s'\n%s\n", os.Getenv("PATH"), script))
@@ -65,7 +89,7 @@ func (f folder) fakeFFmpeg(script string) {
 func TestCrashedFFmpeg(t *testing.T) {
 	f := withClip(t)
 	f.fakeFFmpeg("cat in.y4m; kill -KILL $$")
-	f.expect(f.command("wzenc", "movie.mp4", "-o", "old", "--base-encoder", "builtin", "--code", "none", "--gof", "1"), 1, "FFmpeg failed")
+	f.expect(f.command("wzenc", "movie.mp4", "-o", "old", "--base-encoder", "builtin", "--code", "none", "--gof", "1", "--fps", "25"), 1, "FFmpeg failed")
 }
 
 func TestSignalsEndFFmpegToo(t *testing.T) {
@@ -74,7 +98,7 @@ func TestSignalsEndFFmpegToo(t *testing.T) {
 		fifo := filepath.Join(f.dir, "pid")
 		f.check(syscall.Mkfifo(fifo, 0o600))
 		f.fakeFFmpeg("cat in.y4m; echo $$ >pid; exec sleep 600")
-		cmd := f.command("wzenc", "movie.mp4", "-o", "old", "--base-encoder", "builtin", "--code", "none", "--gof", "1")
+		cmd := f.command("wzenc", "movie.mp4", "-o", "old", "--base-encoder", "builtin", "--code", "none", "--gof", "1", "--fps", "25")
 		f.check(cmd.Start())
 		pipe, err := os.Open(fifo)
 		f.check(err)
@@ -87,19 +111,5 @@ func TestSignalsEndFFmpegToo(t *testing.T) {
 		if syscall.Kill(pid, 0) == nil {
 			t.Errorf("FFmpeg outlived a %v", signal)
 		}
-	}
-}
-
-func TestHugeHeadersAreRefusedInLittleMemory(t *testing.T) {
-	f := withClip(t)
-	for header, cause := range map[string]string{
-		"W16385 H16 F25:1":                           "16384",
-		"W16384 H16384 F25:1 C444p12":                "8192x4352",
-		"W99999999999999999999 H16 F25:1":            "W9999",
-		"W8192 H4320 F25:1 C444p12":                  "truncated",
-		"W16 H16 F25:1 X" + strings.Repeat("x", 1e6): "4096",
-	} {
-		f.write("huge.y4m", y4m(header, "FRAME", [][]byte{{1, 2, 3}}))
-		f.expect(f.under("ulimit -d 1000000", "wzenc", "huge.y4m", "-o", "old"), 1, cause)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"image"
 	"image/png"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -103,16 +104,16 @@ func TestRawLayoutsGiveTheSameStream(t *testing.T) {
 		return out
 	}
 	for _, c := range []struct {
-		name, tag string
-		format    yuv.Format
-		arrange   func(y, u, v []byte) [][]byte
+		name, tag, layout string
+		format            yuv.Format
+		arrange           func(y, u, v []byte) [][]byte
 	}{
-		{"a_48x32_24.YUV", "420jpeg", yuv.Format{Depth: 8}, func(y, u, v []byte) [][]byte { return [][]byte{y, u, v} }},
-		{"b_48x32_24_10bit.yuv", "420p10", yuv.Format{Depth: 10}, func(y, u, v []byte) [][]byte { return [][]byte{y, u, v} }},
-		{"c_48x32_24fps.yv12", "420jpeg", yuv.Format{Depth: 8}, func(y, u, v []byte) [][]byte { return [][]byte{y, v, u} }},
-		{"d 48x32 24 nv12.yuv", "420jpeg", yuv.Format{Depth: 8}, func(y, u, v []byte) [][]byte { return [][]byte{y, weave(u, v)} }},
-		{"e_48x32_24.YUYV", "422", yuv.Format{Chroma: yuv.C422, Depth: 8}, func(y, u, v []byte) [][]byte { return [][]byte{weave(y, weave(u, v))} }},
-		{"f_48x32_24.uyvy", "422", yuv.Format{Chroma: yuv.C422, Depth: 8}, func(y, u, v []byte) [][]byte { return [][]byte{weave(weave(u, v), y)} }},
+		{"a_48x32_24.YUV", "420jpeg", "", yuv.Format{Depth: 8}, func(y, u, v []byte) [][]byte { return [][]byte{y, u, v} }},
+		{"b_48x32_24_10bit.yuv", "420p10", "", yuv.Format{Depth: 10}, func(y, u, v []byte) [][]byte { return [][]byte{y, u, v} }},
+		{"c_48x32_24fps.yv12", "420jpeg", " YV12", yuv.Format{Depth: 8}, func(y, u, v []byte) [][]byte { return [][]byte{y, v, u} }},
+		{"d 48x32 24 nv12.yuv", "420jpeg", " NV12", yuv.Format{Depth: 8}, func(y, u, v []byte) [][]byte { return [][]byte{y, weave(u, v)} }},
+		{"e_48x32_24.YUYV", "422", " YUYV", yuv.Format{Chroma: yuv.C422, Depth: 8}, func(y, u, v []byte) [][]byte { return [][]byte{weave(y, weave(u, v))} }},
+		{"f_48x32_24.uyvy", "422", " UYVY", yuv.Format{Chroma: yuv.C422, Depth: 8}, func(y, u, v []byte) [][]byte { return [][]byte{weave(weave(u, v), y)} }},
 	} {
 		c.format.Width, c.format.Height = w, h
 		frames, luma := planar(f, c.format, 2), w*h*((c.format.Depth+7)/8)
@@ -123,7 +124,7 @@ func TestRawLayoutsGiveTheSameStream(t *testing.T) {
 		}
 		f.write(c.name, raw)
 		f.write("same.y4m", y4m("W48 H32 F24:1 C"+c.tag, "FRAME", frames))
-		f.run(fmt.Sprintf("as %v at 24 frames/s", c.format), "wzenc", c.name, "-o", "raw.wz", "--code", "fgs", "--step", "8")
+		f.run(fmt.Sprintf("as %v%s at 24 frames/s", c.format, c.layout), "wzenc", c.name, "-o", "raw.wz", "--code", "fgs", "--step", "8")
 		f.run("", "wzenc", "same.y4m", "-o", "y4m.wz", "--code", "fgs", "--step", "8")
 		f.run("", "wzdec", "raw.wz", "-o", "raw.YUV")
 		f.run("", "wzdec", "y4m.wz", "-o", "y4m.yuv")
@@ -142,9 +143,33 @@ func TestImagesInNaturalOrder(t *testing.T) {
 		f.write("shots/"+name, b.Bytes())
 	}
 	f.write("shots/.DS_Store", []byte("not a picture"))
-	f.run("3 frames", "wzenc", "shots", "-o", "c.wz")
+	f.write("shots/f3.webp", nil)
+	f.expect(f.command("wzenc", "shots", "-o", "shots/f1.png"), 2, "name it .wz")
+	f.expect(f.command("wzenc", "shots", "-o", "c.wz", "--size", "cif"), 1, "only describe raw video")
+	f.run("such as f3.webp", "wzenc", "shots", "-o", "c.wz")
 	f.run("", "wzdec", "c.wz", "-o", "out.yuv")
 	if out := f.read("out.yuv"); out[0]+30 > out[384] || out[384]+30 > out[768] {
 		t.Errorf("the frames have brightness %d, %d and %d", out[0], out[384], out[768])
 	}
+}
+
+func TestMoviesKeepTheirDuration(t *testing.T) {
+	ffmpeg, err := exec.LookPath("ffmpeg")
+	if err != nil {
+		t.Skip("FFmpeg is not on PATH")
+	}
+	f := newFolder(t)
+	f.check(os.Symlink(ffmpeg, filepath.Join(f.dir, "ffmpeg")))
+	f.write("in.y4m", y4m("W32 H16 F30:1", "FRAME", planar(f, yuv.Format{Width: 32, Height: 16, Depth: 8}, 31)))
+	for name, c := range map[string]struct{ keep, prints string }{
+		"even.mkv":   {"1", "31 frames of 32x16 4:2:0 8-bit at 30 frames/s"},
+		"uneven.mkv": {"lt(n,10)+eq(n,30)", "11 frames of 32x16 4:2:0 8-bit at 10 frames/s"},
+		"%02d.png":   {"eq(n,0)", "1 frames of 32x16"},
+	} {
+		made := filepath.Join(f.dir, "made"+filepath.Ext(name))
+		f.check(exec.Command(ffmpeg, "-i", filepath.Join(f.dir, "in.y4m"), "-vf", "select='"+c.keep+"'", "-vsync", "vfr", "-bf", "0", made).Run())
+		f.check(os.Rename(made, filepath.Join(f.dir, name)))
+		f.run(c.prints, "wzenc", name, "-o", "c.wz", "--code", "none", "--base-encoder", "builtin")
+	}
+	f.expect(f.command("wzenc", "even.mkv", "-o", "c.wz", "--size", "16x8"), 1, "only describe raw video")
 }

@@ -106,10 +106,15 @@ var y4mOutput = []string{
 	"-strict", "-1", "-f", "yuv4mpegpipe", "pipe:1",
 }
 
-// DecodeFile starts converting a file to Y4M. The name is never taken for an
-// option or a protocol, and the file cannot refer FFmpeg to the network.
+// fileInput has FFmpeg read a file. The name is never taken for an option or a
+// protocol, and the file cannot refer FFmpeg to the network.
+func fileInput(name string) []string {
+	return []string{"-protocol_whitelist", "file", "-i", "file:" + name}
+}
+
+// DecodeFile starts converting a file to Y4M.
 func DecodeFile(ctx context.Context, name string) (*Process, error) {
-	return Start(ctx, nil, append([]string{"-protocol_whitelist", "file", "-i", "file:" + name}, y4mOutput...)...)
+	return Start(ctx, nil, append(fileInput(name), y4mOutput...)...)
 }
 
 // DecodeStream starts converting what r holds to Y4M.

@@ -3,8 +3,6 @@ package input
 import (
 	"bufio"
 	"os"
-	"path/filepath"
-	"strings"
 
 	"github.com/wz-codec/wz/internal/baselayer"
 	"github.com/wz-codec/wz/internal/stream"
@@ -48,8 +46,6 @@ func (f *File) start() []byte {
 	b, _ := f.Peek(stream.Overhead) // a later Read reports the error
 	return b
 }
-
-func (f *File) extension() string { return strings.ToLower(filepath.Ext(f.Name)) }
 
 // IsH264 reports whether the file starts as bare H.264 does.
 func (f *File) IsH264() bool { return baselayer.IsAnnexB(f.start()) }

@@ -29,14 +29,22 @@ func (v *Video) openImages() error {
 	if err != nil {
 		return err
 	}
-	var paths []string
+	var paths, others []string
 	for _, e := range entries {
-		if _, err := imaging.FormatFromFilename(e.Name()); err == nil && !e.IsDir() && e.Name()[0] != '.' {
+		if KindOf(e.Name()) != Image || e.IsDir() || e.Name()[0] == '.' {
+			continue
+		}
+		if _, err := imaging.FormatFromFilename(e.Name()); err == nil {
 			paths = append(paths, filepath.Join(v.file.path, e.Name()))
+		} else {
+			others = append(others, e.Name())
 		}
 	}
+	const kinds = "PNG, JPEG, TIFF, BMP or GIF"
 	if len(paths) == 0 {
-		return errors.New("the folder has no PNG, JPEG, TIFF, BMP or GIF images")
+		return errors.New("the folder has no " + kinds + " images; pipe others in, as in ffmpeg -i %04d.ppm -pix_fmt yuv420p -f yuv4mpegpipe -")
+	} else if len(others) > 0 {
+		v.note(fmt.Sprintf("warning: %s: leaving out %d images that are not %s, such as %s", v.file.Name, len(others), kinds, slices.Min(others)))
 	}
 	slices.SortFunc(paths, func(a, b string) int { return cmp.Or(cmp.Compare(naturalKey(a), naturalKey(b)), cmp.Compare(a, b)) })
 	first, err := readImage(paths[0])

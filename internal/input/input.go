@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/wz-codec/wz/internal/baselayer"
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/ffmpeg"
 	"github.com/wz-codec/wz/internal/stream"
@@ -24,7 +23,8 @@ type Video struct {
 
 	file       *File
 	source     yuv.Source
-	header     yuv.Header
+	rate       yuv.Rate // in place of the source's, if it is set
+	layout     yuv.Layout
 	process    *ffmpeg.Process
 	note       func(string)
 	complaints func() string // about damage that a decoder got past; may be nil
@@ -34,8 +34,8 @@ type Video struct {
 // Options say what a file may not say of itself.
 type Options struct {
 	Raw
-	// Like, if set, describes raw input whose name does not.
-	Like *yuv.Header
+	// Like, if set, is the video that this one goes with. It describes raw input whose name does not.
+	Like Raw
 	// Need, if not 0, is how many frames will be read.
 	Need int
 	// Note is called with guesses and warnings.
@@ -53,91 +53,51 @@ func Open(ctx context.Context, name string, o Options) (*Video, error) {
 
 // Video reads the file as video, which takes over closing it.
 func (f *File) Video(ctx context.Context, o Options) (*Video, error) {
-	v := &Video{file: f, note: o.Note}
+	v := &Video{file: f, note: o.Note, rate: o.Rate}
 	if err := v.identify(ctx, o); err != nil {
 		v.Close()
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
-	}
-	if v.header = v.source.Header(); o.Rate != (yuv.Rate{}) {
-		v.header.Rate = o.Rate
 	}
 	return v, nil
 }
 
 func (v *Video) identify(ctx context.Context, o Options) (err error) {
 	f := v.file
-	if f.dir {
-		return v.openImages()
-	}
-	start, extension := f.start(), f.extension()
-	_, raw := rawExtensions[extension]
+	start, kind := f.start(), KindOf(f.Name)
 	switch {
-	case len(start) == 0 || extension == ".y4m" || bytes.HasPrefix(start, []byte("YUV4MPEG2")):
-		if v.source, err = yuv.NewY4MReader(f); err != nil {
-			return err
+	case f.dir:
+		err = v.openImages()
+	case len(start) == 0 || kind == Y4M || bytes.HasPrefix(start, []byte("YUV4MPEG2")):
+		if v.source, err = yuv.NewY4MReader(f); err == nil {
+			v.Frames = int(f.size) / v.source.Header().Format.RawSize()
 		}
-		format := v.source.Header().Format
-		v.Frames = int(f.size) / format.RawSize()
-		return o.agreesWith(format)
-	case raw || o.Width > 0:
-		return v.openRaw(o)
-	case extension == ".wz" && stream.HasSignature(start):
+	case kind == Stream && stream.HasSignature(start):
 		return errors.New("this is a .wz stream; decode it with wzdec first")
+	case kind == PlanarRaw || kind == OtherRaw || o.Width > 0 && !f.describesItself():
+		return v.openRaw(o)
 	case f.IsH264():
-		return v.openH264(ctx)
+		err = v.openH264(ctx)
+	default:
+		err = v.openForeign(ctx, o)
 	}
-	if err := v.openWithFFmpeg(ctx, f); err != nil {
-		return fmt.Errorf("it is not Y4M or H.264, and raw video needs --size; anything else needs FFmpeg, but %w", err)
+	if err != nil || o.Like != (Raw{}) { // The flags may be meant for another file.
+		return err
 	}
-	return nil
+	return o.agreesWith(v.source.Header().Format)
 }
 
-// openH264 leaves to FFmpeg what the built-in decoder cannot read.
-func (v *Video) openH264(ctx context.Context) error {
-	var seen recorder
-	r, err := baselayer.NewReader(io.TeeReader(v.file, &seen))
-	if err == nil {
-		seen.stop()
-		v.source, v.complaints = r, r.Complaints
-		return nil
-	}
-	if ffmpegErr := v.openWithFFmpeg(ctx, io.MultiReader(&seen.Buffer, v.file)); ffmpegErr != nil {
-		return fmt.Errorf("%w; that needs FFmpeg, but %w", err, ffmpegErr)
-	}
-	return nil
-}
+// Name returns the file's name, for messages.
+func (v *Video) Name() string { return v.file.Name }
 
-// openWithFFmpeg reads the file by name if it can, as some formats need to seek.
-func (v *Video) openWithFFmpeg(ctx context.Context, content io.Reader) (err error) {
-	if v.file.path != "" {
-		v.process, err = ffmpeg.DecodeFile(ctx, v.file.path)
-	} else {
-		v.process, err = ffmpeg.DecodeStream(ctx, content)
-	}
-	if err == nil {
-		v.complaints = v.process.Complaints
-		v.source, err = yuv.NewY4MReader(v.process)
-	}
-	return err
-}
-
-// A recorder keeps what is written to it, until it is stopped.
-type recorder struct {
-	bytes.Buffer
-	stopped bool
-}
-
-func (r *recorder) stop() { *r = recorder{stopped: true} }
-
-func (r *recorder) Write(p []byte) (int, error) {
-	if r.stopped {
-		return len(p), nil
-	}
-	return r.Buffer.Write(p)
-}
+// Layout returns the order of the samples in a raw file.
+func (v *Video) Layout() yuv.Layout { return v.layout }
 
 // Header implements yuv.Source.
-func (v *Video) Header() yuv.Header { return v.header }
+func (v *Video) Header() yuv.Header {
+	h := v.source.Header()
+	h.Rate = cmp.Or(v.rate, h.Rate)
+	return h
+}
 
 // Read implements yuv.Source.
 func (v *Video) Read() (*yuv.Frame, error) {

@@ -1,14 +1,17 @@
 package input
 
 import (
+	"bytes"
 	"fmt"
 	"image/color"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/disintegration/imaging"
 
+	"github.com/wz-codec/wz/internal/scene"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -22,14 +25,54 @@ var guesses = map[string]Raw{
 	"cam 640x480 29.97fps.UYVY":             {640, 480, fps(30000, 1001), PixelFormat{yuv.C422, 8, yuv.UYVY}},
 	"a_416x240_12.5_yuv422p10le.yuv":        {416, 240, fps(125, 10), PixelFormat{yuv.C422, 10, yuv.Planar}},
 	"stefan_352x240_300.yuv":                {Width: 352, Height: 240},
+	"720p5994_stockholm_ter.yuv":            {Width: 1280, Height: 720, Rate: fps(60000, 1001)},
+	"1080i25_mobcal_ter.yuv":                {Width: 1920, Height: 1080, Rate: fps(25, 1)},
+	"a_25fps_64x48_10-bit.yuv":              {64, 48, fps(25, 1), PixelFormat{yuv.C420, 10, yuv.Planar}},
+	"a64x48_420_50.yuv":                     {64, 48, fps(50, 1), i420},
+	"bus.cif.yuv":                           {Width: 352, Height: 288},
+	"luma_64x48.y":                          {Width: 64, Height: 48, Pixels: PixelFormat{yuv.Grey, 8, yuv.Planar}},
 	"take_7.yuv":                            {},
 	"Beauty_3840x2160_120fps_420_8bit_.yuv": {3840, 2160, fps(120, 1), i420},
 }
 
 func TestGuess(t *testing.T) {
 	for name, want := range guesses {
-		if got := guess(name); got != want {
+		if got, unreadable := guess(name); got != want || unreadable != "" {
 			t.Errorf("%s: got %+v, want %+v", name, got, want)
+		}
+	}
+}
+
+func TestNamesOfUnreadableFormatsAreRefused(t *testing.T) {
+	for _, name := range []string{"a_cif_p010.yuv", "a_cif_16bit.yuv", "a_cif_yuv420p16le.yuv", "a_cif_yuv420p10be.yuv", "a_cif_v210.yuv", "a_cif_rgb24.raw", "a_cif.rgb"} {
+		if _, err := describe(name, Options{}); err == nil || !strings.Contains(err.Error(), "its name says") {
+			t.Errorf("%s: %v", name, err)
+		}
+		if _, err := describe(name, Options{Raw: Raw{Pixels: i420}}); err != nil {
+			t.Errorf("%s, with a pixel format: %v", name, err)
+		}
+	}
+}
+
+func TestTruncationIsToldFromAWrongSize(t *testing.T) {
+	for _, depth := range []int{8, 10} {
+		format := yuv.Format{Width: 176, Height: 144, Depth: depth}
+		var raw bytes.Buffer
+		for _, f := range scene.Frames(format, 5, 1) {
+			if err := yuv.NewRawWriter(&raw, format).Write(f); err != nil {
+				t.Fatal(err)
+			}
+		}
+		file := bytes.NewReader(raw.Bytes())
+		for _, cut := range []int{1, 1000, format.RawSize() * 7 / 2} {
+			if !repeatsEvery(file, int64(raw.Len()-cut), format) {
+				t.Errorf("%d bits, less %d bytes: not taken for truncated", depth, cut)
+			}
+		}
+		for _, size := range [][2]int{{176, 142}, {176, 120}, {174, 144}, {160, 120}, {352, 146}, {64, 48}} {
+			if format.Width, format.Height = size[0], size[1]; repeatsEvery(file, int64(raw.Len()), format) {
+				t.Errorf("%v is taken for the size", format)
+			}
 		}
 	}
 }
@@ -39,7 +82,7 @@ func FuzzGuess(f *testing.F) {
 		f.Add(name)
 	}
 	f.Fuzz(func(t *testing.T, name string) {
-		if r := guess(name); (r.Width > 0) != (r.Height > 0) || (r.Rate.Num > 0) != (r.Rate.Den > 0) {
+		if r, _ := guess(name); (r.Width > 0) != (r.Height > 0) || (r.Rate.Num > 0) != (r.Rate.Den > 0) {
 			t.Errorf("%q gives %+v", name, r)
 		}
 	})

@@ -1,0 +1,52 @@
+package input
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// A Kind is what a file's extension says that it holds.
+type Kind int
+
+// The kinds of file.
+const (
+	Unknown   Kind = iota
+	Stream         // a .wz stream
+	Y4M            // YUV4MPEG2
+	PlanarRaw      // raw video of any planar format
+	OtherRaw       // raw video of the format that the extension names
+	H264           // bare H.264
+	Image          // one picture
+	Movie          // a container, or the bare stream of another codec
+)
+
+var extensions = [...]string{
+	Stream:    "wz",
+	Y4M:       "y4m",
+	PlanarRaw: "yuv raw cif qcif sif",
+	OtherRaw:  "i420 yv12 nv12 nv21 yuyv yuy2 uyvy gray y rgb bgr p010 v210",
+	H264:      "264 h264 avc jsv",
+	Image:     "png jpg jpeg tif tiff bmp gif webp avif heic jxl jp2 pgm ppm pnm tga dpx exr",
+	Movie:     "mp4 m4v mov mkv webm avi ts m2ts mts mpg mpeg m2v vob flv wmv ogv mxf 3gp nut ivf obu 265 h265 hevc 266",
+}
+
+func extensionOf(name string) string {
+	return strings.ToLower(strings.TrimPrefix(filepath.Ext(name), "."))
+}
+
+// KindOf returns the kind of a file's name, in any letter case.
+func KindOf(name string) Kind {
+	extension := extensionOf(name)
+	return Kind(max(0, slices.IndexFunc(extensions[:], func(list string) bool { return slices.Contains(strings.Fields(list), extension) })))
+}
+
+// signatures start Matroska, AVI, Ogg, FLV, IVF, PNG and GIF files. MP4's comes after four bytes.
+var signatures = []string{"\x1a\x45\xdf\xa3", "RIFF", "OggS", "FLV\x01", "DKIF", "\x89PNG", "GIF8"}
+
+// describesItself reports whether the file is of a kind that has its own frame size.
+func (f *File) describesItself() bool {
+	kind, start := KindOf(f.Name), string(f.start())
+	signed := len(start) >= 8 && (slices.Contains(signatures, start[:4]) || start[4:8] == "ftyp")
+	return kind == H264 || kind == Image || kind == Movie || signed
+}
