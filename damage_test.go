@@ -113,7 +113,7 @@ func TestFewBytesCannotDemandMuch(t *testing.T) {
 	if _, _, err := tryDecode(t, slices.Concat(gap[0], gap[59]), wz.DecodeOptions{}); err == nil || !strings.Contains(err.Error(), "claims far more frames") {
 		t.Errorf("two headers around 580 lost frames give %v", err)
 	}
-	if _, _, err := tryDecode(t, hollow(1, 13, 4).bytes(), wz.DecodeOptions{}); err == nil || !strings.Contains(err.Error(), "too short to hold one") {
+	if _, _, err := tryDecode(t, hollow(1, 13, 4).bytes(), wz.DecodeOptions{}); err == nil || !strings.Contains(err.Error(), "too short to hold") {
 		t.Errorf("a header alone gives %v", err)
 	}
 	if frames, report := decode(t, slices.Concat(coded.bytes(), hollow(1, 13, 4).bytes()), wz.DecodeOptions{}); len(frames) != 14 || len(report.Bytes) != 1 {

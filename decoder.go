@@ -1,12 +1,12 @@
 package wz
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
 
 	"github.com/wz-codec/wz/internal/align"
-	"github.com/wz-codec/wz/internal/baselayer"
 	"github.com/wz-codec/wz/internal/coders"
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/par"
@@ -40,6 +40,14 @@ type DecodeOptions struct {
 	Right func(*yuv.Frame) error
 
 	Threads int // default one for each core; the output does not depend on it
+}
+
+// layersOf returns how many of a GOF's enhancement layers are wanted.
+func (o DecodeOptions) layersOf(h *stream.Header) int {
+	if o.BaseOnly {
+		return 0
+	}
+	return min(h.Layers, cmp.Or(o.Layers, h.Layers))
 }
 
 // A Decoder turns one .wz stream, or several joined end to end, into video.
@@ -105,7 +113,7 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Fr
 		options: o, in: d.in, live: d.live, pool: par.New(o.Threads), emit: emit, report: newReport(d.first),
 		side: align.Video{Role: "side information", Source: o.SideInfo},
 	}
-	err := pipeline.Run(ctx, run.pool, func(ctx context.Context, p *pipeline.Pipeline) error {
+	err := pipeline.Run(ctx, run.pool, coders.DecodingMemory(d.first, o.layersOf(d.first)), func(ctx context.Context, p *pipeline.Pipeline) error {
 		return run.feed(ctx, p, d.first)
 	})
 	if err == nil && o.SideInfo != nil && run.report.Whole {
@@ -137,7 +145,7 @@ func (d *decoding) feed(ctx context.Context, p *pipeline.Pipeline, h *stream.Hea
 			}
 		} else if h.ExternalBase {
 			return ErrNeedSideInfo
-		} else if h.Video.Format != format {
+		} else if h.Video.Format != format && d.live == nil {
 			if err := d.in.CheckStart(); err != nil {
 				return err
 			}
@@ -202,99 +210,4 @@ func (d *decoding) receive(ctx context.Context, p *pipeline.Pipeline, in *inbox)
 		return err
 	}
 	return p.Start(h.Frames+2, task)
-}
-
-func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(pipeline.Step)) error {
-	h := &in.gof.Header
-	coder, err := coders.For(h)
-	if err != nil {
-		return err
-	}
-	sideInfo, err := sideInfoOf(in)
-	if err != nil {
-		return err
-	}
-	then(func() error { return d.repeatLast(in.lostBefore, h.Views()) })
-	frames := 0
-	emit := func(f *yuv.Frame) error {
-		view := frames % h.Views()
-		frames++
-		then(func() error { return d.write(f, view) })
-		return ctx.Err()
-	}
-	layers := h.Layers
-	if d.options.BaseOnly || in.side == nil && h.Hollow(in.slices(0)) {
-		layers = 0
-	} else if d.options.Layers > 0 {
-		layers = min(layers, d.options.Layers)
-	}
-	var stats enhance.Stats
-	if layers > 0 {
-		stats, err = coder.Decode(ctx, enhance.Received{
-			Format: h.Video.Format, Frames: h.Frames, Layers: layers, SideInfo: sideInfo, Pool: d.pool,
-			Unit: in.unit, Control: in.control,
-		}, emit)
-	} else {
-		err = passThrough(h.Frames, sideInfo, emit)
-	}
-	then(func() error {
-		if !in.wait(in.full) {
-			return ctx.Err()
-		}
-		d.report.addGOF(in.gof, layers, stats)
-		d.report.Damage.ConcealedMacroblocks += in.concealed
-		return nil
-	})
-	return err
-}
-
-// sideInfoOf returns the function that gives a GOF's side information, in order.
-func sideInfoOf(in *inbox) (func(i int) (enhance.SideInfo, error), error) {
-	if in.side != nil {
-		return func(i int) (enhance.SideInfo, error) { return in.count(in.side[i]), nil }, nil
-	}
-	h := &in.gof.Header
-	base, err := baselayer.NewDecoder(&baselayer.GOF{Params: h.Params, Stereo: h.Stereo}, h.Video.Format, in.previousBase)
-	return func(i int) (enhance.SideInfo, error) {
-		f := base.Decode(in.slices(i))
-		if i == h.Frames-h.Views() {
-			in.lastBase <- f.Frame
-		}
-		return in.count(f), nil
-	}, err
-}
-
-func passThrough(frames int, get func(i int) (enhance.SideInfo, error), emit func(*yuv.Frame) error) error {
-	for i := range frames {
-		f, err := get(i)
-		if err == nil {
-			err = emit(f.Frame)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (d *decoding) write(f *yuv.Frame, view int) error {
-	switch d.last[view] = f; {
-	case view == 0:
-		d.report.Frames++
-		return d.emit(f)
-	case d.options.Right != nil:
-		return d.options.Right(f)
-	}
-	return nil
-}
-
-// repeatLast freezes the picture over GOFs that were lost whole.
-func (d *decoding) repeatLast(frames, views int) error {
-	d.report.Damage.FrozenFrames += frames / views
-	for i := range frames / views * views {
-		if err := d.write(d.last[i%views], i%views); err != nil {
-			return err
-		}
-	}
-	return nil
 }

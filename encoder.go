@@ -87,7 +87,7 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 			return nil, err
 		}
 	}
-	err = pipeline.Run(ctx, e.pool, func(ctx context.Context, p *pipeline.Pipeline) error {
+	err = pipeline.Run(ctx, e.pool, coders.EncodingMemory(&h), func(ctx context.Context, p *pipeline.Pipeline) error {
 		return run.feed(ctx, p, src, h)
 	})
 	if err != nil {
@@ -114,11 +114,10 @@ func (e *encoding) feed(ctx context.Context, p *pipeline.Pipeline, src yuv.Sourc
 		if o.Frames > 0 {
 			want = min(want, left)
 		}
-		more, err := yuv.ReadFrames(src, want-1)
+		source, err := readGOF(src, h, ahead, want, length)
 		if err != nil {
 			return err
 		}
-		source := append([]*yuv.Frame{ahead}, more...)
 		if h.Closes = len(source) <= length; !h.Closes {
 			source, ahead = source[:length], source[length]
 		}
@@ -140,6 +139,25 @@ func (e *encoding) feed(ctx context.Context, p *pipeline.Pipeline, src yuv.Sourc
 		return external.End()
 	}
 	return nil
+}
+
+// readGOF adds frames to the first until there are so many. A short video may fit in
+// memory where a GOF of the full length does not, so it checks frame by frame.
+func readGOF(src yuv.Source, h stream.Header, first *yuv.Frame, want, length int) ([]*yuv.Frame, error) {
+	frames := []*yuv.Frame{first}
+	for {
+		h.Frames = min(len(frames), length)
+		if err := canEncode(&h); err != nil || len(frames) >= want {
+			return frames, err
+		}
+		f, err := src.Read()
+		if errors.Is(err, io.EOF) {
+			return frames, nil
+		} else if err != nil {
+			return nil, err
+		}
+		frames = append(frames, f)
+	}
 }
 
 // seek returns frame n of src, which has so many views in turn.

@@ -140,7 +140,7 @@ func (t *timeline) check(g *stream.GOF) error {
 		return err
 	}
 	if !h.ExternalBase {
-		if t.first == nil && h.Hollow(g.Base[0]) {
+		if t.first == nil && h.Hollow(g.Base[0]) { // a few bytes must not start a costly video
 			return errLost
 		}
 		if _, err := baselayer.NewDecoder(&baselayer.GOF{Params: h.Params, Stereo: h.Stereo}, f, func() *yuv.Frame { return nil }); err != nil {

@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"bytes"
 	"encoding/binary"
 	"hash/crc32"
 	"slices"
@@ -52,17 +53,28 @@ func TestHugeStreamHeadersAreRefusedInLittleMemory(t *testing.T) {
 	f.write("same.wz", withFields(f, f.read("c.wz"), nil))
 	f.run("4 frames", "wzdec", "same.wz", "-o", "out.y4m")
 	for cause, changes := range map[string]map[int]int64{
-		"16384 a side":          {width: 1 << 30},
-		"8192x4352":             {width: 16384, height: 16384},
-		"a field is":            {height: 1 << 62},
-		"between 8 and 12":      {depth: 1 << 20},
-		"must have 1 to 256":    {frames: 1 << 30},
-		"must have 1 to 40":     {width: 8192, height: 4352, frames: 256},
-		"64 to 16384 bytes":     {packetSize: 1 << 30},
-		"at most 8":             {layers: 1 << 30},
-		"too short to hold one": {width: 8192, height: 4352, frames: 1},
+		"16384 a side":       {width: 1 << 30},
+		"8192x4352":          {width: 16384, height: 16384},
+		"a field is":         {height: 1 << 62},
+		"between 8 and 12":   {depth: 1 << 20},
+		"must have 1 to 256": {frames: 1 << 30},
+		"must have 1 to 40":  {width: 8192, height: 4352, frames: 256},
+		"64 to 16384 bytes":  {packetSize: 1 << 30},
+		"at most 8":          {layers: 1 << 30},
+		"too short to hold":  {width: 8192, height: 4352, frames: 1},
 	} {
 		f.write("huge.wz", withFields(f, f.read("c.wz"), changes))
 		f.expect(f.under(memoryCap, "wzdec", "huge.wz", "-o", "old"), 1, cause)
 	}
+}
+
+func TestWhatCannotFitInMemoryIsRefused(t *testing.T) {
+	const tight = "ulimit -d 300000"
+	f := newFolder(t)
+	f.write("blank.y4m", y4m("W640 H480 F25:1", "FRAME", slices.Repeat([][]byte{bytes.Repeat([]byte{128}, 640*480*3/2)}, 80)))
+	f.expect(f.under(tight, "wzenc", "blank.y4m", "-o", "c.wz", "--gof", "80"), 1, "make the GOFs shorter")
+	f.expect(f.under(tight, "wzenc", "blank.y4m", "-o", "c.wz", "--gof", "80", "--frames", "2"), 0, "2 frames")
+	f.run("", "wzenc", "blank.y4m", "-o", "c.wz", "--gof", "80", "--code", "fgs")
+	f.expect(f.under(tight, "wzdec", "c.wz", "-o", "/dev/null"), 1, "decode 0 layers")
+	f.expect(f.under(tight, "wzdec", "c.wz", "-o", "/dev/null", "--layers", "0"), 0, "80 frames")
 }

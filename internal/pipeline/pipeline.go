@@ -6,6 +6,7 @@ import (
 	"context"
 	"sync"
 
+	"github.com/wz-codec/wz/internal/memory"
 	"github.com/wz-codec/wz/internal/par"
 )
 
@@ -30,11 +31,12 @@ type Pipeline struct {
 	running  sync.WaitGroup
 }
 
-// Run calls feed, which reads input and starts tasks, and runs their steps. It
-// returns when all are done, or on the first error. In that case it waits for the
+// Run calls feed, which reads input and starts tasks, and runs their steps. Each task
+// takes about so many bytes, and no more are in work than fit in memory. Run returns
+// when all are done, or on the first error. In that case it waits for the
 // tasks but not for feed, which may be blocked on input.
-func Run(ctx context.Context, pool *par.Pool, feed func(context.Context, *Pipeline) error) error {
-	p := &Pipeline{pool: pool, queue: make(chan chan Step, min(pool.Size(), maxTasks)-1)}
+func Run(ctx context.Context, pool *par.Pool, bytes int64, feed func(context.Context, *Pipeline) error) error {
+	p := &Pipeline{pool: pool, queue: make(chan chan Step, min(pool.Size(), maxTasks, memory.Fit(bytes))-1)}
 	p.ctx, p.fail = context.WithCancelCause(ctx)
 	defer func() {
 		p.starting.Lock()

@@ -12,7 +12,7 @@ import (
 func TestStepsRunInOrder(t *testing.T) {
 	var got []int
 	second := make(chan struct{})
-	err := Run(t.Context(), par.New(3), func(_ context.Context, p *Pipeline) error {
+	err := Run(t.Context(), par.New(3), 1, func(_ context.Context, p *Pipeline) error {
 		for i := range 50 {
 			err := p.Start(1, func(then func(Step)) error {
 				if i == 0 {
@@ -37,7 +37,7 @@ func TestStepsRunInOrder(t *testing.T) {
 
 func TestFailureDoesNotWaitForInput(t *testing.T) {
 	full := errors.New("disk full")
-	err := Run(t.Context(), par.New(1), func(_ context.Context, p *Pipeline) error {
+	err := Run(t.Context(), par.New(1), 1, func(_ context.Context, p *Pipeline) error {
 		defer func() { <-t.Context().Done() }()
 		return p.Start(1, func(then func(Step)) error {
 			then(func() error { return full })

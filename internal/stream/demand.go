@@ -17,34 +17,37 @@ const (
 	samplesPerByte = 1 << 19
 )
 
-func (h *Header) samples(frames int) int64 { return int64(frames) * int64(h.Video.Format.Samples()) }
+// Samples returns the number of samples in so many frames.
+func (h *Header) Samples(frames int) int64 { return int64(frames) * int64(h.Video.Format.Samples()) }
 
-// leastBytes is a bit for each macroblock of a costly GOF's first frame, and otherwise 0.
-// H.264 cannot do with that.
-func (h *Header) leastBytes() int {
-	if h.samples(h.Frames) <= costlyGOF {
-		return 0
+// leastBytes returns the least that H.264 needs for the first frame of a costly GOF, and
+// that packets need for the others. Both are 0 for any other GOF.
+func (h *Header) leastBytes() (first, others int) {
+	const intraBits = 6 // for a macroblock's type, chroma mode, QP and empty DC block
+	if h.Samples(h.Frames) <= costlyGOF {
+		return 0, 0
 	}
-	return h.Video.Format.Width * h.Video.Format.Height / (8 * 256)
+	return h.Video.Format.Width * h.Video.Format.Height / 256 * intraBits / 8, (h.Frames - 1) * Overhead
 }
 
-// Hollow reports whether a GOF is costly, and these slices are next to nothing of its first frame.
+// Hollow reports whether a GOF is costly, and these slices are less than a blank first frame.
 func (h *Header) Hollow(slices [][]byte) bool {
-	size := 0
+	least, _ := h.leastBytes()
 	for _, nal := range slices {
-		size += len(nal)
+		least -= len(nal)
 	}
-	return size < h.leastBytes()
+	return least > 0
 }
 
-// CheckStart is for a GOF that brings a new frame format. It refuses a costly one if the
-// whole input is too short to hold a frame of it. It waits for no more than that frame needs.
+// CheckStart is for a GOF that brings a new frame format. It refuses a costly one if the whole
+// input is too short to hold it even if it were blank. It waits for no more than that.
 func (r *Reader) CheckStart() error {
 	h := r.header
-	r.firstFrames += int64(h.leastBytes())
-	_, err := r.scanner.r.Peek(int(min(max(r.firstFrames-r.scanner.bytes, 0), int64(h.leastBytes()))))
+	first, others := h.leastBytes()
+	r.owed += int64(first + others)
+	_, err := r.scanner.r.Peek(int(min(max(r.owed-r.scanner.bytes, 0), int64(first+others))))
 	if errors.Is(err, io.EOF) {
-		return fmt.Errorf("%w: it claims %d frames of %v, but is too short to hold one; it is truncated or too damaged to play",
+		return fmt.Errorf("%w: it claims %d frames of %v, but is too short to hold them; it is truncated or too damaged to play",
 			ErrInvalid, h.Frames, h.Video.Format)
 	}
 	return err
@@ -56,7 +59,7 @@ func (r *Reader) charge(before *Header, lost int) error {
 	if before == nil || before.ExternalBase { // its frames come from another file
 		return nil
 	}
-	if r.demand += before.samples(before.Frames + lost); r.demand > freeSamples+samplesPerByte*r.scanner.bytes {
+	if r.demand += before.Samples(before.Frames + lost); r.demand > freeSamples+samplesPerByte*r.scanner.bytes {
 		return fmt.Errorf("%w: it claims far more frames of %v than its first %d bytes can hold; it is too damaged to play",
 			ErrInvalid, before.Video.Format, r.scanner.bytes)
 	}

@@ -20,8 +20,8 @@ type Reader struct {
 	strays  strays
 	damage  Damage
 
-	demand      int64 // samples, in the GOFs before this one
-	firstFrames int64 // the least bytes of the frames that CheckStart has passed
+	demand int64 // samples, in the GOFs before this one
+	owed   int64 // the least bytes of the GOFs that CheckStart has passed
 
 	header *Header
 	id     gofID

@@ -20,7 +20,10 @@ type scanner struct {
 	cut     bool // the input ended inside a packet
 }
 
-func newScanner(r io.Reader) scanner { return scanner{r: bufio.NewReaderSize(r, 4*MaxPacketSize)} }
+// lookahead is the most bytes that can be peeked at. CheckStart needs most of it for the largest frame.
+const lookahead = 8 * MaxPacketSize
+
+func newScanner(r io.Reader) scanner { return scanner{r: bufio.NewReaderSize(r, lookahead)} }
 
 // next returns the next packet, or io.EOF. It waits for no byte after it.
 func (s *scanner) next() (packet, error) {
