@@ -12,13 +12,16 @@ var (
 // framesInWork is about how many a decoder holds if it goes frame by frame.
 const framesInWork = 3
 
+// scratch is the working memory of each code, as so many more frames.
+var scratch = [...]int{ldpc: 2, raptor: 2}
+
 // EncodingMemory estimates the bytes that it takes to encode a GOF.
 func EncodingMemory(h *stream.Header) int64 {
 	bytes := encoding[h.Code]
 	if h.Code == fineGranularity && h.Framewise {
 		bytes /= 2
 	}
-	return bytes * h.Samples(h.Frames)
+	return bytes * h.Samples(h.Frames+scratch[h.Code])
 }
 
 // DecodingMemory estimates the bytes that it takes to decode so many layers of a GOF, whose code must be known.
@@ -30,5 +33,5 @@ func DecodingMemory(h *stream.Header, layers int) int64 {
 	if code == none || h.Framewise {
 		frames = min(frames, framesInWork)
 	}
-	return decoding[code] * h.Samples(frames)
+	return decoding[code] * h.Samples(frames+scratch[code])
 }

@@ -26,9 +26,9 @@ func systemLimit() int64 {
 	for resource, used := range map[int]int64{syscall.RLIMIT_AS: mapped, syscall.RLIMIT_DATA: data} {
 		var r syscall.Rlimit
 		if syscall.Getrlimit(resource, &r) == nil && r.Cur < unknown {
-			// The heap's first arena counts as used, and is nearly all free.
+			// The heap grows by whole arenas. Its first counts as used, and has some room.
 			const arena = 64 << 20
-			least = min(least, max(int64(r.Cur)-used*int64(os.Getpagesize()), 0)+arena/2)
+			least = min(least, max(int64(r.Cur)-used*int64(os.Getpagesize()), 0)/arena*arena+arena/4)
 		}
 	}
 	return least
