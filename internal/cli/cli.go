@@ -59,11 +59,11 @@ func Main(root *cobra.Command) {
 		debug.SetGCPercent(20) // The heap is large arrays of samples, which cost nothing to scan.
 	}
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // make a closed pipe an ordinary error
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	// Later signals stay caught: timeout(1) sends two, and the second would cut that moment short.
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	status := make(chan int, 1)
 	go func() { status <- Run(ctx, root, os.Args[1:]) }()
 	context.AfterFunc(ctx, func() {
-		stop()
 		time.Sleep(time.Second)
 		Note(root, "interrupted")
 		status <- 1

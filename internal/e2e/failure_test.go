@@ -106,7 +106,8 @@ func TestSignalsEndFFmpegToo(t *testing.T) {
 		f.check(pipe.Close())
 		pid, err := strconv.Atoi(strings.TrimSpace(line))
 		f.check(err)
-		f.check(cmd.Process.Signal(signal))
+		for cmd.Process.Signal(signal) == nil && syscall.Kill(pid, 0) == nil { // again and again, as people do
+		}
 		f.expect(cmd, 1, "interrupted")
 		if syscall.Kill(pid, 0) == nil {
 			t.Errorf("FFmpeg outlived a %v", signal)
