@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
@@ -107,6 +108,7 @@ func TestSignalsEndFFmpegToo(t *testing.T) {
 		pid, err := strconv.Atoi(strings.TrimSpace(line))
 		f.check(err)
 		for cmd.Process.Signal(signal) == nil && syscall.Kill(pid, 0) == nil { // again and again, as people do
+			runtime.Gosched()
 		}
 		f.expect(cmd, 1, "interrupted")
 		if syscall.Kill(pid, 0) == nil {
