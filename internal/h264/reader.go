@@ -144,6 +144,9 @@ func (r *Reader) advance() {
 	if d.spare() == nil {
 		cost += bufferCost
 	}
+	if d.last == nil && r.missing == 0 && !r.unit[0].intra { // a frame is made up for it to refer to
+		cost += 1 + bufferCost + concealCost
+	}
 	if r.credit -= int64(cost * d.sps.macroblocks()); r.credit < 0 {
 		r.unit, r.ahead, r.err = nil, nil, unsupported("it asks for far more work than its size can justify")
 		return
