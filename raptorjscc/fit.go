@@ -23,7 +23,7 @@ const (
 //
 // With none erased, those symbols are sure to decode from these LLRs. With that
 // share erased, at random or periodically, Default fails less than once in 1000
-// times, and Paper about once in 200.
+// times, and Paper somewhat more often.
 //
 // The count is 0 if the LLRs have the right signs already, unless MinIdealBits asks
 // for more than their ideal length. M is N if nothing shorter decodes.
