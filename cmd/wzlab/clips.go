@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -33,6 +34,9 @@ func (f *clipFlags) addClipFlags(cmd *cobra.Command) {
 
 // readAll returns the clips, each with a name of its own, or else the generated scene.
 func (f clipFlags) readAll(cmd *cobra.Command, names []string) (clips []demo.Clip, err error) {
+	if f.frames < 1 {
+		return nil, cli.Usage(errors.New("--frames must be more than 0"))
+	}
 	if len(names) == 0 {
 		if flag := firstGiven(cmd, "size", "fps", "pix-fmt"); flag != "" {
 			return nil, cli.Usage(fmt.Errorf("%s describes a clip, and not the generated scene; give a clip, or leave it out", flag))

@@ -34,6 +34,7 @@ func TestPlanesFeedDesign(t *testing.T) {
 	for _, c := range []clitest.Case{
 		{Args: "planes clip.y4m", Status: 2, Prints: "-o"},
 		{Args: "planes clip.y4m -o out --frames 300", Status: 2, Prints: "at most 256"},
+		{Args: "planes -o out --frames -1", Status: 2, Prints: "more than 0"},
 		{Args: "planes clip.y4m -o out", Prints: "clip.y4m has"},
 		{Args: "design out/clip.y4m.000.llr -o out --family bsc --method gaussian --effort 0 --save-llrs llrs.txt", Prints: "22/22"},
 	} {

@@ -31,9 +31,6 @@ positive where they favour the true bit.`,
 		if folder == "" {
 			return cli.Usage(errors.New("name a folder with -o"))
 		}
-		if err := cli.Positive(cmd, "frames"); err != nil {
-			return err
-		}
 		if clips.frames > stream.MaxFrames {
 			return cli.Usage(fmt.Errorf("--frames is %d, but a GOF has at most %d", clips.frames, stream.MaxFrames))
 		}

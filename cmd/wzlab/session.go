@@ -50,10 +50,8 @@ func (s *session) check(cmd *cobra.Command) error {
 		return errNoFolder
 	case s.trials < 0 || s.trials > maxTrials:
 		return cli.Usage(fmt.Errorf("--trials must be from 1 to %d", maxTrials))
-	case s.frames < 0:
-		return cli.Usage(errors.New("--frames must be more than 0"))
 	}
-	return cli.Positive(cmd, "trials", "frames")
+	return cli.Positive(cmd, "trials")
 }
 
 // run carries out an experiment whose results depend on scope besides their keys, and writes its report.
