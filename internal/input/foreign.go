@@ -31,8 +31,9 @@ func (v *Video) openH264(ctx context.Context) error {
 
 // openForeign opens what only FFmpeg reads.
 func (v *Video) openForeign(ctx context.Context, o Options) error {
+	known := v.file.describesItself() // before FFmpeg takes the start of a pipe
 	switch err := v.startFFmpeg(ctx, v.file); {
-	case err != nil && !v.file.describesItself():
+	case err != nil && !known:
 		return fmt.Errorf("it is not Y4M or H.264, and raw video needs --size; anything else needs FFmpeg, but %w", err)
 	case errors.Is(err, ffmpeg.ErrMissing):
 		return fmt.Errorf("this kind of file needs FFmpeg, but %w", err)

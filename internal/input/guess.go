@@ -11,7 +11,7 @@ import (
 )
 
 var (
-	splitDepth     = regexp.MustCompile(`(\d)[-_ ](bits?)\b`)
+	splitDepth     = regexp.MustCompile(`(\d)[- ](bits?)\b`)
 	depthWord      = regexp.MustCompile(`^(8|9|10|11|12)(?:b|bit|bits)$`)
 	sizeWord       = regexp.MustCompile(`^(?:(?:.*\D)?(\d+x\d+)|(?:.*\.)?(\d+[pi]|[4q]?cif|sif))[pi]?([\d.]*)$`)
 	rateWord       = regexp.MustCompile(`^([\d.]+)(fps|hz)?$`)
