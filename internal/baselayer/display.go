@@ -11,13 +11,13 @@ import (
 // The Y4M tags that H.264 has a place for.
 const (
 	aspectTag    = "A%d:%d"
-	fullRangeTag = "XCOLORRANGE=FULL"
+	FullRangeTag = "XCOLORRANGE=FULL"
 )
 
 // displayFormat returns what a player of the bare base layer is told of a video.
 func displayFormat(h yuv.Header) h264.Format {
 	base := baseFormat(h.Format)
-	f := h264.Format{Width: base.Width, Height: base.Height, FrameRate: h264.Ratio(h.Rate), FullRange: slices.Contains(h.Tags, fullRangeTag)}
+	f := h264.Format{Width: base.Width, Height: base.Height, FrameRate: h264.Ratio(h.Rate), FullRange: slices.Contains(h.Tags, FullRangeTag)}
 	// H.264 has less room for the terms than a .wz header, which keeps the exact ones.
 	if r := &f.FrameRate; max(r.Num, r.Den) >= 1<<30 {
 		r.Num, r.Den = max(r.Num/2, 1), max(r.Den/2, 1)
@@ -42,7 +42,7 @@ func headerOf(f h264.Format) yuv.Header {
 		h.Rate = yuv.Rate{Num: 25, Den: 1}
 	}
 	if f.FullRange {
-		h.Tags = append(h.Tags, fullRangeTag)
+		h.Tags = append(h.Tags, FullRangeTag)
 	}
 	return h
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/wz-codec/wz/internal/baselayer"
 	"github.com/wz-codec/wz/internal/input"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -22,7 +23,7 @@ func OpenBeside(cmd *cobra.Command, name string, given input.Raw, h yuv.Header, 
 	o := InputOptions(cmd)
 	o.Raw, o.Like = given, input.RawOf(h, layout)
 	v, err := input.Open(cmd.Context(), name, o)
-	full := func(h yuv.Header) bool { return slices.Contains(h.Tags, "XCOLORRANGE=FULL") }
+	full := func(h yuv.Header) bool { return slices.Contains(h.Tags, baselayer.FullRangeTag) }
 	limited := func(h yuv.Header) bool { return slices.Contains(h.Tags, "XCOLORRANGE=LIMITED") }
 	if err == nil && (full(h) && limited(v.Header()) || limited(h) && full(v.Header())) {
 		Warn(cmd, []string{fmt.Sprintf("one of %s and the main video has full range, and the other limited; samples are taken as they are", v.Name())})
