@@ -235,22 +235,32 @@ func TestInterruptionKeepsWhatArrived(t *testing.T) {
 	})
 }
 
+// Which GOFs a slow viewer skips depends on the threads, and on the order of events
+// that fall at one instant. Its lag is bounded, and it is kept busy, whatever they are.
 func TestSlowViewer(t *testing.T) {
 	const laps = 40
 	stream, _ := small(t, 1, 1)
-	synctest.Test(t, func(t *testing.T) {
-		var n network
-		paced, slow := n.host(link{write: gof / 10}).play(t.Context()), n.host(link{write: gof / 5}).play(t.Context())
-		n.send(t.Context(), t, stream, laps, nil)
-		if paced.wait(t); paced.received.Frames != 10*laps || paced.received.Dropped+paced.received.Concealed > 0 {
-			t.Errorf("a viewer that keeps up got %+v", paced.received)
-		}
-		slow.wait(t)
-		r, last := slow.received, slow.gofs[len(slow.gofs)-1]
-		if r.Frames+r.Skipped != 10*laps || r.Dropped == 0 || r.Concealed > 0 || last.GOF < laps-5 || last.Lag > 8 {
-			t.Errorf("a viewer at half speed got %+v, and last %+v", r, last)
-		}
-	})
+	for _, threads := range []int{1, 8} {
+		synctest.Test(t, func(t *testing.T) {
+			var n network
+			paced, slow := n.host(link{write: gof / 10}), n.host(link{write: gof / 5})
+			paced.options.Threads, slow.options.Threads = threads, threads
+			paced.play(t.Context())
+			slow.play(t.Context())
+			n.send(t.Context(), t, stream, laps, nil)
+			if paced.wait(t); paced.received.Frames != 10*laps || paced.received.Dropped+paced.received.Concealed > 0 {
+				t.Errorf("with %d threads, a viewer that keeps up got %+v", threads, paced.received)
+			}
+			slow.wait(t)
+			r, lag := slow.received, 0.0
+			for _, g := range slow.gofs {
+				lag = max(lag, g.Lag)
+			}
+			if r.Frames+r.Skipped != 10*laps || r.Frames < 4*laps || r.Dropped == 0 || r.Concealed > 0 || lag > 10 {
+				t.Errorf("with %d threads, a viewer at half speed got %+v, and lagged by %.1f s", threads, r, lag)
+			}
+		})
+	}
 }
 
 func TestSenderIsPaced(t *testing.T) {
