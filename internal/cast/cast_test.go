@@ -256,7 +256,7 @@ func TestSlowViewer(t *testing.T) {
 			for _, g := range slow.gofs {
 				lag = max(lag, g.Lag)
 			}
-			if r.Frames+r.Skipped != 10*laps || r.Frames < 4*laps || r.Dropped == 0 || r.Concealed > 0 || lag > 10 {
+			if r.Frames+r.Skipped != 10*laps || r.Frames < 4*laps || r.Dropped == 0 || r.Concealed > 0 || lag > 8 {
 				t.Errorf("with %d threads, a viewer at half speed got %+v, and lagged by %.1f s", threads, r, lag)
 			}
 		})
