@@ -13,9 +13,9 @@ import (
 // does not name is a helper, and belongs to the last tier.
 var tiers = []string{
 	"cmd",
-	"cli clitest lab cast demo channel radio input extract train design",
+	"cli clitest lab cast demo channel radio input output extract train design",
 	".",
-	"stream protect stereo coders wyner fgs predict motion network baselayer h264 picture enhance yuv align scene",
+	"stream protect stereo coders wyner fgs predict motion network baselayer h264 picture enhance yuv colour align scene",
 }
 
 func tierOf(dir string) int {
