@@ -120,7 +120,7 @@ func y4m(t *testing.T, c demo.Clip) []byte {
 // playWithFFmpeg decodes any video.
 func playWithFFmpeg(t *testing.T, video []byte) []*yuv.Frame {
 	t.Helper()
-	r, err := yuv.NewY4MReader(bytes.NewReader(runFFmpeg(t, video, "-vsync", "passthrough", "-f", "yuv4mpegpipe")))
+	r, err := yuv.NewY4MReader(bytes.NewReader(runFFmpeg(t, video, append(ffmpeg.Passthrough(t.Context()), "-f", "yuv4mpegpipe")...)))
 	if err != nil {
 		t.Fatal(err)
 	}

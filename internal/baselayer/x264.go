@@ -45,7 +45,7 @@ func (x X264) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF
 	encode := func(option, value string) (*GOF, error) {
 		out, err := ffmpeg.Run(ctx, bytes.NewReader(raw.Bytes()),
 			"-f", "rawvideo", "-pix_fmt", "yuv420p", "-s", fmt.Sprintf("%dx%d", format.Width, format.Height),
-			"-framerate", s.Video.Rate.String(), "-i", "pipe:0", "-vsync", "passthrough",
+			"-framerate", s.Video.Rate.String(), "-i", "pipe:0",
 			"-c:v", "libx264", "-profile:v", profile, "-preset", preset, "-tune", "psnr", "-threads", "1", option, value,
 			"-x264-params", params,
 			"-f", "h264", "pipe:1")

@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz/internal/cli"
+	"github.com/wz-codec/wz/internal/ffmpeg"
 	"github.com/wz-codec/wz/internal/scene"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -154,12 +155,12 @@ func TestImagesInNaturalOrder(t *testing.T) {
 }
 
 func TestMoviesKeepTheirDuration(t *testing.T) {
-	ffmpeg, err := exec.LookPath("ffmpeg")
+	program, err := exec.LookPath("ffmpeg")
 	if err != nil {
 		t.Skip("FFmpeg is not on PATH")
 	}
 	f := newFolder(t)
-	f.check(os.Symlink(ffmpeg, filepath.Join(f.dir, "ffmpeg")))
+	f.check(os.Symlink(program, filepath.Join(f.dir, "ffmpeg")))
 	f.write("in.y4m", y4m("W32 H16 F30:1", "FRAME", planar(f, yuv.Format{Width: 32, Height: 16, Depth: 8}, 31)))
 	for name, c := range map[string]struct{ keep, prints string }{
 		"even.mkv":   {"1", "31 frames of 32x16 4:2:0 8-bit at 30 frames/s"},
@@ -167,7 +168,8 @@ func TestMoviesKeepTheirDuration(t *testing.T) {
 		"%02d.png":   {"eq(n,0)", "1 frames of 32x16"},
 	} {
 		made := filepath.Join(f.dir, "made"+filepath.Ext(name))
-		f.check(exec.Command(ffmpeg, "-i", filepath.Join(f.dir, "in.y4m"), "-vf", "select='"+c.keep+"'", "-vsync", "vfr", "-bf", "0", made).Run())
+		args := append([]string{"-i", filepath.Join(f.dir, "in.y4m"), "-vf", "select='" + c.keep + "'", "-bf", "0"}, ffmpeg.Passthrough(t.Context())...)
+		f.check(exec.Command(program, append(args, made)...).Run())
 		f.check(os.Rename(made, filepath.Join(f.dir, name)))
 		f.run(c.prints, "wzenc", name, "-o", "c.wz", "--code", "none", "--base-encoder", "builtin")
 	}

@@ -99,11 +99,11 @@ func CheckEncoder(ctx context.Context, name string) error {
 
 // y4mOutput converts the first video stream to the nearest format that package
 // yuv has, and neither drops nor repeats frames.
-var y4mOutput = []string{
-	"-map", "0:v:0", "-vsync", "passthrough", "-vf",
-	"format=yuv420p|yuv422p|yuv444p|yuv411p|yuvj420p|yuvj422p|yuvj444p|gray|gray9le|gray10le|gray12le|" +
-		"yuv420p9le|yuv422p9le|yuv444p9le|yuv420p10le|yuv422p10le|yuv444p10le|yuv420p12le|yuv422p12le|yuv444p12le",
-	"-strict", "-1", "-f", "yuv4mpegpipe", "pipe:1",
+func y4mOutput(ctx context.Context) []string {
+	return append(Passthrough(ctx), "-map", "0:v:0", "-vf",
+		"format=yuv420p|yuv422p|yuv444p|yuv411p|yuvj420p|yuvj422p|yuvj444p|gray|gray9le|gray10le|gray12le|"+
+			"yuv420p9le|yuv422p9le|yuv444p9le|yuv420p10le|yuv422p10le|yuv444p10le|yuv420p12le|yuv422p12le|yuv444p12le",
+		"-strict", "-1", "-f", "yuv4mpegpipe", "pipe:1")
 }
 
 // fileInput has FFmpeg read a file. The name is never taken for an option or a
@@ -114,12 +114,12 @@ func fileInput(name string) []string {
 
 // DecodeFile starts converting a file to Y4M.
 func DecodeFile(ctx context.Context, name string) (*Process, error) {
-	return Start(ctx, nil, append(fileInput(name), y4mOutput...)...)
+	return Start(ctx, nil, append(fileInput(name), y4mOutput(ctx)...)...)
 }
 
 // DecodeStream starts converting what r holds to Y4M.
 func DecodeStream(ctx context.Context, r io.Reader) (*Process, error) {
-	return Start(ctx, r, append([]string{"-protocol_whitelist", "pipe", "-i", "pipe:0"}, y4mOutput...)...)
+	return Start(ctx, r, append([]string{"-protocol_whitelist", "pipe", "-i", "pipe:0"}, y4mOutput(ctx)...)...)
 }
 
 // head keeps the start of standard error, where FFmpeg names the first cause.
