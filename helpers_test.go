@@ -2,6 +2,7 @@ package wz_test
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"slices"
@@ -39,10 +40,10 @@ func (p *packets) Write(b []byte) (int, error) {
 
 func (p packets) bytes() []byte { return slices.Concat(p...) }
 
-// encode uses the built-in base encoder, so that results do not depend on FFmpeg.
+// encode uses the built-in base encoder by default, so that results do not depend on FFmpeg.
 func encode(t testing.TB, c demo.Clip, o wz.Options) (packets, *wz.Report) {
 	t.Helper()
-	o.BaseEncoder = wz.BaseBuiltin
+	o.BaseEncoder = cmp.Or(o.BaseEncoder, wz.BaseBuiltin)
 	e, err := wz.NewEncoder(o)
 	if err != nil {
 		t.Fatal(err)
