@@ -16,14 +16,27 @@ func (e *encoding) chooseBaseEncoder(ctx context.Context) error {
 		return nil
 	}
 	switch err := (baselayer.X264{}).Check(ctx); {
-	case err == nil:
+	case err == nil && e.options.BaseEncoder == BaseX264:
 		e.base = baselayer.X264{}
+	case err == nil:
+		e.base = &baselayer.Fallback{}
 	case e.options.BaseEncoder == BaseX264:
 		return fmt.Errorf("cannot use x264: %w, or choose the builtin base encoder", err)
 	default:
 		e.report.Warnings = append(e.report.Warnings, "using the built-in base encoder, because x264 is not available: "+err.Error())
 	}
 	return nil
+}
+
+// warnOfFallback is called once every GOF is coded.
+func (e *encoding) warnOfFallback() {
+	fallback, ok := e.base.(*baselayer.Fallback)
+	if !ok {
+		return
+	}
+	if err := fallback.Failure(); err != nil {
+		e.report.Warnings = append(e.report.Warnings, "used the built-in base encoder wherever x264 failed, first in "+err.Error())
+	}
 }
 
 // encodeBase puts the base layer in g, and returns it as the decoder will see it.
@@ -35,6 +48,10 @@ func (e *encoding) encodeBase(ctx context.Context, g *stream.GOF, source []*yuv.
 	}
 	coded, err := e.codeBase(ctx, *h, source, settings)
 	if err != nil {
+		return nil, err
+	}
+	plan := baselayer.Plan{Video: h.Video, Frames: e.options.GOF * h.Views(), QP: e.options.BaseQP, Kbps: e.options.BaseRate}
+	if err := coded.SignalLevel(plan); err != nil {
 		return nil, err
 	}
 	h.Params, g.Base = coded.Params, coded.Frames

@@ -93,6 +93,7 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 	if err != nil {
 		return nil, err
 	}
+	run.warnOfFallback()
 	return run.report, nil
 }
 

@@ -41,6 +41,16 @@ func NewReader(r io.Reader) (*Reader, error) {
 // Header implements yuv.Source.
 func (r *Reader) Header() yuv.Header { return headerOf(r.h264.Format()) }
 
+// RateWarning says why the header's frame rate is a guess, or is empty.
+func (r *Reader) RateWarning() string {
+	clock := r.h264.Clock()
+	if clock == (h264.Ratio{}) {
+		return ""
+	}
+	return fmt.Sprintf("gives a clock of %v ticks a second, and no frame rate; it is taken to have %v frames a second, and wzenc's --fps gives another",
+		yuv.Rate(clock), defaultRate)
+}
+
 // Read implements yuv.Source.
 func (r *Reader) Read() (*yuv.Frame, error) {
 	p, err := r.h264.Next()

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/wz-codec/wz/internal/colour"
 	"github.com/wz-codec/wz/internal/scene"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -44,7 +45,7 @@ func TestFiltersAreCentred(t *testing.T) {
 func TestEncoders(t *testing.T) {
 	video := yuv.Header{
 		Format: yuv.Format{Width: 176, Height: 144, Depth: 8}, Rate: yuv.Rate{Num: 30000, Den: 1001},
-		Tags: []string{"Ip", "A12:11", "C420mpeg2", FullRangeTag},
+		Tags: []string{"Ip", "A12:11", "C420mpeg2", colour.FullRangeTag, "XCICP=22,16,9"},
 	}
 	frames := scene.Frames(video.Format, 8, 1)
 	for name, e := range map[string]Encoder{"builtin": Builtin{}, "x264": X264{}} {

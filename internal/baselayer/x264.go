@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/wz-codec/wz/internal/ffmpeg"
+	"github.com/wz-codec/wz/internal/h264"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -56,6 +57,12 @@ func (x X264) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF
 		if len(g.Frames) != len(frames) {
 			return nil, fmt.Errorf("x264 returned %d frames for %d; try the built-in base encoder", len(g.Frames), len(frames))
 		}
+		if x.High {
+			return g, nil
+		}
+		if err := g.relabel(s); err != nil {
+			return nil, fmt.Errorf("x264's output is unusable: %w; try the built-in base encoder", err)
+		}
 		return g, nil
 	}
 	if s.Bytes == 0 {
@@ -66,6 +73,22 @@ func (x X264) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF
 	return searchQuality(s.Bytes, func(tenths int) (*GOF, error) {
 		return encode("-crf", fmt.Sprintf("%d.%d", tenths/10, tenths%10))
 	})
+}
+
+// relabel checks that x264's headers are those of a base layer, and adds what x264
+// cannot be told: every colour description, and the GOF's place in its stream.
+func (g *GOF) relabel(s Settings) (err error) {
+	if _, err := NewDecoder(g, s.Video.Format, nil); err != nil {
+		return err
+	}
+	if g.Params, err = h264.WithColour(g.Params, displayFormat(s.Video)); err != nil {
+		return err
+	}
+	// Each run of x264 numbers its IDR picture 0, and two in a row must differ.
+	if len(g.Frames) == 1 && s.Index%2 == 1 {
+		g.Frames[0], err = h264.WithOtherIDRID(g.Params, g.Frames[0])
+	}
+	return err
 }
 
 // searchQuality looks for the rate factor, in tenths, that gives target bytes.

@@ -3,11 +3,10 @@ package cli
 import (
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/wz-codec/wz/internal/baselayer"
+	"github.com/wz-codec/wz/internal/colour"
 	"github.com/wz-codec/wz/internal/input"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -23,12 +22,13 @@ func OpenBeside(cmd *cobra.Command, name string, given input.Raw, h yuv.Header, 
 	o := InputOptions(cmd)
 	o.Raw, o.Like = given, input.RawOf(h, layout)
 	v, err := input.Open(cmd.Context(), name, o)
-	full := func(h yuv.Header) bool { return slices.Contains(h.Tags, baselayer.FullRangeTag) }
-	limited := func(h yuv.Header) bool { return slices.Contains(h.Tags, "XCOLORRANGE=LIMITED") }
-	if err == nil && (full(h) && limited(v.Header()) || limited(h) && full(v.Header())) {
-		Warn(cmd, []string{fmt.Sprintf("one of %s and the main video has full range, and the other limited; samples are taken as they are", v.Name())})
+	if err != nil {
+		return nil, err
 	}
-	return v, err
+	for _, conflict := range colour.Conflicts(v.Header(), h) {
+		Warn(cmd, []string{fmt.Sprintf("one of %s and the main video has %s; samples are taken as they are", v.Name(), conflict)})
+	}
+	return v, nil
 }
 
 // NewVideoWriter writes raw video if the name is such as .yuv, and otherwise Y4M.

@@ -35,6 +35,15 @@ type (
 // Unspecified is the code point, of any kind, that says nothing. It is not zero.
 const Unspecified = 2
 
+// Code points that are treated apart from the rest.
+const (
+	Identity Matrix = 0 // the planes are green, blue and red
+	YCgCo    Matrix = 8
+
+	PQ  Transfer = 16
+	HLG Transfer = 18
+)
+
 // A Description holds the code points of a video.
 type Description struct {
 	Primaries Primaries

@@ -40,3 +40,23 @@ func FuzzOf(f *testing.F) {
 		}
 	})
 }
+
+func TestConflicts(t *testing.T) {
+	for _, c := range []struct {
+		a, b string
+		want int
+	}{
+		{"XCICP=1,1,1", "Ip", 0},
+		{"XCICP=5,6,5", "XCICP=6,1,6", 0},
+		{"XCICP=1,1,1", "XCICP=6,6,6", 1},
+		{"XCICP=9,16,9", "XCICP=9,18,9", 1},
+		{"XCICP=9,16,9", "XCICP=1,1,1", 3},
+		{FullRangeTag, LimitedRangeTag, 1},
+		{FullRangeTag, "Ip", 0},
+	} {
+		got := Conflicts(yuv.Header{Tags: []string{c.a}}, yuv.Header{Tags: []string{c.b}})
+		if len(got) != c.want {
+			t.Errorf("%s and %s conflict in %q, want %d ways", c.a, c.b, got, c.want)
+		}
+	}
+}

@@ -124,7 +124,7 @@ func TestEncoderIsTheSameAtEveryLevel(t *testing.T) {
 }
 
 func TestJoinedGOFs(t *testing.T) {
-	format := Format{Width: 48, Height: 34, FrameRate: Ratio{30000, 1001}, Aspect: Ratio{128, 117}, FullRange: true}
+	format := Format{Width: 48, Height: 34, FrameRate: Ratio{30000, 1001}, Aspect: Ratio{128, 117}, FullRange: true, Colour: Colour{9, 18, 9}}
 	var stream []byte
 	var want []*Picture
 	for id, frames := range []int{1, 1, 3, 2} {

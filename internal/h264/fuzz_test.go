@@ -21,6 +21,8 @@ func addSeeds(f *testing.F) {
 	g, _ := encode(f, harsh(16, 16, 2), Options{})
 	f.Add(g.annexB())
 	f.Add(skipped(3, 2, 4, 6, 3).annexB())
+	f.Add(atRecoveryPoint(skipped(3, 2, 1, 6, 1), 2))
+	f.Add(withPicStructs(f, 5, 4, 6, 3))
 	if dir := os.Getenv("WZ_TESTDATA"); dir != "" {
 		for _, name := range []string{"MR1_BT_A.h264", "MR2_MW_A.264", "SVA_BA2_D.264", "SVA_Base_B.264"} {
 			if stream, err := os.ReadFile(filepath.Join(dir, "h264", name)); err == nil {

@@ -41,7 +41,11 @@ type Format struct {
 	FrameRate     Ratio // frames a second
 	Aspect        Ratio // of one sample
 	FullRange     bool  // samples span 0 to 255
+	Colour        Colour
 }
+
+// A Colour holds the code points of Tables E-3 to E-5. The zero Colour stands for none.
+type Colour struct{ Primaries, Transfer, Matrix uint8 }
 
 // A Picture is an 8-bit 4:2:0 frame. Its planes have no padding.
 type Picture struct {

@@ -37,6 +37,7 @@ type slice struct {
 	sps *sps
 	pps *pps
 
+	idrIDAt   int // the place of idr_pic_id, in bits
 	firstMB   int
 	intra     bool
 	redundant bool
@@ -94,6 +95,7 @@ func (s *slice) parseID() {
 	r := &s.data
 	s.frameNum = r.u(s.sps.frameNumBits)
 	if s.idr {
+		s.idrIDAt = r.pos
 		s.idrID = r.ue(65535)
 	}
 	switch {

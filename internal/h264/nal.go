@@ -11,6 +11,7 @@ import (
 const (
 	nalSlice     = 1
 	nalIDR       = 5
+	nalSEI       = 6
 	nalSPS       = 7
 	nalPPS       = 8
 	nalDelimiter = 9
@@ -59,6 +60,8 @@ type scanner struct {
 	in       *bufio.Scanner
 	started  bool
 	searched int // how much of the unit being read is known to hold no start code
+
+	peeked [][]byte // units that Next has yet to return
 }
 
 // newScanner returns a scanner that reads from r.
@@ -71,6 +74,26 @@ func newScanner(r io.Reader) *scanner {
 
 // Next returns the next NAL unit, which is valid until the next call, or io.EOF.
 func (s *scanner) Next() ([]byte, error) {
+	if len(s.peeked) == 0 {
+		return s.scan()
+	}
+	nal := s.peeked[0]
+	s.peeked[0], s.peeked = nil, s.peeked[1:]
+	return nal, nil
+}
+
+// peek returns the unit after the last that Next or peek returned, and keeps it for
+// Next. It returns nil where Next will fail.
+func (s *scanner) peek() []byte {
+	nal, err := s.scan()
+	if err != nil {
+		return nil
+	}
+	s.peeked = append(s.peeked, bytes.Clone(nal))
+	return nal
+}
+
+func (s *scanner) scan() ([]byte, error) {
 	for s.in.Scan() {
 		if nal := bytes.TrimRight(s.in.Bytes(), "\x00"); len(nal) > 0 {
 			return nal, nil

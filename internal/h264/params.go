@@ -2,10 +2,7 @@ package h264
 
 import "fmt"
 
-const (
-	profileBaseline = 66
-	extendedSAR     = 255 // the aspect_ratio_idc of an explicit ratio
-)
+const profileBaseline = 66
 
 // An sps is a sequence parameter set (7.4.2.1.1).
 type sps struct {
@@ -26,6 +23,9 @@ type sps struct {
 	pocNonRef        int
 	pocBottom        int
 	pocCycle         []int
+
+	signalType span // where the VUI has the range and colour; empty if there is no VUI
+	timing     timing
 }
 
 func (s *sps) macroblocks() int { return s.mbWidth * s.mbHeight }
@@ -143,86 +143,6 @@ func (s *sps) checkSize() error {
 		return unsupported(fmt.Sprintf("%d reference frames of this size are more than any level allows", s.maxRefs))
 	}
 	return nil
-}
-
-// aspects is Table E-1.
-var aspects = [...]Ratio{
-	{}, {1, 1}, {12, 11}, {10, 11}, {16, 11}, {40, 33}, {24, 11}, {20, 11}, {32, 11},
-	{80, 33}, {18, 11}, {15, 11}, {64, 33}, {160, 99}, {4, 3}, {3, 2}, {2, 1},
-}
-
-// reduced returns num/den in lowest terms, or the zero Ratio unless both are positive.
-func reduced(num, den int) Ratio {
-	if num <= 0 || den <= 0 {
-		return Ratio{}
-	}
-	a, b := num, den
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return Ratio{num / a, den / a}
-}
-
-// parseVUI follows E.1.1. Decoding needs none of it, so what is cut short is ignored.
-func (s *sps) parseVUI(r *bitReader) {
-	format := s.Format
-	if r.flag() {
-		if idc := r.u(8); idc == extendedSAR {
-			format.Aspect = reduced(r.u(16), r.u(16))
-		} else if idc < len(aspects) {
-			format.Aspect = aspects[idc]
-		}
-	}
-	if r.flag() {
-		r.flag() // overscan_appropriate_flag
-	}
-	if r.flag() {
-		r.u(3) // video_format
-		format.FullRange = r.flag()
-		if r.flag() {
-			r.u(24) // colour description
-		}
-	}
-	if r.flag() {
-		r.golomb() // chroma sample location, top and bottom
-		r.golomb()
-	}
-	if r.flag() {
-		tick, scale, _ := r.u(32), r.u(32), r.flag()
-		format.FrameRate = reduced(scale, 2*tick)
-	}
-	if r.ok() {
-		s.Format = format
-	}
-	if nal, vcl := skipHRD(r), skipHRD(r); nal || vcl {
-		r.flag() // low_delay_hrd_flag
-	}
-	r.flag() // pic_struct_present_flag
-	if r.flag() {
-		r.flag() // motion_vectors_over_pic_boundaries_flag
-		for range 4 {
-			r.golomb() // limits on sizes and vectors
-		}
-		if reorder := r.ue(maxRefFrames); r.ok() {
-			s.reorder = min(s.reorder, reorder)
-		}
-	}
-}
-
-// skipHRD passes over optional hrd_parameters (E.1.2), and reports whether they were there.
-func skipHRD(r *bitReader) bool {
-	if !r.flag() {
-		return false
-	}
-	count := r.ue(31) + 1
-	r.u(8)
-	for range count {
-		r.golomb()
-		r.golomb()
-		r.flag()
-	}
-	r.u(20)
-	return true
 }
 
 // parse follows 7.3.2.2 from entropy_coding_mode_flag, reporting as sps.parse does.

@@ -24,15 +24,18 @@ type Reader struct {
 	scanner *scanner
 	decoder Decoder
 	format  Format
+	clock   Ratio
 	order   orderCounter
 	credit  int64
 	err     error // what ends the stream, once the pictures before it are out
 
-	ahead    *slice   // the first slice of the picture after unit
-	unit     []*slice // the next picture to decode, if it has been read
-	missing  int      // the lost frames to make up before it
-	boundary bool     // since the last slice, there was a unit that usually starts a picture
-	restated bool     // since the last slice, there was a sequence parameter set
+	ahead    *slice    // the first slice of the picture after unit
+	unit     []*slice  // the next picture to decode, if it has been read
+	missing  int       // the lost frames to make up before it
+	boundary bool      // since the last slice, there was a unit that usually starts a picture
+	restated bool      // since the last slice, there was a sequence parameter set
+	messages messages  // the SEI since the last slice
+	recovery *recovery // set while a stream that starts at a recovery point has no whole picture
 
 	waiting []ordered // by count
 	ready   []*Picture
@@ -45,7 +48,8 @@ type ordered struct {
 }
 
 // NewReader reads as far as the first slice. It fails with ErrUnsupported or
-// ErrCorrupt if that cannot be decoded, and allocates no frame.
+// ErrCorrupt if that cannot be decoded, and allocates no frame. Where
+// pulldown is possible it reads on, to find the frame rate.
 func NewReader(stream io.Reader) (*Reader, error) {
 	r := &Reader{scanner: newScanner(stream), credit: startingCredit}
 	if r.ahead = r.readSlice(); r.ahead == nil {
@@ -55,6 +59,10 @@ func NewReader(stream io.Reader) (*Reader, error) {
 		return nil, r.err
 	}
 	r.decoder.sps, r.format = r.ahead.sps, r.ahead.sps.Format
+	r.findFrameRate()
+	if r.messages.recoveryPoint {
+		r.recovery = &recovery{frameNum: r.ahead.frameNum, left: r.messages.recoveryFrames}
+	}
 	return r, nil
 }
 
@@ -66,6 +74,9 @@ func (r *Reader) Format() Format { return r.format }
 func (r *Reader) Next() (*Picture, error) {
 	for len(r.ready) == 0 {
 		if r.unit == nil && r.ahead == nil {
+			if r.recovery != nil && errors.Is(r.err, io.EOF) {
+				return nil, corrupt("it starts at a recovery point, and ends before any picture is whole")
+			}
 			if r.release(0); len(r.ready) == 0 {
 				return nil, r.err
 			}
@@ -80,7 +91,7 @@ func (r *Reader) Next() (*Picture, error) {
 
 // readSlice returns the next slice, passing over what is corrupt, or sets r.err.
 func (r *Reader) readSlice() *slice {
-	r.boundary, r.restated = false, false
+	r.boundary, r.restated, r.messages = false, false, messages{}
 	for r.err == nil {
 		var nal []byte
 		if nal, r.err = r.scanner.Next(); r.err != nil {
@@ -93,6 +104,10 @@ func (r *Reader) readSlice() *slice {
 		if s != nil {
 			return s
 		}
+		if isSlice(nal) { // the messages were for a picture that cannot be decoded
+			r.messages = messages{}
+		}
+		r.messages.add(nal)
 		if errors.Is(err, ErrUnsupported) {
 			r.err = err
 		}
@@ -119,7 +134,7 @@ func (r *Reader) countMissing(s *slice) int {
 	d := &r.decoder
 	gap := d.buffer.gap(s)
 	switch {
-	case s.idr || s.sps.gapsAllowed || !d.started && s.intra:
+	case s.idr || s.sps.gapsAllowed || !d.started && (s.intra || r.recovery != nil):
 		return 0
 	case !d.started:
 		return s.frameNum
@@ -154,14 +169,23 @@ func (r *Reader) advance() {
 	if r.missing > 0 {
 		r.missing--
 		r.release(0)
-		r.ready = append(r.ready, r.charged(d.loseFrame()))
+		pic := r.charged(d.loseFrame())
+		if r.recovery == nil {
+			r.ready = append(r.ready, pic)
+		}
 		return
 	}
 	first := r.unit[0]
 	if first.resets() {
 		r.release(0)
 	}
-	r.waiting = append(r.waiting, ordered{r.charged(d.decodeFrame(r.unit)), r.order.next(first)})
+	if r.recovery != nil && r.recovery.reaches(r.unit) {
+		r.recovery = nil
+	}
+	decoded := ordered{r.charged(d.decodeFrame(r.unit)), r.order.next(first)}
+	if r.recovery == nil {
+		r.waiting = append(r.waiting, decoded)
+	}
 	slices.SortStableFunc(r.waiting, func(a, b ordered) int { return cmp.Compare(a.count, b.count) })
 	r.unit = nil
 	r.release(d.sps.reorder)

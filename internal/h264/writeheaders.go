@@ -4,41 +4,12 @@ package h264
 // frame number that wrapped.
 const frameNumBits = 8
 
-// levelLimits is Table A-1, from level 3 up, less the levels that differ only in
-// bit rate. Rates are in kb/s.
-var levelLimits = []struct{ idc, mbsPerSecond, frameMBs, bufferMBs, rate int }{
-	{30, 40500, 1620, 8100, 10000},
-	{31, 108000, 3600, 18000, 14000},
-	{32, 216000, 5120, 20480, 20000},
-	{41, 245760, 8192, 32768, 50000},
-	{42, 522240, 8704, 34816, 50000},
-	{50, 589824, 22080, 110400, 135000},
-	{51, 983040, 36864, 184320, 240000},
-	{52, 2073600, 36864, 184320, 240000},
-	{60, 4177920, maxFrameMBs, maxBufferMBs, 240000},
-	{61, 8355840, maxFrameMBs, maxBufferMBs, 480000},
-	{62, 16711680, maxFrameMBs, maxBufferMBs, 800000},
-}
-
-// level returns the first level that holds the stream, or the last (A.3.1).
-func level(s *sps, rate int) (idc int) {
-	mbs, side := s.macroblocks(), max(s.mbWidth, s.mbHeight)
-	for _, l := range levelLimits {
-		idc = l.idc
-		if mbs <= l.frameMBs && side*side <= 8*l.frameMBs && mbs*s.maxRefs <= l.bufferMBs && rate/1000 <= l.rate &&
-			int64(mbs)*int64(s.FrameRate.Num) <= int64(l.mbsPerSecond)*int64(s.FrameRate.Den) {
-			break
-		}
-	}
-	return idc
-}
-
 // nal follows 7.3.2.1.1, for a stream of so many bits a second.
 func (s *sps) nal(rate int) []byte {
 	w := newBitWriter(nalSPS)
 	w.u(8, profileBaseline)
 	w.u(8, 0xc0) // constraint_set0_flag and constraint_set1_flag: Constrained Baseline
-	w.u(8, level(s, rate))
+	w.u(8, s.level(rate, nil, 0))
 	w.ue(0) // seq_parameter_set_id
 	w.ue(frameNumBits - 4)
 	w.ue(2) // pic_order_cnt_type: output order is decoding order
@@ -66,10 +37,7 @@ func (s *sps) writeVUI(w *bitWriter) {
 		w.u(16, s.Aspect.Den)
 	}
 	w.flag(false) // overscan_info_present_flag
-	if w.flag(s.FullRange); s.FullRange {
-		w.u(3, 5) // video_format: unspecified
-		w.u(2, 2) // video_full_range_flag, and no colour description
-	}
+	w.signalType(s.Format)
 	w.flag(false) // chroma_loc_info_present_flag
 	if w.flag(s.FrameRate.Num > 0); s.FrameRate.Num > 0 {
 		w.u(32, s.FrameRate.Den)
@@ -82,6 +50,24 @@ func (s *sps) writeVUI(w *bitWriter) {
 	// direction, no reordering, and the frames to buffer.
 	for _, v := range [6]int{0, 0, vectorBits, vectorBits, 0, s.maxRefs} {
 		w.ue(v)
+	}
+}
+
+// signalType writes video_signal_type_present_flag, and what it governs.
+func (w *bitWriter) signalType(f Format) {
+	described := f.Colour != Colour{}
+	present := described || f.FullRange
+	w.flag(present)
+	if !present {
+		return
+	}
+	w.u(3, 5) // video_format: unspecified
+	w.flag(f.FullRange)
+	w.flag(described)
+	if described {
+		w.u(8, int(f.Colour.Primaries))
+		w.u(8, int(f.Colour.Transfer))
+		w.u(8, int(f.Colour.Matrix))
 	}
 }
 

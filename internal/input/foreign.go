@@ -21,6 +21,9 @@ func (v *Video) openH264(ctx context.Context) error {
 	if err == nil {
 		seen.stop()
 		v.source, v.complaints = r, r.Complaints
+		if warning := r.RateWarning(); warning != "" && v.rate == (yuv.Rate{}) {
+			v.note("warning: " + v.file.Name + " " + warning)
+		}
 		return nil
 	}
 	if ffmpegErr := v.startFFmpeg(ctx, io.MultiReader(&seen.Buffer, v.file)); ffmpegErr != nil {
