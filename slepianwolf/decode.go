@@ -22,6 +22,11 @@ type Options struct {
 
 // Decode recovers the bits from their LLRs and their syndrome under code, and
 // writes them to out. If it returns ErrNotDecoded, out holds its best guess.
+//
+// A nil error means only that out has this syndrome, and many words do. If the
+// syndrome is too short for the LLRs, Decode can return nil with wrong bits, most
+// often for short codes. To rule that out, use [Coder.DecodeChecked] or set
+// Options.Accept.
 func (c *Coder) Decode(code Code, llrs []LLR, syndrome []byte, out []uint8, opt Options) error {
 	c.hasSoft = false
 	if opt.MaxIterations < 0 {

@@ -38,3 +38,27 @@ func Example() {
 	fmt.Println(len(syndrome), "bytes in place of", n/8, "decode exactly:", slices.Equal(decoded, bits))
 	// Output: 875 bytes in place of 2500 decode exactly: true
 }
+
+// The decoder's guess is far too poor for so short a syndrome, but happens to match
+// it. Only the checksum shows that the bits are wrong.
+func ExampleCoder_DecodeChecked() {
+	bits := []uint8{1, 0, 1, 1, 0, 0, 1, 0}
+	llrs := []slepianwolf.LLR{-20, -20, -20, 20, 20, 20, 20, 20} // 1 1 1 0 0 0 0 0
+
+	var coder slepianwolf.Coder
+	code := slepianwolf.Code{N: len(bits), M: 1, Family: profiles.BSC}
+	syndrome, err := coder.Syndrome(nil, code, bits)
+	if err != nil {
+		log.Fatal(err)
+	}
+	checksum := slepianwolf.Checksum(bits) // sent with the syndrome
+
+	decoded := make([]uint8, len(bits))
+	err = coder.Decode(code, llrs, syndrome, decoded, slepianwolf.Options{})
+	fmt.Println("right:", slices.Equal(decoded, bits), "error:", err)
+	err = coder.DecodeChecked(code, llrs, syndrome, checksum, decoded, slepianwolf.Options{})
+	fmt.Println("right:", slices.Equal(decoded, bits), "error:", err)
+	// Output:
+	// right: false error: <nil>
+	// right: false error: slepianwolf: the syndrome did not decode
+}

@@ -3,7 +3,8 @@
 // The encoder sends the syndrome of the bits under an LDPC code. The decoder
 // recovers them from the syndrome and from its own LLRs, ln(P(0)/P(1)), which
 // the syndrome does not depend on. It succeeds when the syndrome is somewhat
-// longer than the ideal length of the bits under those LLRs.
+// longer than the ideal length of the bits under those LLRs. A shorter one can
+// decode to wrong bits, which [Coder.DecodeChecked] detects.
 //
 // Bits are held one to a byte, as 0 or 1. Syndromes are packed, first bit in
 // the most significant place. All results are exact integer arithmetic, and are
