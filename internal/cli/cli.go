@@ -60,7 +60,7 @@ func Main(root *cobra.Command) {
 	}
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // make a closed pipe an ordinary error
 	// Later signals stay caught: timeout(1) sends two, and the second would cut that moment short.
-	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	ctx, _ := signal.NotifyContext(context.Background(), interruptions()...)
 	status := make(chan int, 1)
 	go func() { status <- Run(ctx, root, os.Args[1:]) }()
 	context.AfterFunc(ctx, func() {
