@@ -34,7 +34,8 @@ func newCommand() *cobra.Command {
 		Long: `Encode video as an H.264 base layer and Wyner-Ziv enhancement layers.
 
 IN is Y4M, raw YUV, bare H.264, a folder of images, or anything that FFmpeg
-reads. - is standard input or output. Rates are in kb/s.`,
+reads. - is standard input or output. Rates are in kb/s, or have a unit:
+500, 500k and 0.5Mb/s are the same.`,
 		Example: `  wzenc clip.y4m -o clip.wz
   wzenc clip.mp4 -o clip.wz --base-rate 300 --rate 600
   wzenc clip.yuv -o clip.wz --size 1280x720 --fps 25 --preset realtime

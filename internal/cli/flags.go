@@ -10,11 +10,13 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wz-codec/wz"
+	"github.com/wz-codec/wz/internal/bitrate"
 	"github.com/wz-codec/wz/internal/coders"
 	"github.com/wz-codec/wz/internal/stream"
 )
 
 // A number is a numeric flag that is read as decimal. pflag alone takes 0100 for octal.
+// One whose usage names its value `kb/s` may have a unit, as in 2M.
 type number struct {
 	pflag.Value
 	unit string // from its usage
@@ -22,13 +24,18 @@ type number struct {
 
 func (n number) Set(text string) error {
 	text = strings.TrimSpace(text)
-	if n.Type() == "float64" {
-		if err := n.Value.Set(text); err == nil {
-			return nil
-		} else if n.unit == "kb/s" {
-			return errors.New("give a plain number of kb/s, such as 500")
+	if n.unit == "kb/s" {
+		kbps, err := bitrate.Parse(text)
+		if err != nil {
+			return err
 		}
-		return errors.New("give a plain number, such as 2 or 1.5")
+		text = strconv.FormatFloat(kbps, 'f', -1, 64)
+	}
+	if n.Type() == "float64" {
+		if n.Value.Set(text) != nil {
+			return errors.New("give a plain number, such as 2 or 1.5")
+		}
+		return nil
 	}
 	sign, digits := "", strings.TrimPrefix(text, "+")
 	if rest, negative := strings.CutPrefix(text, "-"); negative {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/wz-codec/wz"
+	"github.com/wz-codec/wz/internal/bitrate"
 	"github.com/wz-codec/wz/internal/channel"
 )
 
@@ -43,14 +44,24 @@ type Rate struct {
 	Multiple bool
 }
 
-// ParseRate reads "800" or "3x".
+// ParseRate reads "800", "1.5M" or "3x".
 func ParseRate(text string) (Rate, error) {
 	number, multiple := strings.CutSuffix(strings.ToLower(text), "x")
-	v, err := strconv.ParseFloat(number, 64)
-	if valid := err == nil && v >= 1 && v <= 1e7 && (!multiple || v <= 100); !valid {
-		return Rate{}, fmt.Errorf("%q is not a rate: write the total in kb/s, as in 800, or from 1x to 100x the base layer's", text)
+	if multiple {
+		v, err := strconv.ParseFloat(number, 64)
+		if valid := err == nil && v >= 1 && v <= 100; !valid {
+			return Rate{}, fmt.Errorf("%q is not a rate: a multiple of the base layer's is from 1x to 100x", text)
+		}
+		return Rate{v, true}, nil
 	}
-	return Rate{v, multiple}, nil
+	kbps, err := bitrate.Parse(text)
+	if err != nil {
+		return Rate{}, fmt.Errorf("%q is not a rate: %w", text, err)
+	}
+	if valid := kbps >= 1 && kbps <= 1e7; !valid {
+		return Rate{}, fmt.Errorf("%q is not a rate: write a total from 1k to 10G, or from 1x to 100x the base layer's", text)
+	}
+	return Rate{Value: kbps}, nil
 }
 
 func (r Rate) String() string {
