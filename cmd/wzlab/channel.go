@@ -11,6 +11,7 @@ import (
 	"github.com/wz-codec/wz/internal/channel"
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/input"
+	"github.com/wz-codec/wz/internal/losstrace"
 )
 
 type channelFlags struct {
@@ -78,7 +79,7 @@ func (f *channelFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	if cmd.Flags().Changed("trace") {
 		err := readFile(f.trace, func(r io.Reader) (err error) {
-			f.config.Trace, err = channel.ReadTrace(r)
+			f.config.Trace, err = losstrace.Read(r)
 			return err
 		})
 		if err != nil {

@@ -13,7 +13,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/channel"
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/demo"
 	"github.com/wz-codec/wz/internal/lab/compare"
@@ -21,6 +20,7 @@ import (
 	"github.com/wz-codec/wz/internal/lab/jobs"
 	"github.com/wz-codec/wz/internal/lab/report"
 	"github.com/wz-codec/wz/internal/lab/trial"
+	"github.com/wz-codec/wz/internal/losstrace"
 )
 
 type compareFlags struct {
@@ -146,7 +146,7 @@ func (f *compareFlags) finishPlan(cmd *cobra.Command) error {
 	p.At, p.Trials, p.Seed = f.at[0], f.trials, f.seed
 	for _, name := range f.traces {
 		err := readFile(name, func(r io.Reader) error {
-			lost, err := channel.ReadTrace(r)
+			lost, err := losstrace.Read(r)
 			p.Traces = append(p.Traces, compare.Trace{Name: filepath.Base(name), Lost: lost})
 			return err
 		})

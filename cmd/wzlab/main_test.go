@@ -30,7 +30,7 @@ func TestMessages(t *testing.T) {
 		{Args: "channel clip.wz -o same.wz --loss 0", Prints: "packets sent"},
 		{Args: "channel clip.wz -o lossy.wz --loss 10% --burst 3 --only base --reorder 5% --bit-errors 1e-5", Prints: "arrived"},
 		{Args: "channel clip.wz -o lossy.wz --trace trace.txt --macroblock-loss 5% --pdu-loss 6%", Prints: "arrived"},
-		{Args: "channel clip.wz -o a.wz --trace words.txt", Status: 1, Prints: "words.txt: line 1 has 'l'"},
+		{Args: "channel clip.wz -o a.wz --trace words.txt", Status: 1, Prints: `words.txt: line 1 has "lost"`},
 		{Args: "channel clip.y4m -o a.wz --loss 5%", Status: 1, Prints: "not a .wz stream"},
 		{Args: "channel clip.wz -o a.wz --loss 80% --burst 2", Status: 2, Prints: "must be from 4"},
 		{Args: "channel clip.wz -o a.wz --loss 5% --only top", Status: 2, Prints: "base or enhancement"},

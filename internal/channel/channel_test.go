@@ -8,7 +8,6 @@ import (
 	"math/bits"
 	"reflect"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/wz-codec/wz/internal/stream"
@@ -140,32 +139,9 @@ func TestLink(t *testing.T) {
 	}
 }
 
-var savedTraces = []string{
-	"0110", "0\n1\n1\n0\n", "\ufeff0, 1;\r\n\"1\"\t0", "# 1 is lost\r0 1 # 1\r1 0",
-	"\xff\xfe0\x001\x00\r\x00\n\x001\x000\x00", "\xfe\xff\x000\x001\x001\x000", "0\x001\x001\x000\x00",
-}
-
 func TestTrace(t *testing.T) {
-	for _, text := range savedTraces {
-		lost, err := ReadTrace(strings.NewReader(text))
-		if err != nil || !reflect.DeepEqual(Trace(lost).Apply(numbers(6)), [][]byte{{0, 0}, {0, 3}, {0, 4}}) {
-			t.Errorf("%q: %v, error %v", text, lost, err)
-		}
+	got := Trace([]bool{false, true, true, false}).Apply(numbers(6))
+	if !reflect.DeepEqual(got, [][]byte{{0, 0}, {0, 3}, {0, 4}}) {
+		t.Errorf("%v arrived", got)
 	}
-	for text, cause := range map[string]string{"": "empty", "# 1": "empty", "0\r\n0.1": "line 2 has '.'", "3 17": "line 1 has '3'"} {
-		if _, err := ReadTrace(strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), cause) {
-			t.Errorf("%q: got %v, want %q", text, err, cause)
-		}
-	}
-}
-
-func FuzzTrace(f *testing.F) {
-	for _, text := range savedTraces {
-		f.Add([]byte(text))
-	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		if lost, err := ReadTrace(bytes.NewReader(data)); (err == nil) != (len(lost) > 0) || len(lost) > len(data) {
-			t.Errorf("%d packets from %d bytes, error %v", len(lost), len(data), err)
-		}
-	})
 }
