@@ -40,13 +40,13 @@ func (e *encoding) warnOfFallback() {
 }
 
 // encodeBase puts the base layer in g, and returns it as the decoder will see it.
-func (e *encoding) encodeBase(ctx context.Context, g *stream.GOF, source []*yuv.Frame) ([]*yuv.Frame, error) {
+func (e *encoding) encodeBase(ctx context.Context, g *stream.GOF, source []*yuv.Frame, budget int) ([]*yuv.Frame, error) {
 	h := &g.Header
 	settings := baselayer.Settings{
 		QP: e.options.BaseQP, SliceBytes: h.SliceRoom(), Stereo: h.Stereo,
 		Video: h.Video, Index: (h.First/h.Views() - e.options.Start) / e.options.GOF,
 	}
-	coded, err := e.codeBase(ctx, *h, source, settings)
+	coded, err := e.codeBase(ctx, *h, source, settings, budget)
 	if err != nil {
 		return nil, err
 	}
@@ -58,13 +58,13 @@ func (e *encoding) encodeBase(ctx context.Context, g *stream.GOF, source []*yuv.
 	return baselayer.Decode(coded, h.Video.Format)
 }
 
-// codeBase meets the base rate, if there is one. Two views share it as Tan's models say.
-func (e *encoding) codeBase(ctx context.Context, h stream.Header, source []*yuv.Frame, s baselayer.Settings) (*baselayer.GOF, error) {
+// codeBase meets the budget, if there is a base rate. Two views share it as Tan's models say.
+func (e *encoding) codeBase(ctx context.Context, h stream.Header, source []*yuv.Frame, s baselayer.Settings, budget int) (*baselayer.GOF, error) {
 	if e.options.BaseRate == 0 {
 		return e.base.Encode(ctx, source, s)
 	}
 	var channel *stereo.Channel
-	total := h.Budget(e.options.BaseRate)
+	total := budget
 	switch {
 	case e.coder != nil:
 	case e.options.Protect == ProtectStereo:
@@ -84,16 +84,16 @@ func (e *encoding) codeBase(ctx context.Context, h stream.Header, source []*yuv.
 	room -= h.Frames * stream.Overhead / 2
 	s.Bytes = max(room-room/h.PacketSize*stream.Overhead, 1)
 	if e.coder == nil && e.policy.High > 0 {
-		return e.leaveRoomForParity(ctx, h, source, s)
+		return e.leaveRoomForParity(ctx, h, source, s, int64(max(budget, 1)))
 	}
 	return e.base.Encode(ctx, source, s)
 }
 
 // leaveRoomForParity aims a single layer again until it fits the rate with the parity
 // that it should have. A miss of 2% in the layer would otherwise take a sixth of that.
-func (e *encoding) leaveRoomForParity(ctx context.Context, h stream.Header, source []*yuv.Frame, s baselayer.Settings) (best *baselayer.GOF, _ error) {
+func (e *encoding) leaveRoomForParity(ctx context.Context, h stream.Header, source []*yuv.Frame, s baselayer.Settings, budget int64) (best *baselayer.GOF, _ error) {
 	const tries, overrunWeight = 5, 4
-	budget, least := int64(max(h.Budget(e.options.BaseRate), 1)), int64(0)
+	var least int64
 	for range tries {
 		coded, err := e.base.Encode(ctx, source, s)
 		if err != nil {

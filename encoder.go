@@ -48,6 +48,7 @@ type encoding struct {
 	base   baselayer.Encoder
 	coder  enhance.Coder
 	policy protect.Policy
+	rates  rateControl
 	out    *stream.Writer
 	report *Report
 }
@@ -77,7 +78,7 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 	if err != nil {
 		return nil, err
 	}
-	run := &encoding{Encoder: e, coder: coder, out: stream.NewWriter(w), report: newReport(&h)}
+	run := &encoding{Encoder: e, coder: coder, rates: newRateControl(o), out: stream.NewWriter(w), report: newReport(&h)}
 	if o.Right != nil && !sameRate(o.Right.Header().Rate, h.View().Rate) {
 		run.report.Warnings = append(run.report.Warnings, fmt.Sprintf("the right view has %v frames/s, and is coded at the left's %v", o.Right.Header().Rate, h.View().Rate))
 	}
@@ -94,6 +95,7 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 		return nil, err
 	}
 	run.warnOfFallback()
+	run.rates.explain(run.report)
 	return run.report, nil
 }
 
@@ -129,8 +131,8 @@ func (e *encoding) feed(ctx context.Context, p *pipeline.Pipeline, src yuv.Sourc
 				return err
 			}
 		}
-		g := stream.NewGOF(&h)
-		err = p.Start(1, func(then func(pipeline.Step)) error { return e.encodeGOF(ctx, g, source, base, then) })
+		in := rawGOF{h, source, base}
+		err = p.Start(1, func(then func(pipeline.Step)) error { return e.encodeAhead(ctx, in, then) })
 		if err != nil {
 			return err
 		}
@@ -176,60 +178,98 @@ func seek(src yuv.Source, n, views int) (*yuv.Frame, error) {
 	}
 }
 
-// encodeGOF fills g, and then has it written. base is nil unless it is external.
-func (e *encoding) encodeGOF(ctx context.Context, g *stream.GOF, source, base []*yuv.Frame, then func(pipeline.Step)) (err error) {
-	o, h := e.options, &g.Header
-	for _, f := range source {
-		if err := f.Validate(); err != nil {
-			return err
-		}
-		if f.Format != h.Video.Format {
-			return fmt.Errorf("the video changes from %v to %v; encode its parts one by one", h.Video.Format, f.Format)
-		}
-	}
-	if base == nil {
-		if base, err = e.encodeBase(ctx, g, source); err != nil {
-			return err
-		}
-	}
-	enhanced := &enhance.Encoded{Frames: base}
-	if e.coder == nil {
-		e.policy.Single(g, h.Budget(o.BaseRate))
-	} else if enhanced, err = e.enhance(ctx, g, source, base); err != nil {
+// A rawGOF is the frames of a GOF.
+type rawGOF struct {
+	header stream.Header
+	source []*yuv.Frame
+	base   []*yuv.Frame // nil unless it is external
+}
+
+// A codedGOF is ready to be written.
+type codedGOF struct {
+	*stream.GOF
+	stats          enhance.Stats
+	basePSNR, psnr []yuv.PSNR
+}
+
+// encodeAhead codes a GOF while earlier ones are still in work, and then has it
+// written. They seldom change its budget. If they do it is coded again, so the
+// stream is the one that a single thread would make.
+func (e *encoding) encodeAhead(ctx context.Context, in rawGOF, then func(pipeline.Step)) error {
+	expected := e.rates.budget(&in.header)
+	g, err := e.encodeGOF(ctx, in, expected)
+	if err != nil {
 		return err
 	}
-	if o.Protect == ProtectStereo {
-		e.stereoChannel().Protect(g, source)
-	}
-	var basePSNR, psnr []yuv.PSNR
-	if !o.SkipPSNR {
-		basePSNR, psnr = measure(source, base), measure(source, enhanced.Frames)
-	}
-	stats := enhanced.Stats
-	then(func() error {
-		if err := e.out.Write(g); err != nil {
+	then(func() (err error) {
+		if final := e.rates.budget(&in.header); final != expected {
+			e.pool.Do(func() { g, err = e.encodeGOF(ctx, in, final) })
+		}
+		if err != nil {
 			return err
 		}
-		r := e.report
-		r.addGOF(g, h.Layers, stats)
-		r.addFrames(h, basePSNR, psnr)
-		if o.Progress != nil {
-			o.Progress(r.Frames)
-		}
-		return nil
+		return e.write(g)
 	})
 	return nil
 }
 
-// enhance puts the enhancement layers in g, and protects all of it.
-func (e *encoding) enhance(ctx context.Context, g *stream.GOF, source, base []*yuv.Frame) (*enhance.Encoded, error) {
+// encodeGOF codes and protects a GOF.
+func (e *encoding) encodeGOF(ctx context.Context, in rawGOF, b budget) (_ *codedGOF, err error) {
+	g, source, base := stream.NewGOF(&in.header), in.source, in.base
 	o, h := e.options, &g.Header
-	budget := 2 * g.BareSize()
+	for _, f := range source {
+		if err := f.Validate(); err != nil {
+			return nil, err
+		}
+		if f.Format != h.Video.Format {
+			return nil, fmt.Errorf("the video changes from %v to %v; encode its parts one by one", h.Video.Format, f.Format)
+		}
+	}
+	if base == nil {
+		if base, err = e.encodeBase(ctx, g, source, b.base); err != nil {
+			return nil, err
+		}
+	}
+	enhanced := &enhance.Encoded{Frames: base}
+	if e.coder == nil {
+		e.policy.Single(g, b.base)
+	} else if enhanced, err = e.enhance(ctx, g, source, base, b.enhancement); err != nil {
+		return nil, err
+	}
+	if o.Protect == ProtectStereo {
+		e.stereoChannel().Protect(g, source)
+	}
+	coded := &codedGOF{GOF: g, stats: enhanced.Stats}
+	if !o.SkipPSNR {
+		coded.basePSNR, coded.psnr = measure(source, base), measure(source, enhanced.Frames)
+	}
+	return coded, nil
+}
+
+// write writes the next GOF, and counts it.
+func (e *encoding) write(g *codedGOF) error {
+	if err := e.out.Write(g.GOF); err != nil {
+		return err
+	}
+	e.rates.settle(g.GOF)
+	e.report.addGOF(g.GOF, g.Header.Layers, g.stats)
+	e.report.addFrames(&g.Header, g.basePSNR, g.psnr)
+	if e.options.Progress != nil {
+		e.options.Progress(e.report.Frames)
+	}
+	return nil
+}
+
+// enhance puts the enhancement layers in g, and protects all of it. budget is
+// its bytes, if there is a rate.
+func (e *encoding) enhance(ctx context.Context, g *stream.GOF, source, base []*yuv.Frame, budget int) (*enhance.Encoded, error) {
+	o, h := e.options, &g.Header
 	switch {
 	case o.Rate > 0:
-		budget = h.Budget(o.Rate)
 	case h.ExternalBase: // there is a step, so this only guides the protection
 		budget = h.Frames * h.Video.Format.Samples() / 64
+	default:
+		budget = 2 * g.BareSize()
 	}
 	job := enhance.Job{
 		Source: source, Base: base, Layers: h.Layers, Step: o.Step, Pool: e.pool,

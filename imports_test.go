@@ -15,7 +15,7 @@ var tiers = []string{
 	"cmd",
 	"cli clitest lab cast demo channel radio input output extract train design",
 	".",
-	"stream protect stereo coders wyner fgs predict motion network baselayer h264 picture enhance yuv colour align scene",
+	"stream reservoir protect stereo coders wyner fgs predict motion network baselayer h264 picture enhance yuv colour align scene",
 }
 
 func tierOf(dir string) int {

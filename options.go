@@ -75,6 +75,10 @@ type Options struct {
 	// base layer; but PresetPaper has a step of 32, and otherwise a Base has a step of 16.
 	Rate, Step float64
 
+	// ConstantRate holds each GOF to its own share of Rate and BaseRate, as a live link
+	// needs. Otherwise later GOFs spend what earlier ones could not, up to 10 s of each rate.
+	ConstantRate bool
+
 	// At most one of BaseQP, BaseRate and Base may be set.
 	BaseQP      int         // 1 to 51; default 32
 	BaseRate    float64     // kb/s, overhead included

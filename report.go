@@ -39,6 +39,10 @@ type Report struct {
 	SyndromeBits int64 // the length of the others
 	IdealBits    int64 // their ideal length under the decoder's model
 
+	// RateMiss and BaseRateMiss say why an Encoder missed Options.Rate and
+	// Options.BaseRate by over a fifth. They are empty if it did not.
+	RateMiss, BaseRateMiss string
+
 	Damage   Damage   // only a Decoder finds any
 	Warnings []string // about damage, and anything else that did not stop the work
 }

@@ -74,6 +74,7 @@ func (f *sendFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	f.encoding.Layers, f.encoding.SkipPSNR = f.layers, true
+	f.encoding.ConstantRate = true // A link cannot make up for the time in which it was idle.
 	address, key, err := f.open(cmd, args[1], "ttl")
 	switch {
 	case err != nil:

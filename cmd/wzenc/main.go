@@ -50,6 +50,7 @@ reads. - is standard input or output. Rates are in kb/s, or have a unit:
 	set.StringVarP(&f.output, "output", "o", "", "the .wz `file` to write")
 	cli.RawFlags(cmd, &f.raw)
 	set.AddFlagSet(cli.EncodingFlags(o))
+	set.BoolVar(&o.ConstantRate, "constant-rate", false, "hold each GOF to its own share of the rates, as for a live link")
 	set.StringVar(&f.base, "base", "", "enhance this existing encode, and write no base layer; wzdec needs the `file` as --side-info")
 	set.StringVar(&f.right, "right", "", "code two views: IN is the left, and this `file` the right")
 	set.IntVar(&o.Layers, "layers", 0, "`N` enhancement layers, 1 to 8 (default 4, or 2 with --preset realtime)")
@@ -89,26 +90,23 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	summary := cli.NewSummary(report, time.Since(began))
-	summary.Warnings = append(summary.Warnings, f.missedRates(summary)...)
+	summary.Warnings = append(summary.Warnings, f.missedRates(report, summary)...)
 	return summary.Print(cmd, cmd.ErrOrStderr(), f.json)
 }
 
 // missedRates warns of rates that came out far from what was asked.
-func (f *flags) missedRates(s *cli.Summary) (warnings []string) {
-	const tolerance = 1.25
-	check := func(flag string, want, got float64) {
-		if want > 0 && got > want*tolerance {
-			warnings = append(warnings, fmt.Sprintf("%s %g gave %.1f kb/s, as this video cannot be coded in so little", flag, want, got))
-		} else if got < want/tolerance {
-			warnings = append(warnings, fmt.Sprintf("%s %g gave only %.1f kb/s; rates are in kb/s, and this one is too high or too low to be met", flag, want, got))
+func (f *flags) missedRates(r *wz.Report, s *cli.Summary) (warnings []string) {
+	check := func(flag string, want, got float64, cause string) {
+		if cause != "" {
+			warnings = append(warnings, fmt.Sprintf("%s %g gave %.1f kb/s, as %s", flag, want, got, cause))
 		}
 	}
 	protection := 0.0 // of the base layer, which counts with the enhancement if there is one
 	if s.BaseProtection != nil && f.options.Code != wz.CodeNone {
 		protection = s.BaseProtection.Kbps
 	}
-	check("--base-rate", f.options.BaseRate, s.Base.Kbps-protection)
-	check("--rate", f.options.Rate, s.Enhancement.Kbps+protection)
+	check("--base-rate", f.options.BaseRate, s.Base.Kbps-protection, r.BaseRateMiss)
+	check("--rate", f.options.Rate, s.Enhancement.Kbps+protection, r.RateMiss)
 	return warnings
 }
 

@@ -39,6 +39,8 @@ func TestMessages(t *testing.T) {
 		{Args: "clip.y4m -o a.wz --code fgs --rate 0.5G", Prints: "--rate 500000 gave"},
 		{Args: "clip.y4m -o a.wz --code none --base-rate 1kbit/s", Prints: "--base-rate 1 gave"},
 		{Args: "clip.y4m -o b.wz --rate 500kB/s", Status: 2, Prints: "stands for bytes"},
+		{Args: "clip.y4m -o a.wz --code fgs --rate 1 --loss 10%", Prints: "its headers and their copies take more"},
+		{Args: "clip.y4m -o a.wz --rate 0.9 --constant-rate", Prints: "so low a rate"},
 		{Args: "clip.y4m -o b.wz --rate 0k", Status: 2, Prints: "more than 0"},
 		{Args: "clip.y4m -o b.wz --gof 2.5", Status: 2, Prints: "whole number"},
 		{Args: "-o short.y4m clip.y4m", Status: 2, Prints: "name it .wz"},

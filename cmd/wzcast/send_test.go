@@ -1,0 +1,42 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/wz-codec/wz"
+	"github.com/wz-codec/wz/internal/cast"
+	"github.com/wz-codec/wz/internal/cast/casttest"
+	"github.com/wz-codec/wz/internal/demo"
+	"github.com/wz-codec/wz/yuv"
+)
+
+func TestALeaderIsNotFollowedByAPeak(t *testing.T) {
+	t.Chdir(t.TempDir())
+	clip := demo.Scene(yuv.Format{Width: 64, Height: 48, Depth: 8}, 6)
+	for i := range 4 {
+		clip.Frames[i] = yuv.NewFrame(clip.Header.Format)
+	}
+	var y4m bytes.Buffer
+	casttest.Check(t, clip.WriteY4M(&y4m))
+	casttest.Check(t, os.WriteFile("leader.y4m", y4m.Bytes(), 0o600))
+	o := wz.Options{Code: wz.CodeFGS, Rate: 200, GOF: 2, BaseEncoder: wz.BaseBuiltin, ConstantRate: true}
+	constant, _, err := clip.Encode(t.Context(), o)
+	casttest.Check(t, err)
+	casttest.Check(t, os.WriteFile("constant.wz", constant, 0o600))
+
+	to := " " + listen(t).LocalAddr().String()
+	sentBytes := func(args string) int64 {
+		lines := strings.Split(strings.TrimSpace(start(t, "send "+args+to).wait().log.String()), "\n")
+		var sent cast.Sent
+		casttest.Check(t, json.Unmarshal([]byte(lines[len(lines)-1]), &sent))
+		return sent.Bytes
+	}
+	live, want := sentBytes("leader.y4m --code fgs --rate 200k --gof 2 --base-encoder builtin"), sentBytes("constant.wz")
+	if live != want || want == 0 {
+		t.Errorf("sent %d bytes, and %d at a constant rate", live, want)
+	}
+}
