@@ -12,10 +12,10 @@ import (
 	"github.com/wz-codec/wz/internal/stream"
 )
 
-// withBlank returns 20 frames of the scene, with those from first to end at one level.
-func withBlank(first, end int, level uint16) demo.Clip {
+// withBlank returns 20 frames of the scene, with those from first to the twelfth at one level.
+func withBlank(first int, level uint16) demo.Clip {
 	c := newClip(tiny, 20)
-	for _, f := range c.Frames[first:end] {
+	for _, f := range c.Frames[first:12] {
 		for _, plane := range f.Planes {
 			for i := range plane.Pix {
 				plane.Pix[i] = level
@@ -36,7 +36,7 @@ func TestLaterGOFsSpendWhatBlankOnesLeave(t *testing.T) {
 		"base":      {BaseRate: rate, Code: wz.CodeNone},
 		"both":      {Rate: rate / 2, BaseRate: rate / 2, Code: wz.CodeFGS},
 	} {
-		for place, c := range map[string]demo.Clip{"leader": withBlank(0, 12, 16), "pause": withBlank(4, 12, 128)} {
+		for place, c := range map[string]demo.Clip{"leader": withBlank(0, 16), "pause": withBlank(4, 128)} {
 			t.Run(name+" "+place, func(t *testing.T) {
 				o.GOF, o.Threads = 4, 1
 				coded, report := encode(t, c, o)
@@ -60,7 +60,7 @@ func TestLaterGOFsSpendWhatBlankOnesLeave(t *testing.T) {
 }
 
 func TestExtractAtTheEncodedRateKeepsAll(t *testing.T) {
-	coded, _ := encode(t, withBlank(0, 12, 16), wz.Options{Code: wz.CodeFGS, Rate: 150, GOF: 4})
+	coded, _ := encode(t, withBlank(0, 16), wz.Options{Code: wz.CodeFGS, Rate: 150, GOF: 4})
 	kept := cut(t, coded, func(w io.Writer, r *stream.Reader) error { return extract.Rate(w, r, 150) })
 	if !bytes.Equal(kept, coded.bytes()) {
 		t.Errorf("%d bytes of %d were kept", len(kept), len(coded.bytes()))
@@ -74,7 +74,7 @@ func TestConstantRate(t *testing.T) {
 	if constant, _ := encode(t, newClip(tiny, 20), o); !bytes.Equal(constant.bytes(), ordinary.bytes()) {
 		t.Error("the buffer changes a clip that can use every share")
 	}
-	coded, report := encode(t, withBlank(0, 12, 16), o)
+	coded, report := encode(t, withBlank(0, 16), o)
 	err := stream.NewReader(bytes.NewReader(coded.bytes())).EachGOF(func(g *stream.GOF) error {
 		if got, share := g.Size()-g.BareSize(), g.Header.Budget(o.Rate); got > share {
 			t.Errorf("the GOF at frame %d has %d bytes for a share of %d", g.Header.First, got, share)

@@ -112,7 +112,7 @@ func NewEncoder(o Options) (*Encoder, error) {
 }
 
 // ParameterSets returns the NAL units that must come before the GOF's frames.
-func (e *Encoder) ParameterSets() [][]byte { return [][]byte{e.sps.nal(e.options.Rate), e.pps.nal()} }
+func (e *Encoder) ParameterSets() [][]byte { return [][]byte{e.sps.nal(), e.pps.nal()} }
 
 // Encode encodes the next picture, of which it needs only the size and planes.
 func (e *Encoder) Encode(pic *Picture) (CodedFrame, error) {

@@ -56,7 +56,7 @@ func TestSizeChanges(t *testing.T) {
 func skipped(mbWidth, mbHeight, refs, frames, step int) gof {
 	seq := &sps{Format: Format{Width: 16 * mbWidth, Height: 16 * mbHeight}, mbWidth: mbWidth, mbHeight: mbHeight, maxRefs: refs}
 	pic := &pps{refs: 1, qp: 26}
-	g := gof{parameterSets: [][]byte{seq.nal(0), pic.nal()}}
+	g := gof{parameterSets: [][]byte{seq.nal(), pic.nal()}}
 	for n := range frames {
 		s := slice{pictureID: pictureID{frameNum: (1 + n*step) % (1 << frameNumBits)}, pps: pic, refs: 1, qp: 26}
 		w := sliceWriter{s.header(), seq.macroblocks()}

@@ -4,12 +4,12 @@ package h264
 // frame number that wrapped.
 const frameNumBits = 8
 
-// nal follows 7.3.2.1.1, for a stream of so many bits a second.
-func (s *sps) nal(rate int) []byte {
+// nal follows 7.3.2.1.1. Its level holds the pictures, and WithLevel raises it for their bits.
+func (s *sps) nal() []byte {
 	w := newBitWriter(nalSPS)
 	w.u(8, profileBaseline)
 	w.u(8, 0xc0) // constraint_set0_flag and constraint_set1_flag: Constrained Baseline
-	w.u(8, s.level(rate, nil, 0))
+	w.u(8, s.level(0, nil, 0))
 	w.ue(0) // seq_parameter_set_id
 	w.ue(frameNumBits - 4)
 	w.ue(2) // pic_order_cnt_type: output order is decoding order
