@@ -12,7 +12,6 @@ import (
 	"github.com/wz-codec/wz/internal/cast/udp"
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/input"
-	"github.com/wz-codec/wz/yuv"
 )
 
 type receiveFlags struct {
@@ -29,8 +28,8 @@ func newReceive() *cobra.Command {
 		Short: "Receive a stream, and decode or record it",
 		Long: `Receive a stream, and decode or record it.
 
-ADDRESS is the one that the sender was given. OUT is Y4M; or raw planar video if
-its name ends in .yuv, or a recording if it ends in .wz. - is standard output.
+ADDRESS is the one that the sender was given. OUT is any video that wzdec writes,
+or a recording if its name ends in .wz. - is standard output.
 It stops when the sender reaches the end of its input, or at Ctrl-C, and keeps
 all that it has received.`,
 		Example: `  wzcast recv 127.0.0.1:5004 -o - | ffplay -
@@ -40,7 +39,7 @@ all that it has received.`,
 	}
 	set, o := cmd.Flags(), &f.options
 	set.SortFlags = false
-	set.StringVarP(&f.output, "output", "o", "", "the .y4m, .yuv or .wz `file` to write")
+	set.StringVarP(&f.output, "output", "o", "", "the `file` to write: .y4m, .yuv, .mkv, .mp4, .mov, numbered images, or .wz")
 	set.BoolVar(&f.record, "record", false, "write a .wz stream, whatever the output's name")
 	set.IntVar(&f.layers, "layers", 0, "take at most `K` enhancement layers; 0 is the base layer alone (default all)")
 	set.Float64Var(&o.Bandwidth, "bandwidth", 0, "join at most so many `kb/s` of multicast (default: what the link is found to carry)")
@@ -60,10 +59,6 @@ func (f *receiveFlags) run(cmd *cobra.Command, args []string) error {
 	if err := cli.Positive(cmd, "bandwidth"); err != nil {
 		return err
 	}
-	record := f.record || input.KindOf(f.output) == input.Stream
-	if err := cli.VideoName(f.output); err != nil && !record {
-		return err
-	}
 	address, key, err := f.open(cmd, args[0], "bandwidth")
 	if err != nil {
 		return err
@@ -71,18 +66,24 @@ func (f *receiveFlags) run(cmd *cobra.Command, args []string) error {
 	o.Key, o.Layers, o.Note = key, f.layers, f.status.Note
 	o.Progress = func(p cast.Progress) { f.status.Update(progress(p)) }
 	var total cast.Received
-	err = cli.RecordFile(cmd, f.output, []string{f.keyFile}, func(w io.Writer) error {
+	listen := func(receive func(cast.Source) (cast.Received, error)) error {
 		source, err := udp.Listen(address)
 		if err != nil {
 			return err
 		}
-		if f.status.Note("listening at " + args[0]); record {
-			total, err = cast.Record(ctx, source, o, w)
-		} else {
-			total, err = cast.Play(ctx, source, o, func(h yuv.Header) (*yuv.Writer, error) { return cli.NewVideoWriter(w, f.output, h) })
-		}
+		f.status.Note("listening at " + args[0])
+		total, err = receive(source)
 		return err
-	})
+	}
+	if f.record || input.KindOf(f.output) == input.Stream {
+		err = cli.RecordFile(cmd, f.output, []string{f.keyFile}, func(w io.Writer) error {
+			return listen(func(s cast.Source) (cast.Received, error) { return cast.Record(ctx, s, o, w) })
+		})
+	} else {
+		err = cli.RecordVideo(cmd, f.output, []string{f.keyFile}, func(open cli.OpenVideo) error {
+			return listen(func(s cast.Source) (cast.Received, error) { return cast.Play(ctx, s, o, open) })
+		})
+	}
 	if errors.Is(err, wz.ErrNeedSideInfo) {
 		return fmt.Errorf("%w; record it with -o FILE.wz, and give that to wzdec with --side-info", err)
 	} else if err != nil {

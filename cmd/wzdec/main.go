@@ -33,9 +33,11 @@ func newCommand() *cobra.Command {
 		Short: "Decode a .wz stream, or bare H.264",
 		Long: `Decode a .wz stream, or bare H.264.
 
-The output is Y4M, or raw planar video if its name ends in .yuv. - is standard
-input or output. Damage is concealed, with a warning.`,
+The output's name chooses its kind: Y4M, raw planar .yuv, or numbered images such
+as out%04d.png; or, through FFmpeg, lossless .mkv, or .mp4 or .mov for any player.
+- is standard input, or Y4M on standard output. Damage is concealed, with a warning.`,
 		Example: `  wzdec clip.wz -o out.y4m
+  wzdec clip.wz -o out.mp4
   wzdec clip.wz -o out.y4m --layers 2 --reference clip.y4m
   wzdec extra.wz -o out.y4m --side-info clip.mp4
   wzdec pair.wz -o left.y4m --right right.y4m
@@ -45,7 +47,7 @@ input or output. Damage is concealed, with a warning.`,
 	}
 	set := cmd.Flags()
 	set.SortFlags = false
-	set.StringVarP(&f.left.output, "output", "o", "", "the .y4m or .yuv `file` to write")
+	set.StringVarP(&f.left.output, "output", "o", "", "the `file` to write: .y4m, .yuv, .mkv, .mp4, .mov, or images such as out%04d.png")
 	set.IntVar(&f.options.Layers, "layers", 0, "decode at most `K` enhancement layers; 0 is the base layer alone (default all)")
 	set.StringVar(&f.sideInfo, "side-info", "", "use the video in this `file` in place of the stream's base layer")
 	set.StringVar(&f.left.reference, "reference", "", "report PSNR and SSIM against this `file`, which is never used for decoding")

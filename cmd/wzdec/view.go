@@ -1,12 +1,11 @@
 package main
 
 import (
-	"io"
-
 	"github.com/spf13/cobra"
 
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/input"
+	"github.com/wz-codec/wz/internal/output"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -14,19 +13,16 @@ import (
 type view struct {
 	output, reference string
 
-	file     io.Writer
-	writer   *yuv.Writer
+	start    cli.OpenVideo
+	writer   output.Writer
 	original *input.Video
 	meter    *cli.Meter
 }
 
 // create has the output take its name only if fill succeeds.
 func (v *view) create(cmd *cobra.Command, inputs []string, fill func() error) error {
-	return cli.WriteFile(cmd, v.output, inputs, func(w io.Writer) error {
-		if err := cli.VideoName(v.output); err != nil {
-			return err
-		}
-		v.file = w
+	return cli.WriteVideo(cmd, v.output, inputs, func(start cli.OpenVideo) error {
+		v.start = start
 		return fill()
 	})
 }
@@ -41,7 +37,7 @@ func (v *view) open(cmd *cobra.Command, raw input.Raw, h yuv.Header, start int) 
 			return err
 		}
 	}
-	v.writer, err = cli.NewVideoWriter(v.file, v.output, h)
+	v.writer, err = v.start(h)
 	return err
 }
 
@@ -52,9 +48,13 @@ func (v *view) write(f *yuv.Frame) error {
 	return v.meter.Add(f)
 }
 
+// finish completes the file, so that neither view takes its name unless both can.
 func (v *view) finish(q *cli.Quality, whole bool) error {
-	if v.meter == nil {
+	if v.writer == nil {
 		return nil
+	}
+	if err := v.writer.Close(); err != nil || v.meter == nil {
+		return err
 	}
 	return v.meter.Finish(q, whole)
 }

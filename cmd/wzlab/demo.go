@@ -13,6 +13,7 @@ import (
 
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cli"
+	"github.com/wz-codec/wz/internal/colour"
 	"github.com/wz-codec/wz/internal/demo"
 	"github.com/wz-codec/wz/internal/lab/compare"
 	"github.com/wz-codec/wz/internal/lab/jobs"
@@ -123,6 +124,7 @@ func fillDemoFiles(ctx context.Context, bench *trial.Bench, coded trial.Source) 
 	files[0].Data = whole.Data
 	for i, video := range []demo.Clip{bench.Clip, base, decoded} {
 		var y4m bytes.Buffer
+		video.Header = colour.With(video.Header, colour.Unknown) // Y4M has no place for it
 		if err := video.WriteY4M(&y4m); err != nil {
 			return nil, err
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/wz-codec/wz/internal/cast/casttest"
 	"github.com/wz-codec/wz/internal/cast/wire"
 	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/output"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -163,7 +164,7 @@ func (h *host) start(run func() (cast.Received, error)) *host {
 
 func (h *host) play(ctx context.Context) *host {
 	return h.start(func() (cast.Received, error) {
-		return cast.Play(ctx, h, h.options, func(v yuv.Header) (*yuv.Writer, error) { return yuv.NewY4MWriter(h, v) })
+		return cast.Play(ctx, h, h.options, func(v yuv.Header) (output.Writer, error) { return output.NewY4M(h, v, nil) })
 	})
 }
 

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/wz-codec/wz"
+	"github.com/wz-codec/wz/internal/output"
 	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -21,8 +22,8 @@ const finishTime = 500 * time.Millisecond
 
 // Play decodes what it receives, and closes the source. It calls open once it
 // knows the video's format, and then writes each frame as soon as it is ready.
-// Of a stereo stream it writes the left view.
-func Play(ctx context.Context, source Source, o ReceiveOptions, open func(yuv.Header) (*yuv.Writer, error)) (Received, error) {
+// The caller closes the writer. Of a stereo stream it writes the left view.
+func Play(ctx context.Context, source Source, o ReceiveOptions, open func(yuv.Header) (output.Writer, error)) (Received, error) {
 	return receive(ctx, source, o, func(t *timeline, r *Received) error {
 		p := &player{ReceiveOptions: o, timeline: t, received: r, picked: time.Now()}
 		if _, err := p.NextGOF(); err != nil {
@@ -120,7 +121,7 @@ func (p *player) passOver(frames int, blocked bool) int {
 
 // play decodes and writes side by side, so that a viewer that takes frames at
 // their own pace does not hold up the next GOF.
-func (p *player) play(ctx context.Context, open func(yuv.Header) (*yuv.Writer, error)) error {
+func (p *player) play(ctx context.Context, open func(yuv.Header) (output.Writer, error)) error {
 	if p.timeline.first.ExternalBase {
 		return wz.ErrNeedSideInfo
 	}

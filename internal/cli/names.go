@@ -21,9 +21,10 @@ func StreamName(name string) error {
 	return checkName(name, "a .wz stream", "name it .wz, and get H.264 from that with wzlab extract --base", input.Stream)
 }
 
-// VideoName checks a name for NewVideoWriter.
-func VideoName(name string) error {
-	return checkName(name, "Y4M or planar raw video", "name it .y4m or .yuv, or convert it: -o - | ffmpeg -i - OUT", input.Y4M, input.PlanarRaw)
+// videoName checks the name of a video that is neither a movie nor images.
+func videoName(name string) error {
+	const remedy = "name it .y4m, .yuv, .mkv, .mp4, .mov or like out%04d.png, or convert it: -o - | ffmpeg -i - OUT"
+	return checkName(name, "Y4M or planar raw video", remedy, input.Y4M, input.PlanarRaw)
 }
 
 // H264Name checks the name of bare H.264 to be written.

@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -25,18 +26,14 @@ func WriteFile(cmd *cobra.Command, name string, inputs []string, write func(io.W
 		return Usage(errors.New("standard output is a terminal; redirect it, or give -o FILE"))
 	}
 	old, err := stat(name, os.Stdout)
-	if err == nil && old.Mode().IsRegular() {
-		for _, in := range inputs {
-			if info, err := stat(in, os.Stdin); err == nil && os.SameFile(old, info) {
-				return Usage(fmt.Errorf("the output %s is also an input; choose another name", name))
-			}
-		}
+	if err == nil && old.Mode().IsRegular() && isInput(old, inputs) {
+		return alsoAnInput(name)
 	}
 	switch {
 	case isStandardOutput(name):
 		return write(cmd.OutOrStdout())
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
-		return fmt.Errorf("cannot write %s: %w", name, cmp.Or(errors.Unwrap(err), err))
+		return cannotWrite(name, err)
 	case err == nil && inPlace(name, old):
 		f, err := os.OpenFile(name, os.O_WRONLY|os.O_APPEND, 0)
 		if err != nil {
@@ -46,6 +43,25 @@ func WriteFile(cmd *cobra.Command, name string, inputs []string, write func(io.W
 	}
 	return replace(cmd.Context(), target(name), old, write)
 }
+
+func isInput(file fs.FileInfo, inputs []string) bool {
+	return slices.ContainsFunc(inputs, func(in string) bool {
+		info, err := stat(in, os.Stdin)
+		return err == nil && os.SameFile(file, info)
+	})
+}
+
+func alsoAnInput(name string) error {
+	return Usage(fmt.Errorf("the output %s is also an input; choose another name", name))
+}
+
+// cannotWrite names the output, in place of whichever file the error is about.
+func cannotWrite(name string, err error) error {
+	return fmt.Errorf("cannot write %s: %w", name, cmp.Or(errors.Unwrap(err), err))
+}
+
+// temporaryName returns a new hidden name in dir, which is empty or ends in a separator.
+func temporaryName(dir string) string { return dir + ".wz-" + rand.Text()[:10] + ".part" }
 
 // stat is os.Stat, with - standing for a standard file.
 func stat(name string, standard *os.File) (fs.FileInfo, error) {
@@ -92,10 +108,10 @@ func SameOutput(a, b string) bool {
 // replace writes a temporary file, and renames it once it is whole.
 func replace(ctx context.Context, name string, old fs.FileInfo, write func(io.Writer) error) (err error) {
 	dir, _ := filepath.Split(name)
-	temporary := dir + ".wz-" + rand.Text()[:10] + ".part"
+	temporary := temporaryName(dir)
 	defer func() {
 		if e, ok := errors.AsType[*fs.PathError](err); ok && e.Path == temporary {
-			err = fmt.Errorf("cannot write %s: %w", name, e.Err)
+			err = cannotWrite(name, e)
 		}
 	}()
 	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
@@ -108,12 +124,16 @@ func replace(ctx context.Context, name string, old fs.FileInfo, write func(io.Wr
 	}
 	defer discard()
 	defer context.AfterFunc(ctx, discard)()
-	if old != nil {
-		_ = f.Chmod(old.Mode().Perm()) // not every file system has permissions
+	inherit := func(extra fs.FileMode) {
+		if old != nil {
+			_ = f.Chmod(old.Mode().Perm() | extra) // not every file system has permissions
+		}
 	}
+	inherit(0o600) // FFmpeg may open it again
 	if err := write(f); err != nil {
 		return err
 	}
+	inherit(0)
 	if err := f.Close(); err != nil {
 		return err
 	}

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"io"
 
 	"github.com/spf13/cobra"
 
@@ -29,14 +28,6 @@ func OpenBeside(cmd *cobra.Command, name string, given input.Raw, h yuv.Header, 
 		Warn(cmd, []string{fmt.Sprintf("one of %s and the main video has %s; samples are taken as they are", v.Name(), conflict)})
 	}
 	return v, nil
-}
-
-// NewVideoWriter writes raw video if the name is such as .yuv, and otherwise Y4M.
-func NewVideoWriter(w io.Writer, name string, h yuv.Header) (*yuv.Writer, error) {
-	if input.KindOf(name) == input.PlanarRaw {
-		return yuv.NewRawWriter(w, h.Format), nil
-	}
-	return yuv.NewY4MWriter(w, h)
 }
 
 // A parsed is a flag's value, which a function checks and stores.

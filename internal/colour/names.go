@@ -59,3 +59,18 @@ func ParseTransfer(name string) (Transfer, bool) { return transferNames.code(nam
 
 // ParseMatrix returns the code point that FFmpeg so names, or Unspecified and false.
 func ParseMatrix(name string) (Matrix, bool) { return matrixNames.code(name) }
+
+// Portable returns d without the code points that some release of FFmpeg refuses for YUV samples.
+func (d Description) Portable() Description {
+	const lastMatrix = 14 // in FFmpeg 4.4
+	if primariesNames[d.Primaries] == nil {
+		d.Primaries = Unspecified
+	}
+	if transferNames[d.Transfer] == nil {
+		d.Transfer = Unspecified
+	}
+	if matrixNames[d.Matrix] == nil || d.Matrix == Identity || d.Matrix > lastMatrix {
+		d.Matrix = Unspecified
+	}
+	return d
+}

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/wz-codec/wz/internal/ffmpeg"
 )
 
 // sharedPath returns the path of a file of the shared test data, or skips.
@@ -40,6 +42,7 @@ func runFFmpeg(t testing.TB, input []byte, args string) (out []byte, warnings st
 	if _, err := exec.LookPath("ffmpeg"); err != nil {
 		t.Skip("FFmpeg is not installed")
 	}
+	args += " " + strings.Join(ffmpeg.Passthrough(t.Context()), " ")
 	cmd := exec.Command("ffmpeg", strings.Fields("-v warning -threads 1 "+args+" -")...)
 	var stderr strings.Builder
 	cmd.Stdin, cmd.Stderr = bytes.NewReader(input), &stderr
@@ -50,7 +53,7 @@ func runFFmpeg(t testing.TB, input []byte, args string) (out []byte, warnings st
 	return out, stderr.String(), cmd.ProcessState.UserTime()
 }
 
-const ffmpegDecodeArgs = "-flags unaligned -f h264 -i - -fps_mode passthrough -f rawvideo"
+const ffmpegDecodeArgs = "-flags unaligned -f h264 -i - -f rawvideo"
 
 // x264Args encodes raw frames like pic, with further arguments.
 func x264Args(pic *Picture, args string) string {

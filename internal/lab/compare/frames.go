@@ -109,7 +109,7 @@ func (s *study) stillSections(ctx context.Context, r *jobs.Runner) (sections []f
 				"Under each picture is its luma error: white is none, and black is %d levels or more.", frame+1, where, transmission, trial.FullError)}}
 		for i, e := range entries {
 			caption := fmt.Sprintf("%s: %.1f dB", e.scheme.label(), e.Outcomes[transmission].FramePSNR[frame])
-			section.Stills = append(section.Stills, trial.Still(caption, frames[i], c.Frames[frame]))
+			section.Stills = append(section.Stills, trial.Still(caption, c.Header, frames[i], c.Frames[frame]))
 		}
 		sections = append(sections, section)
 	}

@@ -65,7 +65,7 @@ func TestErrorMap(t *testing.T) {
 	original, f := grey(format), grey(format)
 	f.Planes[0].Pix[1] += FullError / 2
 	f.Planes[0].Pix[2] -= 2 * FullError
-	errors := Still("", f, original).Error
+	errors := Still("", yuv.Header{Format: format}, f, original).Error
 	for x, want := range []uint32{255, 128, 0} {
 		if got, _, _, _ := errors.At(x, 0).RGBA(); got>>8 != want {
 			t.Errorf("pixel %d is %d, want %d", x, got>>8, want)

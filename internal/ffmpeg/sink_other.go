@@ -1,0 +1,9 @@
+//go:build !unix && !windows
+
+package ffmpeg
+
+import "syscall"
+
+func ownProcessGroup() *syscall.SysProcAttr {
+	return nil
+}
