@@ -164,18 +164,18 @@ func readGOF(src yuv.Source, h stream.Header, first *yuv.Frame, want, length int
 }
 
 // seek returns frame n of src, which has so many views in turn.
-func seek(src yuv.Source, n, views int) (*yuv.Frame, error) {
-	for i := 0; ; i++ {
-		f, err := src.Read()
-		switch {
-		case errors.Is(err, io.EOF) && i == 0:
-			return nil, errors.New("the video has no frames")
-		case errors.Is(err, io.EOF):
-			return nil, fmt.Errorf("cannot start at frame %d: the video has only %d frames, counted from 0", n/views, i/views)
-		case err != nil || i == n:
-			return f, err
-		}
+func seek(src yuv.Source, n, views int) (f *yuv.Frame, err error) {
+	skipped, err := align.Skip(src, n)
+	if err == nil {
+		f, err = src.Read()
 	}
+	switch {
+	case errors.Is(err, io.EOF) && skipped == 0:
+		return nil, errors.New("the video has no frames")
+	case errors.Is(err, io.EOF):
+		return nil, fmt.Errorf("cannot start at frame %d: the video has only %d frames, counted from 0", n/views, skipped/views)
+	}
+	return f, err
 }
 
 // A rawGOF is the frames of a GOF.

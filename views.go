@@ -16,6 +16,7 @@ type pair struct {
 	left  yuv.Source
 	right align.Video
 	next  *yuv.Frame // of the right view
+	err   error      // from skipping in the right view
 }
 
 func newPair(left, right yuv.Source) (*pair, error) {
@@ -31,7 +32,17 @@ func (p *pair) Header() yuv.Header {
 	return h
 }
 
+// SkipAhead passes over whole pairs, as far as the left view can seek.
+func (p *pair) SkipAhead(n int) int {
+	pairs := align.SkipAhead(p.left, n/2)
+	p.err = p.right.Skip(pairs)
+	return 2 * pairs
+}
+
 func (p *pair) Read() (*yuv.Frame, error) {
+	if p.err != nil {
+		return nil, p.err
+	}
 	if f := p.next; f != nil {
 		p.next = nil
 		return f, nil

@@ -40,7 +40,35 @@ func readY4MHeader(r *bufio.Reader) (Header, error) {
 			return Header{}, err
 		}
 	}
+	if err := h.adoptOlderColourSpace(); err != nil {
+		return Header{}, err
+	}
 	return h, h.Validate()
+}
+
+// adoptOlderColourSpace reads mjpegtools' XYSCSS field, such as XYSCSS=422, if there is no C field.
+func (h *Header) adoptOlderColourSpace() error {
+	if h.hasColourSpace() {
+		return nil
+	}
+	for _, tag := range h.Tags {
+		if name, ok := olderColourSpace(tag); ok {
+			return h.setField("C" + name)
+		}
+	}
+	return nil
+}
+
+// olderColourSpace returns what an XYSCSS field names, unless that is the default of 8-bit 4:2:0.
+func olderColourSpace(tag string) (string, bool) {
+	name, ok := strings.CutPrefix(tag, "XYSCSS=")
+	name = strings.ToLower(name)
+	chroma, depth, err := parseColourSpace(name)
+	return name, ok && (err != nil || chroma != C420 || depth != 8)
+}
+
+func (h Header) hasColourSpace() bool {
+	return slices.ContainsFunc(h.Tags, func(tag string) bool { return tag[0] == 'C' })
 }
 
 // unknownRate stands in for a missing F field or F0:0, as it does in FFmpeg.
@@ -96,8 +124,11 @@ func parseColourSpace(name string) (Chroma, int, error) {
 func (h Header) y4mLine() string {
 	f := h.Format
 	fields := append([]string{fmt.Sprintf("%s W%d H%d F%d:%d", y4mMagic, f.Width, f.Height, h.Rate.Num, h.Rate.Den)}, h.Tags...)
-	tagged := slices.ContainsFunc(h.Tags, func(tag string) bool { return tag[0] == 'C' })
-	if !tagged && (f.Chroma != C420 || f.Depth != 8) {
+	misleads := slices.ContainsFunc(h.Tags, func(tag string) bool { // and C overrules it
+		_, ok := olderColourSpace(tag)
+		return ok
+	})
+	if !h.hasColourSpace() && (f.Chroma != C420 || f.Depth != 8 || misleads) {
 		tag := "C" + y4mChroma[f.Chroma]
 		if f.Depth > 8 {
 			if f.Chroma != Grey {

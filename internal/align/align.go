@@ -28,22 +28,27 @@ func (v *Video) String() string {
 
 // Skip drops n frames.
 func (v *Video) Skip(n int) error {
-	for range n {
-		if _, err := v.read1(); err != nil {
-			return err
-		}
-	}
-	return nil
+	skipped, err := Skip(v.Source, n)
+	v.read += skipped
+	return v.explain(err)
 }
 
 func (v *Video) read1() (*yuv.Frame, error) {
 	f, err := v.Source.Read()
-	if errors.Is(err, io.EOF) {
-		return nil, fmt.Errorf("%v is too short: it ends after %d frames; give one that matches the whole source, from its first frame",
-			v, v.read)
+	if err != nil {
+		return nil, v.explain(err)
 	}
 	v.read++
-	return f, err
+	return f, nil
+}
+
+// explain turns the end of the video into an error.
+func (v *Video) explain(err error) error {
+	if errors.Is(err, io.EOF) {
+		return fmt.Errorf("%v is too short: it ends after %d frames; give one that matches the whole source, from its first frame",
+			v, v.read)
+	}
+	return err
 }
 
 // Next returns the next n frames, converted to the given chroma and depth.

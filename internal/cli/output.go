@@ -14,6 +14,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/wz-codec/wz/internal/input"
 )
 
 // WriteFile calls write to fill the named file, or standard output for "-". A
@@ -26,7 +28,7 @@ func WriteFile(cmd *cobra.Command, name string, inputs []string, write func(io.W
 		return Usage(errors.New("standard output is a terminal; redirect it, or give -o FILE"))
 	}
 	old, err := stat(name, os.Stdout)
-	if err == nil && old.Mode().IsRegular() && isInput(old, inputs) {
+	if err == nil && old.Mode().IsRegular() && isInput(old, input.Files(inputs)) {
 		return alsoAnInput(name)
 	}
 	switch {

@@ -82,14 +82,22 @@ func TestOutputGoesThroughLinks(t *testing.T) {
 }
 
 // fakeFFmpeg puts a script in FFmpeg's place, and a file that only it can read.
+// It describes a video, and when asked to decode it, gives two frames and runs the script.
 func (f folder) fakeFFmpeg(script string) {
-	f.write("ffmpeg", fmt.Appendf(nil, "#!/bin/sh\nPATH='%s'\n%s\n", os.Getenv("PATH"), script))
+	const fake = `#!/bin/sh
+PATH='%s'
+case "$*" in
+*rawvideo*) printf '#tb 0: 1/25\n#dimensions 0: 2x2\n0, 0, 0, 1, 4, 0x0\nabcd0, 1, 1, 1, 4, 0x0\nefgh'; %s;;
+*) printf '[info] Input #0\n[info]   Stream #0:0: Video: fake, gray, 2x2, 25 tbr\n' >&2;;
+esac
+`
+	f.write("ffmpeg", fmt.Appendf(nil, fake, os.Getenv("PATH"), script))
 	f.write("movie.mp4", []byte("a movie"))
 }
 
 func TestCrashedFFmpeg(t *testing.T) {
 	f := withClip(t)
-	f.fakeFFmpeg("cat in.y4m; kill -KILL $$")
+	f.fakeFFmpeg("kill -KILL $$")
 	f.expect(f.command("wzenc", "movie.mp4", "-o", "old", "--base-encoder", "builtin", "--code", "none", "--gof", "1", "--fps", "25"), 1, "FFmpeg failed")
 }
 
@@ -98,7 +106,7 @@ func TestSignalsEndFFmpegToo(t *testing.T) {
 		f := withClip(t)
 		fifo := filepath.Join(f.dir, "pid")
 		f.check(syscall.Mkfifo(fifo, 0o600))
-		f.fakeFFmpeg("cat in.y4m; echo $$ >pid; exec sleep 600")
+		f.fakeFFmpeg("echo $$ >pid; exec sleep 600")
 		cmd := f.command("wzenc", "movie.mp4", "-o", "old", "--base-encoder", "builtin", "--code", "none", "--gof", "1", "--fps", "25")
 		f.check(cmd.Start())
 		pipe, err := os.Open(fifo)

@@ -145,8 +145,11 @@ func TestImagesInNaturalOrder(t *testing.T) {
 	}
 	f.write("shots/.DS_Store", []byte("not a picture"))
 	f.write("shots/f3.webp", nil)
-	f.expect(f.command("wzenc", "shots", "-o", "shots/f1.png"), 2, "name it .wz")
+	f.expect(f.command("wzenc", "shots", "-o", "shots/f1.png"), 2, "is also an input")
 	f.expect(f.command("wzenc", "shots", "-o", "c.wz", "--size", "cif"), 1, "only describe raw video")
+	f.write("1.pic", []byte("an image"))
+	f.expect(f.command("wzenc", "%d.pic", "-o", "1.pic"), 2, "is also an input")
+	f.run("1 frames", "wzenc", "shots/f%d.png", "-o", "c.wz")
 	f.run("such as f3.webp", "wzenc", "shots", "-o", "c.wz")
 	f.run("", "wzdec", "c.wz", "-o", "out.yuv")
 	if out := f.read("out.yuv"); out[0]+30 > out[384] || out[384]+30 > out[768] {
@@ -164,7 +167,7 @@ func TestMoviesKeepTheirDuration(t *testing.T) {
 	f.write("in.y4m", y4m("W32 H16 F30:1", "FRAME", planar(f, yuv.Format{Width: 32, Height: 16, Depth: 8}, 31)))
 	for name, c := range map[string]struct{ keep, prints string }{
 		"even.mkv":   {"1", "31 frames of 32x16 4:2:0 8-bit at 30 frames/s"},
-		"uneven.mkv": {"lt(n,10)+eq(n,30)", "11 frames of 32x16 4:2:0 8-bit at 10 frames/s"},
+		"uneven.mkv": {"lt(n,10)+eq(n,30)", "31 frames of 32x16 4:2:0 8-bit at 30 frames/s"},
 		"%02d.png":   {"eq(n,0)", "1 frames of 32x16"},
 	} {
 		made := filepath.Join(f.dir, "made"+filepath.Ext(name))
@@ -172,6 +175,11 @@ func TestMoviesKeepTheirDuration(t *testing.T) {
 		f.check(exec.Command(program, append(args, made)...).Run())
 		f.check(os.Rename(made, filepath.Join(f.dir, name)))
 		f.run(c.prints, "wzenc", name, "-o", "c.wz", "--code", "none", "--base-encoder", "builtin")
+	}
+	// A reference is given repeats only if the encoder's input was.
+	for prints, flags := range map[string][]string{"31 frames": nil, "11 frames": {"--fps", "30"}, "7 frames": {"--start", "8", "--frames", "7"}} {
+		f.run(prints, "wzenc", append([]string{"uneven.mkv", "-o", "c.wz", "--code", "none", "--base-encoder", "builtin"}, flags...)...)
+		f.run("PSNR", "wzdec", "c.wz", "-o", "out.y4m", "--reference", "uneven.mkv")
 	}
 	f.expect(f.command("wzenc", "even.mkv", "-o", "c.wz", "--size", "16x8"), 1, "only describe raw video")
 }

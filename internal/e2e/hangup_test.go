@@ -13,9 +13,9 @@ var encodeMovie = []string{"movie.mp4", "--base-encoder", "builtin", "--code", "
 
 func TestIgnoredHangupStaysIgnored(t *testing.T) {
 	f := withClip(t)
-	f.fakeFFmpeg("kill -HUP $PPID $$; cat in.y4m")
+	f.fakeFFmpeg("kill -HUP $PPID $$")
 	args := append(encodeMovie, "new.wz")
-	f.expect(f.under("trap '' HUP", "wzenc", args...), 0, "4 frames")
+	f.expect(f.under("trap '' HUP", "wzenc", args...), 0, "2 frames")
 
 	nohup, err := exec.LookPath("nohup")
 	if err != nil {
@@ -23,7 +23,7 @@ func TestIgnoredHangupStaysIgnored(t *testing.T) {
 	}
 	cmd := f.command("wzenc", args...)
 	cmd.Path, cmd.Args = nohup, append([]string{"nohup"}, cmd.Args...)
-	f.expect(cmd, 0, "4 frames")
+	f.expect(cmd, 0, "2 frames")
 }
 
 func TestHangupInterrupts(t *testing.T) {

@@ -30,16 +30,29 @@ type Process struct {
 // Start runs FFmpeg with the given arguments and standard input, which may be
 // nil. The process ends with ctx or on Close, which the caller must call.
 func Start(ctx context.Context, stdin io.Reader, args ...string) (*Process, error) {
+	return start(ctx, stdin, "error", complaintBytes, args)
+}
+
+// complaintBytes is as much of FFmpeg's messages as is fit to show.
+const complaintBytes = 600
+
+// start keeps so many bytes of what FFmpeg logs at the given level.
+func start(ctx context.Context, stdin io.Reader, logLevel string, logBytes int, args []string) (*Process, error) {
 	path, err := exec.LookPath("ffmpeg")
 	if err != nil {
 		return nil, ErrMissing
 	}
-	p := &Process{}
+	p := &Process{stderr: head{limit: logBytes}}
 	p.ctx, p.stop = context.WithCancel(ctx)
-	cmd := exec.CommandContext(p.ctx, path, append([]string{"-nostdin", "-v", "error"}, args...)...)
+	cmd := exec.CommandContext(p.ctx, path, append([]string{"-nostdin", "-v", logLevel}, args...)...)
 	cmd.Stdin, cmd.Stderr = stdin, &p.stderr
 	cmd.WaitDelay = time.Second // stdin may be a pipe that never ends
-	p.wait = sync.OnceValue(cmd.Wait)
+	p.wait = sync.OnceValue(func() error {
+		if feed, ok := stdin.(*pipeFeed); ok {
+			feed.release() // or Wait would wait for more input
+		}
+		return cmd.Wait()
+	})
 	if p.stdout, err = cmd.StdoutPipe(); err == nil {
 		err = cmd.Start()
 	}
@@ -69,7 +82,7 @@ func (p *Process) Read(buf []byte) (int, error) {
 // Complaints returns the errors that FFmpeg reported but got past, such as damage
 // in its input. It may be called once Read has returned io.EOF.
 func (p *Process) Complaints() string {
-	return strings.ReplaceAll(strings.TrimSpace(string(p.stderr)), "\n", "; ")
+	return strings.ReplaceAll(strings.TrimSpace(string(p.stderr.text)), "\n", "; ")
 }
 
 // Close ends the process if it is still running, and waits for it.
@@ -97,36 +110,13 @@ func CheckEncoder(ctx context.Context, name string) error {
 	return err
 }
 
-// y4mOutput converts the first video stream to the nearest format that package
-// yuv has, and neither drops nor repeats frames.
-func y4mOutput(ctx context.Context) []string {
-	return append(Passthrough(ctx), "-map", "0:v:0", "-vf",
-		"format=yuv420p|yuv422p|yuv444p|yuv411p|yuvj420p|yuvj422p|yuvj444p|gray|gray9le|gray10le|gray12le|"+
-			"yuv420p9le|yuv422p9le|yuv444p9le|yuv420p10le|yuv422p10le|yuv444p10le|yuv420p12le|yuv422p12le|yuv444p12le",
-		"-strict", "-1", "-f", "yuv4mpegpipe", "pipe:1")
+// A head keeps the start of standard error, where FFmpeg names the first cause.
+type head struct {
+	text  []byte
+	limit int
 }
-
-// fileInput has FFmpeg read a file. The name is never taken for an option or a
-// protocol, and the file cannot refer FFmpeg to the network.
-func fileInput(name string) []string {
-	return []string{"-protocol_whitelist", "file", "-i", "file:" + name}
-}
-
-// DecodeFile starts converting a file to Y4M.
-func DecodeFile(ctx context.Context, name string) (*Process, error) {
-	return Start(ctx, nil, append(fileInput(name), y4mOutput(ctx)...)...)
-}
-
-// DecodeStream starts converting what r holds to Y4M.
-func DecodeStream(ctx context.Context, r io.Reader) (*Process, error) {
-	return Start(ctx, r, append([]string{"-protocol_whitelist", "pipe", "-i", "pipe:0"}, y4mOutput(ctx)...)...)
-}
-
-// head keeps the start of standard error, where FFmpeg names the first cause.
-type head []byte
 
 func (h *head) Write(p []byte) (int, error) {
-	const limit = 600
-	*h = append(*h, p[:min(len(p), limit-len(*h))]...)
+	h.text = append(h.text, p[:min(len(p), h.limit-len(h.text))]...)
 	return len(p), nil
 }

@@ -51,20 +51,23 @@ func TestCloseEndsTheProcess(t *testing.T) {
 
 func TestAwkwardNamesArePlainFiles(t *testing.T) {
 	t.Chdir(t.TempDir())
-	const frame = "FRAME\nabcdef"
+	const samples = "abcdef"
 	for _, name := range []string{"-an option.y4m", "pipe:0"} {
-		if err := os.WriteFile(name, []byte("YUV4MPEG2 W2 H2 F1:1\n"+frame), 0o600); err != nil {
+		if err := os.WriteFile(name, []byte("YUV4MPEG2 W2 H2 F1:1\nFRAME\n"+samples), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		p, err := DecodeFile(t.Context(), name)
+		frames, err := File(name).Decode(t.Context(), Decoding{PixelFormat: "yuv420p"})
 		if errors.Is(err, ErrMissing) {
 			t.Skip(err)
 		} else if err != nil {
 			t.Fatal(err)
 		}
-		got, err := io.ReadAll(p)
-		p.Close()
-		if err != nil || !strings.HasSuffix(string(got), frame) {
+		got := make([]byte, len(samples))
+		if _, err = frames.Next(); err == nil {
+			_, err = io.ReadFull(frames, got)
+		}
+		frames.Close()
+		if err != nil || string(got) != samples {
 			t.Errorf("%s: got %q, error %v", name, got, err)
 		}
 	}

@@ -1,34 +1,41 @@
 package ffmpeg
 
 import (
-	"bytes"
 	"context"
 	"os/exec"
+	"strings"
 	"sync"
 )
 
-// helpTexts holds the list of options of each FFmpeg that has been asked, by its path.
-var helpTexts sync.Map
+// A question is a request for one of FFmpeg's lists, put to the program at a path.
+type question struct{ path, args string }
 
-// hasOption asks FFmpeg itself, as builds from Git have no version number to go by.
+// answers holds the text that each question got.
+var answers sync.Map
+
+// lists reports whether what FFmpeg prints for the arguments has the given text. That tells
+// what it can do even if it was built from Git, and has no version number to go by.
 // If FFmpeg does not run the answer is false, and the run that follows says why.
-func hasOption(ctx context.Context, name string) bool {
+func lists(ctx context.Context, args, text string) bool {
 	path, _ := exec.LookPath("ffmpeg")
-	help, known := helpTexts.Load(path)
+	answer, known := answers.Load(question{path, args})
 	if !known {
-		text, err := Run(ctx, nil, "-h", "long")
+		printed, err := Run(ctx, nil, strings.Fields(args)...)
 		if err != nil {
 			return false
 		}
-		help, _ = helpTexts.LoadOrStore(path, text)
+		answer, _ = answers.LoadOrStore(question{path, args}, string(printed))
 	}
-	return bytes.Contains(help.([]byte), []byte("\n"+name))
+	return strings.Contains(answer.(string), text)
 }
+
+// HasDecoder reports whether FFmpeg has the named decoder.
+func HasDecoder(ctx context.Context, name string) bool { return lists(ctx, "-decoders", " "+name+" ") }
 
 // Passthrough returns the output option that has FFmpeg neither drop nor repeat frames.
 // FFmpeg 4.4 has only -vsync, and 9 only -fps_mode.
 func Passthrough(ctx context.Context) []string {
-	if hasOption(ctx, "-fps_mode") {
+	if lists(ctx, "-h long", "\n-fps_mode") {
 		return []string{"-fps_mode", "passthrough"}
 	}
 	return []string{"-vsync", "passthrough"}

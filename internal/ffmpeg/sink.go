@@ -25,7 +25,7 @@ func StartSink(ctx context.Context, name string, args ...string) (*Sink, error) 
 	if err != nil {
 		return nil, ErrMissing
 	}
-	var stderr head
+	stderr := head{limit: complaintBytes}
 	cmd := exec.CommandContext(ctx, path, slices.Concat([]string{"-nostdin", "-v", "error", "-y"}, args, []string{"file:" + name})...)
 	cmd.Stderr, cmd.SysProcAttr = &stderr, ownProcessGroup()
 	stdin, err := cmd.StdinPipe()
@@ -38,7 +38,7 @@ func StartSink(ctx context.Context, name string, args ...string) (*Sink, error) 
 	finish := func() error {
 		_ = stdin.Close() // FFmpeg's own status says more
 		err := cmd.Wait()
-		message := strings.ReplaceAll(strings.TrimSpace(string(stderr)), "\n", "; ")
+		message := strings.ReplaceAll(strings.TrimSpace(string(stderr.text)), "\n", "; ")
 		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()

@@ -2,13 +2,17 @@ package input
 
 import (
 	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
 	"os"
+	"strings"
 
-	"github.com/wz-codec/wz/internal/baselayer"
 	"github.com/wz-codec/wz/internal/stream"
 )
 
-// A File is an open file, folder or standard input.
+// A File is an open file, folder, sequence of images or standard input.
 type File struct {
 	*bufio.Reader
 	Name string // for messages
@@ -16,14 +20,20 @@ type File struct {
 	size int64  // of a regular file, otherwise 0
 	dir  bool
 	file *os.File
+
+	sequence sequence // if the name is a pattern
 }
 
-// OpenFile opens a file or folder, or standard input if name is "-".
+// OpenFile opens a file or folder, or standard input if name is "-". A name that no
+// file has may be a pattern for numbered images.
 func OpenFile(name string) (*File, error) {
 	if name == "-" {
 		return &File{Reader: bufio.NewReader(os.Stdin), Name: "standard input"}, nil
 	}
 	file, err := os.Open(name)
+	if format, ok := patternFormat(name); ok && errors.Is(err, fs.ErrNotExist) {
+		return openSequence(name, format)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -32,6 +42,15 @@ func OpenFile(name string) (*File, error) {
 		f.path, f.size, f.dir = name, info.Size(), info.IsDir()
 	}
 	return f, nil
+}
+
+func openSequence(name, format string) (*File, error) {
+	s := findSequence(format)
+	if s.paths == nil {
+		return nil, fmt.Errorf("%s: there is no such file, nor any from %s to %s; give the folder if the numbers start higher",
+			name, fmt.Sprintf(format, 0), fmt.Sprintf(format, lastFirstNumber))
+	}
+	return &File{Reader: bufio.NewReader(strings.NewReader("")), Name: name, sequence: s}, nil
 }
 
 // Close closes the file, unless it is standard input.
@@ -47,5 +66,16 @@ func (f *File) start() []byte {
 	return b
 }
 
-// IsH264 reports whether the file starts as bare H.264 does.
-func (f *File) IsH264() bool { return baselayer.IsAnnexB(f.start()) }
+// firstLine returns the first line without taking it, or "" if it has no end within the buffer.
+func (f *File) firstLine() string {
+	for n := 1; ; {
+		b, err := f.Peek(n)
+		if line, _, ok := bytes.Cut(b, []byte("\n")); ok {
+			return string(line) + "\n"
+		}
+		if err != nil {
+			return ""
+		}
+		n = max(n+1, f.Buffered())
+	}
+}

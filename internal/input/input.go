@@ -1,5 +1,5 @@
 // Package input opens whatever people have as video: Y4M, raw YUV, bare H.264, a
-// folder of images, or anything that FFmpeg reads.
+// folder or sequence of images, or anything that FFmpeg reads.
 package input
 
 import (
@@ -28,7 +28,9 @@ type Video struct {
 	process    *ffmpeg.Process
 	note       func(string)
 	complaints func() string // about damage that a decoder got past; may be nil
-	read       int
+	skip       func(int) int // passes over frames, as SkipAhead does; may be nil
+	read       int           // frames, with those skipped
+	skipped    int
 }
 
 // Options say what a file may not say of itself.
@@ -66,17 +68,19 @@ func (v *Video) identify(ctx context.Context, o Options) (err error) {
 	start, kind := f.start(), KindOf(f.Name)
 	switch {
 	case f.dir:
-		err = v.openImages()
-	case len(start) == 0 || kind == Y4M || bytes.HasPrefix(start, []byte("YUV4MPEG2")):
-		if v.source, err = yuv.NewY4MReader(f); err == nil {
-			v.Frames = int(f.size) / v.source.Header().Format.RawSize()
-		}
+		err = v.openFolder(ctx)
+	case f.sequence.paths != nil && isBuiltIn(f.Name):
+		err = v.openImages(ctx, f.sequence.paths, fallbackRate)
+	case f.sequence.paths != nil:
+		err = v.openForeign(ctx, o)
+	case len(start) == 0 || kind == Y4M || bytes.HasPrefix(start, []byte(y4mMagic)):
+		err = v.openY4M()
 	case kind == Stream && stream.HasSignature(start):
 		return errors.New("this is a .wz stream; decode it with wzdec first")
 	case kind == PlanarRaw || kind == OtherRaw || o.Width > 0 && !f.describesItself():
 		return v.openRaw(o)
 	case f.IsH264():
-		err = v.openH264(ctx)
+		err = v.openH264(ctx, o)
 	default:
 		err = v.openForeign(ctx, o)
 	}
@@ -85,6 +89,9 @@ func (v *Video) identify(ctx context.Context, o Options) (err error) {
 	}
 	return o.agreesWith(v.source.Header().Format)
 }
+
+// warn notes something about the file, in words that follow its name.
+func (v *Video) warn(text string) { v.note("warning: " + v.file.Name + " " + text) }
 
 // Name returns the file's name, for messages.
 func (v *Video) Name() string { return v.file.Name }
@@ -102,13 +109,16 @@ func (v *Video) Header() yuv.Header {
 // Read implements yuv.Source.
 func (v *Video) Read() (*yuv.Frame, error) {
 	f, err := v.source.Read()
+	if err != nil && v.skipped > 0 { // The source counts only what it has read.
+		err = fmt.Errorf("after skipping %d frames: %w", v.skipped, err)
+	}
 	switch {
 	case err == nil:
 		v.read++
 		return f, nil
 	case errors.Is(err, io.EOF):
 		if v.complaints != nil && v.complaints() != "" {
-			v.note(fmt.Sprintf("warning: %s is damaged or truncated: %s", v.file.Name, v.complaints()))
+			v.warn("is damaged or truncated: " + v.complaints())
 		}
 		return nil, io.EOF
 	case errors.Is(err, yuv.ErrTruncated) && v.read > 0:

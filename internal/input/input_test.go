@@ -20,19 +20,19 @@ func fps(num, den int) yuv.Rate { return yuv.Rate{Num: num, Den: den} }
 var guesses = map[string]Raw{
 	"foreman_cif.yuv":                       {Width: 352, Height: 288},
 	"dir_4x4/Akiyo.QCIF":                    {Width: 176, Height: 144},
-	"Kimono_1920x1080_24_10bit.yuv":         {1920, 1080, fps(24, 1), PixelFormat{yuv.C420, 10, yuv.Planar}},
-	"park_joy_444_720p50.yuv":               {1280, 720, fps(50, 1), PixelFormat{yuv.C444, 8, yuv.Planar}},
-	"cam 640x480 29.97fps.UYVY":             {640, 480, fps(30000, 1001), PixelFormat{yuv.C422, 8, yuv.UYVY}},
-	"a_416x240_12.5_yuv422p10le.yuv":        {416, 240, fps(125, 10), PixelFormat{yuv.C422, 10, yuv.Planar}},
+	"Kimono_1920x1080_24_10bit.yuv":         {Width: 1920, Height: 1080, Rate: fps(24, 1), Pixels: PixelFormat{yuv.C420, 10, yuv.Planar}},
+	"park_joy_444_720p50.yuv":               {Width: 1280, Height: 720, Rate: fps(50, 1), Pixels: PixelFormat{yuv.C444, 8, yuv.Planar}},
+	"cam 640x480 29.97fps.UYVY":             {Width: 640, Height: 480, Rate: fps(30000, 1001), Pixels: PixelFormat{yuv.C422, 8, yuv.UYVY}},
+	"a_416x240_12.5_yuv422p10le.yuv":        {Width: 416, Height: 240, Rate: fps(125, 10), Pixels: PixelFormat{yuv.C422, 10, yuv.Planar}},
 	"stefan_352x240_300.yuv":                {Width: 352, Height: 240},
 	"720p5994_stockholm_ter.yuv":            {Width: 1280, Height: 720, Rate: fps(60000, 1001)},
 	"1080i25_mobcal_ter.yuv":                {Width: 1920, Height: 1080, Rate: fps(25, 1)},
-	"a_25fps_64x48_10-bit.yuv":              {64, 48, fps(25, 1), PixelFormat{yuv.C420, 10, yuv.Planar}},
-	"a64x48_420_50.yuv":                     {64, 48, fps(50, 1), i420},
+	"a_25fps_64x48_10-bit.yuv":              {Width: 64, Height: 48, Rate: fps(25, 1), Pixels: PixelFormat{yuv.C420, 10, yuv.Planar}},
+	"a64x48_420_50.yuv":                     {Width: 64, Height: 48, Rate: fps(50, 1), Pixels: i420},
 	"bus.cif.yuv":                           {Width: 352, Height: 288},
 	"luma_64x48.y":                          {Width: 64, Height: 48, Pixels: PixelFormat{yuv.Grey, 8, yuv.Planar}},
 	"take_7.yuv":                            {},
-	"Beauty_3840x2160_120fps_420_8bit_.yuv": {3840, 2160, fps(120, 1), i420},
+	"Beauty_3840x2160_120fps_420_8bit_.yuv": {Width: 3840, Height: 2160, Rate: fps(120, 1), Pixels: i420},
 }
 
 func TestGuess(t *testing.T) {

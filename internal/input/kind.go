@@ -27,7 +27,7 @@ var extensions = [...]string{
 	PlanarRaw: "yuv raw cif qcif sif",
 	OtherRaw:  "i420 yv12 nv12 nv21 yuyv yuy2 uyvy gray y rgb bgr p010 v210",
 	H264:      "264 h264 avc jsv",
-	Image:     "png jpg jpeg tif tiff bmp gif webp avif heic jxl jp2 pgm ppm pnm tga dpx exr",
+	Image:     "png jpg jpeg tif tiff bmp gif webp avif heic jxl jp2 pgm ppm pnm pam tga dpx exr apng",
 	Movie:     "mp4 m4v mov mkv webm avi ts m2ts mts mpg mpeg m2v vob flv wmv ogv mxf 3gp nut ivf obu 265 h265 hevc 266",
 }
 
@@ -48,5 +48,5 @@ var signatures = []string{"\x1a\x45\xdf\xa3", "RIFF", "OggS", "FLV\x01", "DKIF",
 func (f *File) describesItself() bool {
 	kind, start := KindOf(f.Name), string(f.start())
 	signed := len(start) >= 8 && (slices.Contains(signatures, start[:4]) || start[4:8] == "ftyp")
-	return kind == H264 || kind == Image || kind == Movie || signed
+	return kind == H264 || kind == Image || kind == Movie || signed || f.sequence.paths != nil
 }

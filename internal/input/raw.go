@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/wz-codec/wz/yuv"
 )
@@ -13,6 +14,7 @@ type Raw struct {
 	Width, Height int
 	Rate          yuv.Rate
 	Pixels        PixelFormat
+	retimed       bool // see retimedTag
 }
 
 // A PixelFormat is how raw samples are stored.
@@ -28,7 +30,9 @@ var defaultRate = yuv.Rate{Num: 30, Den: 1}
 
 // or fills in what r lacks from other.
 func (r Raw) or(other Raw) Raw {
-	return Raw{cmp.Or(r.Width, other.Width), cmp.Or(r.Height, other.Height), cmp.Or(r.Rate, other.Rate), cmp.Or(r.Pixels, other.Pixels)}
+	r.Width, r.Height = cmp.Or(r.Width, other.Width), cmp.Or(r.Height, other.Height)
+	r.Rate, r.Pixels = cmp.Or(r.Rate, other.Rate), cmp.Or(r.Pixels, other.Pixels)
+	return r
 }
 
 func (r Raw) format() yuv.Format {
@@ -37,7 +41,7 @@ func (r Raw) format() yuv.Format {
 
 // RawOf describes a video as it would be in a raw file.
 func RawOf(h yuv.Header, layout yuv.Layout) Raw {
-	return Raw{h.Format.Width, h.Format.Height, h.Rate, PixelFormat{h.Format.Chroma, h.Format.Depth, layout}}
+	return Raw{h.Format.Width, h.Format.Height, h.Rate, PixelFormat{h.Format.Chroma, h.Format.Depth, layout}, slices.Contains(h.Tags, retimedTag)}
 }
 
 // agreesWith refuses a description that contradicts a file's own.
@@ -70,11 +74,12 @@ func (v *Video) openRaw(o Options) error {
 		return err
 	}
 	h := yuv.Header{Format: r.format(), Rate: r.Rate}
-	if v.source, err = yuv.NewRawReader(v.file, h, r.Pixels.layout); err != nil {
+	if v.source, err = yuv.NewRawReader(v.file.Reader, h, r.Pixels.layout); err != nil {
 		return err
 	}
 	size := int64(h.Format.RawSize())
-	v.Frames, v.layout = int(v.file.size/size), r.Pixels.layout
+	v.layout = r.Pixels.layout
+	v.seekable(h.Format.RawSize(), false)
 	if v.file.size%size != 0 && (o.Need == 0 || o.Need > v.Frames) && !repeatsEvery(v.file.file, v.file.size, h.Format) {
 		remedy := "check --size and --pix-fmt"
 		if v.Frames > 0 && o.Like == (Raw{}) {

@@ -36,7 +36,7 @@ func (b *Bench) High(kbps float64, gof int) Source {
 }
 
 func (b *Bench) playHigh(ctx context.Context, s Stream, emit func(*yuv.Frame) error) error {
-	p, err := ffmpeg.DecodeStream(ctx, bytes.NewReader(s.Data))
+	p, err := ffmpeg.Start(ctx, bytes.NewReader(s.Data), slices.Concat([]string{"-f", "h264", "-i", "pipe:0"}, ffmpeg.Passthrough(ctx), []string{"-f", "yuv4mpegpipe", "pipe:1"})...)
 	if err != nil {
 		return err
 	}
