@@ -6,46 +6,15 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 	"sync"
+
+	"github.com/wz-codec/wz/internal/numbering"
 )
-
-// A numbering names files as FFmpeg does: %d, or %04d for four digits, is the number, and %% a percent sign.
-type numbering struct {
-	before, after string
-	digits        int
-}
-
-var numberingSyntax = regexp.MustCompile(`^((?:[^%]|%%)*)%([0-9]{0,2})d((?:[^%]|%%)*)$`)
-
-func parseNumbering(file string) (numbering, bool) {
-	parts := numberingSyntax.FindStringSubmatch(file)
-	if parts == nil {
-		return numbering{}, false
-	}
-	digits, _ := strconv.Atoi(parts[2]) // none is 0
-	return numbering{strings.ReplaceAll(parts[1], "%%", "%"), strings.ReplaceAll(parts[3], "%%", "%"), digits}, true
-}
-
-func (n numbering) name(number int) string {
-	return fmt.Sprintf("%s%0*d%s", n.before, n.digits, number, n.after)
-}
-
-// has reports whether a file has one of the names, on a file system that may ignore case.
-func (n numbering) has(file string) bool {
-	if len(file) <= len(n.before)+len(n.after) {
-		return false
-	}
-	number, err := strconv.Atoi(file[len(n.before) : len(file)-len(n.after)])
-	return err == nil && number >= 0 && strings.EqualFold(file, n.name(number))
-}
 
 // A sequence writes files numbered from 1. They wait in a hidden folder until they are committed.
 type sequence struct {
-	numbering
+	numbering.Pattern
 	dir string // empty, or ends in a separator
 
 	mu               sync.Mutex
@@ -56,18 +25,18 @@ type sequence struct {
 // newSequence checks that the files of a pattern can be written, and that none is one of the inputs.
 func newSequence(pattern string, inputs []string) (*sequence, error) {
 	dir, file := filepath.Split(pattern)
-	n, ok := parseNumbering(file)
+	n, ok := numbering.Parse(file)
 	if !ok {
 		return nil, Usage(fmt.Errorf("an image holds one frame, so its name needs one place for a number, as in out%%04d%s", filepath.Ext(file)))
 	}
-	s := &sequence{numbering: n, dir: dir}
+	s := &sequence{Pattern: n, dir: dir}
 	entries, err := os.ReadDir(dir + ".")
 	if err != nil {
 		return nil, cannotWrite(pattern, err)
 	}
 	for _, entry := range entries {
 		switch {
-		case !s.has(entry.Name()):
+		case !s.Has(entry.Name()):
 		case entry.IsDir():
 			return nil, fmt.Errorf("cannot write %s: it is a folder", dir+entry.Name())
 		case s.isRead(entry.Name(), inputs):
@@ -90,22 +59,22 @@ func (s *sequence) isRead(file string, inputs []string) bool {
 	folders := slices.Clone(inputs)
 	for _, in := range inputs {
 		dir, pattern := filepath.Split(in)
-		n, numbered := parseNumbering(pattern)
-		if numbered && n.has(file) {
+		n, numbered := numbering.Parse(pattern)
+		if numbered && n.Has(file) {
 			folders = append(folders, dir+".")
 		}
 	}
 	return among(s.dir+file, inputs) || among(s.dir+".", folders)
 }
 
-func (s *sequence) staged(number int) string { return filepath.Join(s.staging, s.name(number)) }
+func (s *sequence) staged(number int) string { return filepath.Join(s.staging, s.Name(number)) }
 
 // add writes the next file.
 func (s *sequence) add(data []byte) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if err := os.WriteFile(s.staged(s.added+1), data, 0o666); err != nil {
-		return cannotWrite(s.dir+s.name(s.added+1), err)
+		return cannotWrite(s.dir+s.Name(s.added+1), err)
 	}
 	s.added++
 	return nil
@@ -116,7 +85,7 @@ func (s *sequence) commit() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for ; s.committed < s.added; s.committed++ {
-		name := s.dir + s.name(s.committed+1)
+		name := s.dir + s.Name(s.committed+1)
 		if err := os.Rename(s.staged(s.committed+1), name); err != nil {
 			return cannotWrite(name, err)
 		}
@@ -133,7 +102,7 @@ func (s *sequence) discard() {
 
 // stale returns the name of a file that would pass for the frame after the last, or "".
 func (s *sequence) stale() string {
-	name := s.dir + s.name(s.added+1)
+	name := s.dir + s.Name(s.added+1)
 	if _, err := os.Lstat(name); errors.Is(err, fs.ErrNotExist) || s.added == 0 {
 		return ""
 	}

@@ -9,6 +9,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/wz-codec/wz/internal/numbering"
 	"github.com/wz-codec/wz/internal/stream"
 )
 
@@ -31,8 +32,8 @@ func OpenFile(name string) (*File, error) {
 		return &File{Reader: bufio.NewReader(os.Stdin), Name: "standard input"}, nil
 	}
 	file, err := os.Open(name)
-	if format, ok := patternFormat(name); ok && errors.Is(err, fs.ErrNotExist) {
-		return openSequence(name, format)
+	if pattern, ok := numbering.Parse(name); ok && errors.Is(err, fs.ErrNotExist) {
+		return openSequence(name, pattern)
 	}
 	if err != nil {
 		return nil, err
@@ -44,11 +45,11 @@ func OpenFile(name string) (*File, error) {
 	return f, nil
 }
 
-func openSequence(name, format string) (*File, error) {
-	s := findSequence(format)
+func openSequence(name string, pattern numbering.Pattern) (*File, error) {
+	s := findSequence(pattern)
 	if s.paths == nil {
 		return nil, fmt.Errorf("%s: there is no such file, nor any from %s to %s; give the folder if the numbers start higher",
-			name, fmt.Sprintf(format, 0), fmt.Sprintf(format, lastFirstNumber))
+			name, pattern.Name(0), pattern.Name(lastFirstNumber))
 	}
 	return &File{Reader: bufio.NewReader(strings.NewReader("")), Name: name, sequence: s}, nil
 }

@@ -2,7 +2,6 @@ package input
 
 import (
 	"bytes"
-	"fmt"
 	"image"
 	"image/color"
 	"image/draw"
@@ -62,17 +61,6 @@ func TestNumberedImagesThroughFFmpeg(t *testing.T) {
 	if r := read(t, makeMovie(t, "f%03d.ppm", bars+"-frames:v 4 -start_number 3"), Options{}); len(runs(r.frames)) != 4 || r.Rate != fps(25, 1) || r.notes != "" {
 		t.Errorf("%d frames at %v, error %v, notes %q", len(r.frames), r.Rate, r.err, r.notes)
 	}
-}
-
-func FuzzPattern(f *testing.F) {
-	f.Add("a%%%04d.png")
-	f.Fuzz(func(t *testing.T, name string) {
-		format, ok := patternFormat(name)
-		made := fmt.Sprintf(format, 1)
-		if ok && (made == fmt.Sprintf(format, 2) || strings.Count(made, "%") != (strings.Count(name, "%")-1)/2) {
-			t.Errorf("%q makes %q", name, made)
-		}
-	})
 }
 
 func TestYCbCrTIFF(t *testing.T) {
