@@ -48,7 +48,9 @@ func runFFmpeg(t *testing.T, args string) []byte {
 func TestColourSurvives(t *testing.T) {
 	folderWithFFmpeg(t)
 	for source, options := range map[string]string{
-		"full.264": "bt709:out_range=pc,format=yuv420p -colorspace bt709 -color_range pc -c:v libx264 -profile:v baseline -qp 5",
+		"bt709.mp4": "bt709,format=yuv420p -colorspace bt709 -color_primaries bt709 -color_trc bt709 -c:v libx264 -qp 5",
+		"hdr.mkv":   "bt2020,format=yuv422p10le -colorspace bt2020nc -color_primaries bt2020 -color_trc smpte2084 -c:v ffv1",
+		"full.264":  "bt709:out_range=pc,format=yuv420p -colorspace bt709 -color_range pc -c:v libx264 -profile:v baseline -qp 5",
 	} {
 		runFFmpeg(t, "-f lavfi -i color=0x20bf40:size=32x32,format=rgb24 -frames:v 2 -vf scale=out_color_matrix="+options+" "+source)
 		video, err := input.Open(t.Context(), source, input.Options{Note: func(string) {}})
