@@ -140,7 +140,7 @@ func TestGoldenTables(t *testing.T) {
 				}
 				last = profile.String()
 				syndrome, err := coder.Syndrome(nil, slepianwolf.Code{N: n, M: m, Family: family, Seed: uint8(m)}, bits)
-				fmt.Fprintln(hash, m, last, syndrome, err)
+				fmt.Fprintf(hash, "%v %v %v %v\n", m, last, syndrome, err)
 			}
 		}
 	}

@@ -12,7 +12,7 @@ n=0
 # excerpt CLIP FILTER. The compressed clips are scaled down, which hides their artefacts.
 excerpt() {
   n=$((n + 1))
-  ffmpeg -v error -nostdin -i "$clips/$1" -vf "$2" -frames:v 20 -fps_mode passthrough -pix_fmt yuv420p "$work/$n.y4m"
+  ffmpeg -v error -nostdin -i "$clips/$1" -vf "$2,setpts=N/FRAME_RATE/TB" -frames:v 20 -pix_fmt yuv420p "$work/$n.y4m"
 }
 excerpt stefan.y4m 'crop=256:192'
 excerpt football.y4m 'crop=256:192'
