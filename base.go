@@ -4,9 +4,9 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/wz-codec/wz/internal/baselayer"
-	"github.com/wz-codec/wz/internal/stereo"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/base/baselayer"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/stereo"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -40,7 +40,7 @@ func (e *encoding) warnOfFallback() {
 }
 
 // encodeBase puts the base layer in g, and returns it as the decoder will see it.
-func (e *encoding) encodeBase(ctx context.Context, g *stream.GOF, source []*yuv.Frame, budget int) ([]*yuv.Frame, error) {
+func (e *encoding) encodeBase(ctx context.Context, g *container.GOF, source []*yuv.Frame, budget int) ([]*yuv.Frame, error) {
 	h := &g.Header
 	settings := baselayer.Settings{
 		QP: e.options.BaseQP, SliceBytes: h.SliceRoom(), Stereo: h.Stereo,
@@ -59,7 +59,7 @@ func (e *encoding) encodeBase(ctx context.Context, g *stream.GOF, source []*yuv.
 }
 
 // codeBase meets the budget, if there is a base rate. Two views share it as Tan's models say.
-func (e *encoding) codeBase(ctx context.Context, h stream.Header, source []*yuv.Frame, s baselayer.Settings, budget int) (*baselayer.GOF, error) {
+func (e *encoding) codeBase(ctx context.Context, h container.Header, source []*yuv.Frame, s baselayer.Settings, budget int) (*baselayer.GOF, error) {
 	if e.options.BaseRate == 0 {
 		return e.base.Encode(ctx, source, s)
 	}
@@ -81,8 +81,8 @@ func (e *encoding) codeBase(ctx context.Context, h stream.Header, source []*yuv.
 		return a.GOF, nil
 	}
 	// A frame's packets are full, but for its last, which is half full on average.
-	room -= h.Frames * stream.Overhead / 2
-	s.Bytes = max(room-room/h.PacketSize*stream.Overhead, 1)
+	room -= h.Frames * container.Overhead / 2
+	s.Bytes = max(room-room/h.PacketSize*container.Overhead, 1)
 	if e.coder == nil && e.policy.High > 0 {
 		return e.leaveRoomForParity(ctx, h, source, s, int64(max(budget, 1)))
 	}
@@ -91,7 +91,7 @@ func (e *encoding) codeBase(ctx context.Context, h stream.Header, source []*yuv.
 
 // leaveRoomForParity aims a single layer again until it fits the rate with the parity
 // that it should have. A miss of 2% in the layer would otherwise take a sixth of that.
-func (e *encoding) leaveRoomForParity(ctx context.Context, h stream.Header, source []*yuv.Frame, s baselayer.Settings, budget int64) (best *baselayer.GOF, _ error) {
+func (e *encoding) leaveRoomForParity(ctx context.Context, h container.Header, source []*yuv.Frame, s baselayer.Settings, budget int64) (best *baselayer.GOF, _ error) {
 	const tries, overrunWeight = 5, 4
 	var least int64
 	for range tries {
@@ -99,7 +99,7 @@ func (e *encoding) leaveRoomForParity(ctx context.Context, h stream.Header, sour
 		if err != nil {
 			return nil, err
 		}
-		g := stream.GOF{Header: h, Base: coded.Frames}
+		g := container.GOF{Header: h, Base: coded.Frames}
 		g.Header.Params = coded.Params
 		e.policy.Single(&g, 0)
 		size := int64(g.Size())

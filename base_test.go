@@ -13,11 +13,12 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/baselayer"
-	"github.com/wz-codec/wz/internal/demo"
-	"github.com/wz-codec/wz/internal/extract"
-	"github.com/wz-codec/wz/internal/ffmpeg"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/base/baselayer"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/extract"
+	"github.com/wz-codec/wz/internal/lab/scene"
+	"github.com/wz-codec/wz/internal/lab/trial"
+	"github.com/wz-codec/wz/internal/sys/ffmpeg"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -29,15 +30,15 @@ func skipWithoutX264(t *testing.T) {
 }
 
 // baseLayerOf returns a clip's base layer as bare H.264, and the encoder's warnings.
-func baseLayerOf(t *testing.T, clip demo.Clip, o wz.Options) ([]byte, string) {
+func baseLayerOf(t *testing.T, clip scene.Clip, o wz.Options) ([]byte, string) {
 	t.Helper()
 	o.Code = wz.CodeNone
-	coded, report, err := clip.Encode(t.Context(), o)
+	coded, report, err := trial.Encode(t.Context(), clip, o)
 	if err != nil {
 		t.Fatal(err)
 	}
 	var bare bytes.Buffer
-	if err := extract.Base(&bare, stream.NewReader(bytes.NewReader(coded))); err != nil {
+	if err := extract.Base(&bare, container.NewReader(bytes.NewReader(coded))); err != nil {
 		t.Fatal(err)
 	}
 	return bare.Bytes(), strings.Join(report.Warnings, "\n")
@@ -61,7 +62,7 @@ func syntaxElement(t *testing.T, bare []byte, name string) string {
 
 func TestBaseLayerSignalling(t *testing.T) {
 	skipWithoutX264(t)
-	clip := demo.Scene(yuv.Format{Width: 64, Height: 48, Depth: 8}, 5)
+	clip := scene.NewClip(yuv.Format{Width: 64, Height: 48, Depth: 8}, 5)
 	clip.Header.Tags = []string{"XCICP=9,16,1"}
 	fast := clip
 	fast.Header.Rate = yuv.Rate{Num: 1000, Den: 1}
@@ -91,7 +92,7 @@ func TestBaseLayerSignalling(t *testing.T) {
 }
 
 func TestStereoLevelCountsBothViews(t *testing.T) {
-	left, right := demo.Scene(yuv.Format{Width: 72, Height: 64, Depth: 8}, 1).Views(8)
+	left, right := scene.NewClip(yuv.Format{Width: 72, Height: 64, Depth: 8}, 1).Views(8)
 	left.Header.Rate = yuv.Rate{Num: 1500, Den: 1} // 16 macroblocks, so level 3 holds only one view
 	right.Header.Rate = left.Header.Rate
 	bare, _ := baseLayerOf(t, left, wz.Options{BaseQP: 51, Right: yuv.NewSource(right.Header, right.Frames)})
@@ -115,7 +116,7 @@ func fakeFFmpeg(t *testing.T, script string) {
 }
 
 func TestFallbackFromBrokenX264(t *testing.T) {
-	clip := demo.Scene(yuv.Format{Width: 64, Height: 48, Depth: 8}, 3)
+	clip := scene.NewClip(yuv.Format{Width: 64, Height: 48, Depth: 8}, 3)
 	want, _ := baseLayerOf(t, clip, wz.Options{BaseEncoder: wz.BaseBuiltin, GOF: 1})
 	for script, cause := range map[string]string{
 		"echo 'no such option' >&2; exit 1": "no such option",
@@ -128,7 +129,7 @@ func TestFallbackFromBrokenX264(t *testing.T) {
 			if !bytes.Equal(got, want) || !strings.Contains(warnings, "first in GOF 0") || !strings.Contains(warnings, cause) {
 				t.Errorf("%d bytes, want the built-in encoder's %d; warnings %q", len(got), len(want), warnings)
 			}
-			if _, _, err := clip.Encode(t.Context(), wz.Options{BaseEncoder: wz.BaseX264, GOF: 1}); err == nil {
+			if _, _, err := trial.Encode(t.Context(), clip, wz.Options{BaseEncoder: wz.BaseX264, GOF: 1}); err == nil {
 				t.Error("x264 was asked for by name, and its failure is no error")
 			}
 		})
@@ -138,7 +139,7 @@ func TestFallbackFromBrokenX264(t *testing.T) {
 func TestFallbackOnOneGOF(t *testing.T) {
 	skipWithoutX264(t)
 	installed, _ := exec.LookPath("ffmpeg")
-	clip := demo.Scene(yuv.Format{Width: 64, Height: 48, Depth: 8}, 6)
+	clip := scene.NewClip(yuv.Format{Width: 64, Height: 48, Depth: 8}, 6)
 	clip.Frames[2] = yuv.NewFrame(clip.Header.Format)
 	fakeFFmpeg(t, fmt.Sprintf(`in="$0.$$"; cat >"$in"; cmp -s -n 64 "$in" /dev/zero && exit 1; exec %q "$@" <"$in"`, installed))
 	got, warnings := baseLayerOf(t, clip, wz.Options{GOF: 2, Threads: 1})

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/coders"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -60,7 +60,7 @@ func TestTruncationIsNamed(t *testing.T) {
 
 func TestNewerModelIsRefusedByName(t *testing.T) {
 	coded, _ := encode(t, newClip(tiny, 1), wz.Options{Code: wz.CodeFGS})
-	newer := rewrite(t, coded.bytes(), func(g *stream.GOF) { g.Header.Model = 99 })
+	newer := rewrite(t, coded.bytes(), func(g *container.GOF) { g.Header.Model = 99 })
 	if _, _, err := tryDecode(t, newer, wz.DecodeOptions{}); err == nil || !strings.Contains(err.Error(), "version 99 of the fgs model") {
 		t.Errorf("got %v", err)
 	}
@@ -68,7 +68,7 @@ func TestNewerModelIsRefusedByName(t *testing.T) {
 
 func TestHugeHeaderAloneIsRefused(t *testing.T) {
 	coded, _ := encode(t, newClip(tiny, 2), wz.Options{})
-	huge := rewrite(t, coded.bytes(), func(g *stream.GOF) { g.Header.Video.Format.Width, g.Header.Video.Format.Height = 7680, 4320 })
+	huge := rewrite(t, coded.bytes(), func(g *container.GOF) { g.Header.Video.Format.Width, g.Header.Video.Format.Height = 7680, 4320 })
 	if _, _, err := tryDecode(t, huge, wz.DecodeOptions{}); err == nil || !strings.Contains(err.Error(), "claims 2 frames of 7680x4320") {
 		t.Errorf("got %v", err)
 	}
@@ -78,11 +78,11 @@ func TestLargeVideoPlaysFromTheMiddleOfAGOF(t *testing.T) {
 	hd := newClip(yuv.Format{Width: 1920, Height: 1080, Depth: 8}, 1)
 	coded, _ := encode(t, hd, wz.Options{Code: wz.CodeNone, BaseQP: 51})
 	var late packets // a GOF whose first frame never came, and then a whole one
-	rewrite(t, coded.bytes(), func(g *stream.GOF) {
-		w, h := stream.NewWriter(&late), g.Header
+	rewrite(t, coded.bytes(), func(g *container.GOF) {
+		w, h := container.NewWriter(&late), g.Header
 		h.Frames, h.Closes = 25, false
 		g.Header.First, g.Header.Opens = h.Frames, false
-		if err := errors.Join(w.Write(stream.NewGOF(&h)), w.Write(g)); err != nil {
+		if err := errors.Join(w.Write(container.NewGOF(&h)), w.Write(g)); err != nil {
 			t.Fatal(err)
 		}
 	})
@@ -96,12 +96,12 @@ func TestFewBytesCannotDemandMuch(t *testing.T) {
 	// Each stream is headers with no slices, for a picture of 1280x720.
 	coded, _ := encode(t, newClip(yuv.Format{Width: 1280, Height: 720, Depth: 8}, 1), wz.Options{Code: wz.CodeNone, BaseQP: 51})
 	hollow := func(gofs, frames, layers int) (p packets) {
-		rewrite(t, coded.bytes(), func(g *stream.GOF) {
-			w, h := stream.NewWriter(&p), g.Header
-			h.Frames, h.Layers, h.Closes, h.Code = frames, layers, false, slices.Index(coders.Codes, "fgs")
-			coders.Describe(&h)
+		rewrite(t, coded.bytes(), func(g *container.GOF) {
+			w, h := container.NewWriter(&p), g.Header
+			h.Frames, h.Layers, h.Closes, h.Code = frames, layers, false, slices.Index(enhance.Codes, "fgs")
+			enhance.Describe(&h)
 			for range gofs {
-				if err := w.Write(stream.NewGOF(&h)); err != nil {
+				if err := w.Write(container.NewGOF(&h)); err != nil {
 					t.Fatal(err)
 				}
 				h.First, h.Opens = h.First+frames, false
@@ -121,11 +121,11 @@ func TestFewBytesCannotDemandMuch(t *testing.T) {
 	}
 }
 
-func rewrite(t *testing.T, data []byte, change func(*stream.GOF)) []byte {
+func rewrite(t *testing.T, data []byte, change func(*container.GOF)) []byte {
 	t.Helper()
 	var out bytes.Buffer
-	w := stream.NewWriter(&out)
-	err := stream.NewReader(bytes.NewReader(data)).EachGOF(func(g *stream.GOF) error {
+	w := container.NewWriter(&out)
+	err := container.NewReader(bytes.NewReader(data)).EachGOF(func(g *container.GOF) error {
 		change(g)
 		return w.Write(g)
 	})
@@ -144,7 +144,7 @@ func FuzzUnits(f *testing.F) {
 		streams = append(streams, coded.bytes())
 	}
 	f.Fuzz(func(t *testing.T, mode, unit uint8, offset uint16, noise []byte) {
-		damaged := rewrite(t, streams[int(mode)%len(streams)], func(g *stream.GOF) {
+		damaged := rewrite(t, streams[int(mode)%len(streams)], func(g *container.GOF) {
 			units := slices.Concat(slices.Concat(g.Base...), slices.Concat(g.Layers...))
 			u := units[int(unit)%len(units)]
 			copy(u[int(offset)%(len(u)+1):], noise)

@@ -6,21 +6,20 @@ import (
 	"errors"
 	"io"
 
-	"github.com/wz-codec/wz/internal/align"
-	"github.com/wz-codec/wz/internal/coders"
+	"github.com/wz-codec/wz/internal/base/align"
+	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/enhance"
-	"github.com/wz-codec/wz/internal/par"
-	"github.com/wz-codec/wz/internal/pipeline"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/enhance/gof"
+	"github.com/wz-codec/wz/internal/sys/par"
 	"github.com/wz-codec/wz/yuv"
 )
 
 // Errors that a Decoder wraps.
 var (
 	// ErrInvalid means that the input is not a .wz stream, or is too broken to play.
-	ErrInvalid = stream.ErrInvalid
+	ErrInvalid = container.ErrInvalid
 	// ErrUnsupported means that a later version of wz wrote the stream, or that it is beyond a limit.
-	ErrUnsupported = stream.ErrUnsupported
+	ErrUnsupported = container.ErrUnsupported
 	// ErrNeedSideInfo means that a stream was encoded with Options.Base, and that no
 	// side information was given to stand in for it.
 	ErrNeedSideInfo = errors.New("the stream holds only the enhancement, so it needs side information")
@@ -43,7 +42,7 @@ type DecodeOptions struct {
 }
 
 // layersOf returns how many of a GOF's enhancement layers are wanted.
-func (o DecodeOptions) layersOf(h *stream.Header) int {
+func (o DecodeOptions) layersOf(h *container.Header) int {
 	if o.BaseOnly {
 		return 0
 	}
@@ -52,23 +51,23 @@ func (o DecodeOptions) layersOf(h *stream.Header) int {
 
 // A Decoder turns one .wz stream, or several joined end to end, into video.
 type Decoder struct {
-	in    *stream.Reader
-	live  *stream.Live // nil for an ordinary input
-	first *stream.Header
+	in    *container.Reader
+	live  *container.Live // nil for an ordinary input
+	first *container.Header
 	used  bool
 }
 
 // NewDecoder reads as far as the first GOF header.
 func NewDecoder(r io.Reader) (*Decoder, error) {
-	in := stream.NewReader(r)
+	in := container.NewReader(r)
 	h, _, err := in.NextGOF()
 	if err != nil {
 		return nil, err
 	}
-	if _, err := coders.For(h); err != nil {
+	if _, err := enhance.For(h); err != nil {
 		return nil, err
 	}
-	l, _ := r.(*stream.Live)
+	l, _ := r.(*container.Live)
 	return &Decoder{in: in, live: l, first: h}, nil
 }
 
@@ -84,8 +83,8 @@ func (d *Decoder) Start() int { return d.first.First / d.first.Views() }
 // A decoding is the state of one call of Decode.
 type decoding struct {
 	options DecodeOptions
-	in      *stream.Reader
-	live    *stream.Live
+	in      *container.Reader
+	live    *container.Live
 	pool    *par.Pool
 	side    align.Video
 	emit    func(*yuv.Frame) error
@@ -97,7 +96,7 @@ type decoding struct {
 // not change the frame. Damage is concealed and reported, and is not an error.
 // Decode may be called once. If it fails, a Read of an input may still be in progress.
 func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Frame) error) (*Report, error) {
-	if err := errors.Join(within("number of layers", o.Layers, 1, enhance.MaxLayers), within("number of threads", o.Threads, 1, par.MaxThreads)); err != nil {
+	if err := errors.Join(within("number of layers", o.Layers, 1, gof.MaxLayers), within("number of threads", o.Threads, 1, par.MaxThreads)); err != nil {
 		return nil, err
 	}
 	switch {
@@ -113,7 +112,7 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Fr
 		options: o, in: d.in, live: d.live, pool: par.New(o.Threads), emit: emit, report: newReport(d.first),
 		side: align.Video{Role: "side information", Source: o.SideInfo},
 	}
-	err := pipeline.Run(ctx, run.pool, coders.DecodingMemory(d.first, o.layersOf(d.first)), func(ctx context.Context, p *pipeline.Pipeline) error {
+	err := par.RunPipeline(ctx, run.pool, enhance.DecodingMemory(d.first, o.layersOf(d.first)), func(ctx context.Context, p *par.Pipeline) error {
 		return run.feed(ctx, p, d.first)
 	})
 	if err == nil && o.SideInfo != nil && run.report.Whole {
@@ -127,7 +126,7 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Fr
 }
 
 // feed starts a task for each GOF, from the one whose header is h.
-func (d *decoding) feed(ctx context.Context, p *pipeline.Pipeline, h *stream.Header) (err error) {
+func (d *decoding) feed(ctx context.Context, p *par.Pipeline, h *container.Header) (err error) {
 	var in *inbox
 	var format yuv.Format // of the last base layer
 	views := h.Views()
@@ -155,7 +154,7 @@ func (d *decoding) feed(ctx context.Context, p *pipeline.Pipeline, h *stream.Hea
 			return err
 		}
 		if h, lost, err = d.nextGOF(); errors.Is(err, io.EOF) {
-			return p.Start(1, func(then func(pipeline.Step)) error {
+			return p.Start(1, func(then func(par.Step)) error {
 				then(func() error { return d.repeatLast(lost, views) })
 				return nil
 			})
@@ -165,23 +164,23 @@ func (d *decoding) feed(ctx context.Context, p *pipeline.Pipeline, h *stream.Hea
 	}
 }
 
-func (d *decoding) nextGOF() (h *stream.Header, lost int, err error) {
+func (d *decoding) nextGOF() (h *container.Header, lost int, err error) {
 	if d.live == nil {
 		return d.in.NextGOF()
 	}
 	if lost, err = d.live.NextGOF(); err == nil {
-		d.in = stream.NewReader(d.live)
+		d.in = container.NewReader(d.live)
 		h, _, err = d.in.NextGOF()
 	}
 	return h, lost, err
 }
 
 // A mapped source knows the damage of the frame that it last gave, or returns nil.
-type mapped interface{ Damage() []enhance.Damage }
+type mapped interface{ Damage() []gof.Damage }
 
 // nextSide reads a GOF's worth of the video that stands in for the base layer.
-func (d *decoding) nextSide(h *stream.Header) ([]enhance.SideInfo, error) {
-	side := make([]enhance.SideInfo, h.Frames)
+func (d *decoding) nextSide(h *container.Header) ([]gof.SideInfo, error) {
+	side := make([]gof.SideInfo, h.Frames)
 	for i := range side {
 		frames, err := d.side.Next(1, h.Video.Format)
 		if err != nil {
@@ -197,9 +196,9 @@ func (d *decoding) nextSide(h *stream.Header) ([]enhance.SideInfo, error) {
 
 // receive fills an inbox and starts its task: at once if frames can be decoded
 // one by one, and otherwise when all is in, so that no thread waits for input.
-func (d *decoding) receive(ctx context.Context, p *pipeline.Pipeline, in *inbox) error {
+func (d *decoding) receive(ctx context.Context, p *par.Pipeline, in *inbox) error {
 	h := &in.gof.Header
-	task := func(then func(pipeline.Step)) error { return d.decodeGOF(ctx, in, then) }
+	task := func(then func(par.Step)) error { return d.decodeGOF(ctx, in, then) }
 	if h.Framewise {
 		if err := p.Start(h.Frames+2, task); err != nil {
 			return err

@@ -7,21 +7,20 @@ import (
 	"io"
 	"slices"
 
-	"github.com/wz-codec/wz/internal/align"
-	"github.com/wz-codec/wz/internal/baselayer"
-	"github.com/wz-codec/wz/internal/coders"
+	"github.com/wz-codec/wz/internal/base/align"
+	"github.com/wz-codec/wz/internal/base/baselayer"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/protect"
 	"github.com/wz-codec/wz/internal/enhance"
-	"github.com/wz-codec/wz/internal/par"
-	"github.com/wz-codec/wz/internal/pipeline"
-	"github.com/wz-codec/wz/internal/protect"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/enhance/gof"
+	"github.com/wz-codec/wz/internal/sys/par"
 	"github.com/wz-codec/wz/yuv"
 )
 
 // An Encoder turns video into a .wz stream.
 type Encoder struct {
 	options    Options
-	protection stream.Protection
+	protection container.Protection
 	pool       *par.Pool
 }
 
@@ -35,7 +34,7 @@ func NewEncoder(o Options) (*Encoder, error) {
 	if spec == ProtectStereo { // which differs only in the base layer's parity
 		spec = ProtectRS
 	}
-	protection, err := stream.ParseProtection(string(spec))
+	protection, err := container.ParseProtection(string(spec))
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +48,7 @@ type encoding struct {
 	coder  enhance.Coder
 	policy protect.Policy
 	rates  rateControl
-	out    *stream.Writer
+	out    *container.Writer
 	report *Report
 }
 
@@ -65,20 +64,20 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 		}
 		src, views = both, 2
 	}
-	h := stream.Header{
+	h := container.Header{
 		Video: src.Header(), First: views * o.Start, Frames: views * o.GOF, PacketSize: o.PacketSize, Stereo: views > 1,
 		Opens: true, ExternalBase: o.Base != nil, Layers: o.Layers, Protection: e.protection,
-		Code: slices.Index(coders.Codes, string(o.Code)), Preset: slices.Index(coders.Presets, string(o.Preset)),
+		Code: slices.Index(enhance.Codes, string(o.Code)), Preset: slices.Index(enhance.Presets, string(o.Preset)),
 	}
-	coders.Describe(&h)
+	enhance.Describe(&h)
 	if err := h.Validate(); err != nil {
 		return nil, err
 	}
-	coder, err := coders.For(&h)
+	coder, err := enhance.For(&h)
 	if err != nil {
 		return nil, err
 	}
-	run := &encoding{Encoder: e, coder: coder, rates: newRateControl(o), out: stream.NewWriter(w), report: newReport(&h)}
+	run := &encoding{Encoder: e, coder: coder, rates: newRateControl(o), out: container.NewWriter(w), report: newReport(&h)}
 	if o.Right != nil && !sameRate(o.Right.Header().Rate, h.View().Rate) {
 		run.report.Warnings = append(run.report.Warnings, fmt.Sprintf("the right view has %v frames/s, and is coded at the left's %v", o.Right.Header().Rate, h.View().Rate))
 	}
@@ -88,7 +87,7 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 			return nil, err
 		}
 	}
-	err = pipeline.Run(ctx, e.pool, coders.EncodingMemory(&h), func(ctx context.Context, p *pipeline.Pipeline) error {
+	err = par.RunPipeline(ctx, e.pool, enhance.EncodingMemory(&h), func(ctx context.Context, p *par.Pipeline) error {
 		return run.feed(ctx, p, src, h)
 	})
 	if err != nil {
@@ -100,7 +99,7 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 }
 
 // feed cuts the source into GOFs. It reads one frame ahead, to mark the last.
-func (e *encoding) feed(ctx context.Context, p *pipeline.Pipeline, src yuv.Source, h stream.Header) error {
+func (e *encoding) feed(ctx context.Context, p *par.Pipeline, src yuv.Source, h container.Header) error {
 	o, first, length := e.options, h.First, h.Frames
 	ahead, err := seek(src, first, h.Views())
 	if err != nil {
@@ -132,7 +131,7 @@ func (e *encoding) feed(ctx context.Context, p *pipeline.Pipeline, src yuv.Sourc
 			}
 		}
 		in := rawGOF{h, source, base}
-		err = p.Start(1, func(then func(pipeline.Step)) error { return e.encodeAhead(ctx, in, then) })
+		err = p.Start(1, func(then func(par.Step)) error { return e.encodeAhead(ctx, in, then) })
 		if err != nil {
 			return err
 		}
@@ -146,7 +145,7 @@ func (e *encoding) feed(ctx context.Context, p *pipeline.Pipeline, src yuv.Sourc
 
 // readGOF adds frames to the first until there are so many. A short video may fit in
 // memory where a GOF of the full length does not, so it checks frame by frame.
-func readGOF(src yuv.Source, h stream.Header, first *yuv.Frame, want, length int) ([]*yuv.Frame, error) {
+func readGOF(src yuv.Source, h container.Header, first *yuv.Frame, want, length int) ([]*yuv.Frame, error) {
 	frames := []*yuv.Frame{first}
 	for {
 		h.Frames = min(len(frames), length)
@@ -180,22 +179,22 @@ func seek(src yuv.Source, n, views int) (f *yuv.Frame, err error) {
 
 // A rawGOF is the frames of a GOF.
 type rawGOF struct {
-	header stream.Header
+	header container.Header
 	source []*yuv.Frame
 	base   []*yuv.Frame // nil unless it is external
 }
 
 // A codedGOF is ready to be written.
 type codedGOF struct {
-	*stream.GOF
-	stats          enhance.Stats
+	*container.GOF
+	stats          gof.Stats
 	basePSNR, psnr []yuv.PSNR
 }
 
 // encodeAhead codes a GOF while earlier ones are still in work, and then has it
 // written. They seldom change its budget. If they do it is coded again, so the
 // stream is the one that a single thread would make.
-func (e *encoding) encodeAhead(ctx context.Context, in rawGOF, then func(pipeline.Step)) error {
+func (e *encoding) encodeAhead(ctx context.Context, in rawGOF, then func(par.Step)) error {
 	expected := e.rates.budget(&in.header)
 	g, err := e.encodeGOF(ctx, in, expected)
 	if err != nil {
@@ -215,7 +214,7 @@ func (e *encoding) encodeAhead(ctx context.Context, in rawGOF, then func(pipelin
 
 // encodeGOF codes and protects a GOF.
 func (e *encoding) encodeGOF(ctx context.Context, in rawGOF, b budget) (_ *codedGOF, err error) {
-	g, source, base := stream.NewGOF(&in.header), in.source, in.base
+	g, source, base := container.NewGOF(&in.header), in.source, in.base
 	o, h := e.options, &g.Header
 	for _, f := range source {
 		if err := f.Validate(); err != nil {
@@ -230,7 +229,7 @@ func (e *encoding) encodeGOF(ctx context.Context, in rawGOF, b budget) (_ *coded
 			return nil, err
 		}
 	}
-	enhanced := &enhance.Encoded{Frames: base}
+	enhanced := &gof.Encoded{Frames: base}
 	if e.coder == nil {
 		e.policy.Single(g, b.base)
 	} else if enhanced, err = e.enhance(ctx, g, source, base, b.enhancement); err != nil {
@@ -262,7 +261,7 @@ func (e *encoding) write(g *codedGOF) error {
 
 // enhance puts the enhancement layers in g, and protects all of it. budget is
 // its bytes, if there is a rate.
-func (e *encoding) enhance(ctx context.Context, g *stream.GOF, source, base []*yuv.Frame, budget int) (*enhance.Encoded, error) {
+func (e *encoding) enhance(ctx context.Context, g *container.GOF, source, base []*yuv.Frame, budget int) (*gof.Encoded, error) {
 	o, h := e.options, &g.Header
 	switch {
 	case o.Rate > 0:
@@ -271,13 +270,13 @@ func (e *encoding) enhance(ctx context.Context, g *stream.GOF, source, base []*y
 	default:
 		budget = 2 * g.BareSize()
 	}
-	job := enhance.Job{
+	job := gof.Job{
 		Source: source, Base: base, Layers: h.Layers, Step: o.Step, Pool: e.pool,
-		BaseLoss: o.BaseLoss, Damaged: func(loss float64, seed uint64) ([]enhance.SideInfo, error) {
+		BaseLoss: o.BaseLoss, Damaged: func(loss float64, seed uint64) ([]gof.SideInfo, error) {
 			return baselayer.Damaged(&baselayer.GOF{Params: h.Params, Frames: g.Base, Stereo: h.Stereo}, h.Video.Format, loss, seed)
 		},
 	}
-	plan := e.policy.Plan(g, coders.Curve(h), budget)
+	plan := e.policy.Plan(g, enhance.Curve(h), budget)
 	plan.Brief(&job)
 	enhanced, err := e.coder.Encode(ctx, job)
 	if err != nil {

@@ -6,10 +6,10 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/channel"
-	"github.com/wz-codec/wz/internal/demo"
-	"github.com/wz-codec/wz/internal/extract"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/extract"
+	"github.com/wz-codec/wz/internal/lab/channel"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -32,7 +32,7 @@ const goldenFrames = 5
 func recipes() map[string]recipe {
 	all := smallRecipes()
 	addFullGOFs(all)
-	for _, name := range stream.SchemeNames {
+	for _, name := range container.SchemeNames {
 		// These have lost packets, so that their hashes depend on the parity.
 		o := wz.Options{Code: wz.CodeFGS, Loss: 0.25, Protect: wz.Protection(name), PacketSize: 100, Step: 12, GOF: 5}
 		all["protect-"+name] = recipe{options: o, channel: channel.Loss(0.1, 2)}
@@ -56,7 +56,7 @@ func smallRecipes() map[string]recipe {
 		"ldpc-8-layers": {options: wz.Options{Layers: 8, Step: 2, Frames: 2}},
 		"raptor":        {options: wz.Options{Code: wz.CodeRaptor, Loss: 0.2, Step: 8, PacketSize: 100}, channel: channel.Loss(0.1, 1)},
 		"raptor-paper":  {options: wz.Options{Code: wz.CodeRaptor, Preset: wz.PresetPaper, Step: 12}},
-		"repair":        {options: wz.Options{BaseLoss: 0.2, Step: 8, PacketSize: 80}, channel: channel.Only(stream.RoleBase, channel.Loss(0.15, 1))},
+		"repair":        {options: wz.Options{BaseLoss: 0.2, Step: 8, PacketSize: 80}, channel: channel.Only(container.RoleBase, channel.Loss(0.15, 1))},
 		"side-info":     {options: wz.Options{Base: source(goldenSide()), Step: 6}},
 		"stereo":        {stereo: true},
 		"stereo-loss":   {stereo: true, options: wz.Options{Code: wz.CodeNone, Loss: 0.2, PacketSize: 80}, channel: channel.Loss(0.1, 1)},
@@ -145,7 +145,7 @@ func hardCuts(frames []*yuv.Frame) {
 }
 
 // goldenSide is the side information of the stream that has no base layer: the source, coarsely rounded.
-func goldenSide() demo.Clip {
+func goldenSide() scene.Clip {
 	c := newClip(goldenFormat, goldenFrames)
 	for _, f := range c.Frames {
 		for i, v := range f.Planes[0].Pix {
@@ -164,7 +164,7 @@ func (r recipe) encode(t *testing.T) []byte {
 		r.options.GOF = cmp.Or(r.options.GOF, 4)
 	}
 	if r.stereo {
-		var right demo.Clip
+		var right scene.Clip
 		clip, right = clip.Views(8)
 		r.options.Right = source(right)
 	}
@@ -173,7 +173,7 @@ func (r recipe) encode(t *testing.T) []byte {
 		p = r.channel.Apply(p)
 	}
 	if r.cutTo > 0 {
-		return cut(t, p, func(w io.Writer, in *stream.Reader) error { return extract.Rate(w, in, r.cutTo) })
+		return cut(t, p, func(w io.Writer, in *container.Reader) error { return extract.Rate(w, in, r.cutTo) })
 	}
 	return p.bytes()
 }

@@ -9,10 +9,9 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/demo"
-	"github.com/wz-codec/wz/internal/ffmpeg"
-	"github.com/wz-codec/wz/internal/scene"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/lab/scene"
+	"github.com/wz-codec/wz/internal/sys/ffmpeg"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -21,14 +20,14 @@ var (
 	tiny = yuv.Format{Width: 64, Height: 48, Depth: 8}
 )
 
-func newClip(format yuv.Format, frames int) demo.Clip {
-	return demo.Clip{
+func newClip(format yuv.Format, frames int) scene.Clip {
+	return scene.Clip{
 		Header: yuv.Header{Format: format, Rate: yuv.Rate{Num: 30, Den: 1}, Tags: []string{"Ip", "Xnote"}},
 		Frames: scene.Frames(format, frames, 7),
 	}
 }
 
-func source(c demo.Clip) yuv.Source { return yuv.NewSource(c.Header, c.Frames) }
+func source(c scene.Clip) yuv.Source { return yuv.NewSource(c.Header, c.Frames) }
 
 // packets is a stream that remembers where each Write began.
 type packets [][]byte
@@ -41,7 +40,7 @@ func (p *packets) Write(b []byte) (int, error) {
 func (p packets) bytes() []byte { return slices.Concat(p...) }
 
 // encode uses the built-in base encoder by default, so that results do not depend on FFmpeg.
-func encode(t testing.TB, c demo.Clip, o wz.Options) (packets, *wz.Report) {
+func encode(t testing.TB, c scene.Clip, o wz.Options) (packets, *wz.Report) {
 	t.Helper()
 	o.BaseEncoder = cmp.Or(o.BaseEncoder, wz.BaseBuiltin)
 	e, err := wz.NewEncoder(o)
@@ -77,16 +76,16 @@ func decode(t testing.TB, data []byte, o wz.DecodeOptions) ([]*yuv.Frame, *wz.Re
 	return frames, report
 }
 
-func cut(t testing.TB, p packets, extract func(io.Writer, *stream.Reader) error) []byte {
+func cut(t testing.TB, p packets, extract func(io.Writer, *container.Reader) error) []byte {
 	t.Helper()
 	var out bytes.Buffer
-	if err := extract(&out, stream.NewReader(bytes.NewReader(p.bytes()))); err != nil {
+	if err := extract(&out, container.NewReader(bytes.NewReader(p.bytes()))); err != nil {
 		t.Fatal(err)
 	}
 	return out.Bytes()
 }
 
-func psnr(t *testing.T, c demo.Clip, frames []*yuv.Frame) float64 {
+func psnr(t *testing.T, c scene.Clip, frames []*yuv.Frame) float64 {
 	t.Helper()
 	if len(frames) != len(c.Frames) {
 		t.Fatalf("%d frames, want %d", len(frames), len(c.Frames))
@@ -109,7 +108,7 @@ func runFFmpeg(t *testing.T, input []byte, args ...string) []byte {
 	return out
 }
 
-func y4m(t *testing.T, c demo.Clip) []byte {
+func y4m(t *testing.T, c scene.Clip) []byte {
 	t.Helper()
 	var buf bytes.Buffer
 	if err := c.WriteY4M(&buf); err != nil {

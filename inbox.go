@@ -3,8 +3,8 @@ package wz
 import (
 	"context"
 
-	"github.com/wz-codec/wz/internal/enhance"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -12,12 +12,12 @@ import (
 // decodes it. Its getters wait for what they return, and return nil once ctx ends.
 type inbox struct {
 	ctx     context.Context
-	gof     *stream.GOF
-	arrived map[stream.Slot]chan struct{} // each is closed when its unit is in gof
-	full    chan struct{}                 // closed when all are
+	gof     *container.GOF
+	arrived map[container.Slot]chan struct{} // each is closed when its unit is in gof
+	full    chan struct{}                    // closed when all are
 
-	side       []enhance.SideInfo // frames given in place of the base layer
-	lostBefore int                // frames lost between the GOF before and this one
+	side       []gof.SideInfo // frames given in place of the base layer
+	lostBefore int            // frames lost between the GOF before and this one
 
 	concealed int // macroblocks of the side information
 
@@ -25,9 +25,9 @@ type inbox struct {
 	baseBefore, lastBase chan *yuv.Frame
 }
 
-func newInbox(ctx context.Context, h *stream.Header, lostBefore int, before *inbox) *inbox {
+func newInbox(ctx context.Context, h *container.Header, lostBefore int, before *inbox) *inbox {
 	in := &inbox{
-		ctx: ctx, gof: stream.NewGOF(h), arrived: map[stream.Slot]chan struct{}{}, full: make(chan struct{}),
+		ctx: ctx, gof: container.NewGOF(h), arrived: map[container.Slot]chan struct{}{}, full: make(chan struct{}),
 		lostBefore: lostBefore, lastBase: make(chan *yuv.Frame, 1),
 	}
 	for _, s := range h.Slots() {
@@ -39,7 +39,7 @@ func newInbox(ctx context.Context, h *stream.Header, lostBefore int, before *inb
 	return in
 }
 
-func (in *inbox) fill(r *stream.Reader) error {
+func (in *inbox) fill(r *container.Reader) error {
 	for range in.arrived {
 		u, err := r.NextUnit()
 		if err != nil {
@@ -62,7 +62,7 @@ func (in *inbox) wait(event chan struct{}) bool {
 }
 
 func (in *inbox) slices(frame int) [][]byte {
-	if !in.wait(in.arrived[stream.Slot{Index: frame}]) {
+	if !in.wait(in.arrived[container.Slot{Index: frame}]) {
 		return nil
 	}
 	return in.gof.Base[frame]
@@ -70,7 +70,7 @@ func (in *inbox) slices(frame int) [][]byte {
 
 // unit counts layers from 0, as enhancement coders do.
 func (in *inbox) unit(layer, i int) []byte {
-	slot := stream.Slot{Layer: layer + 1, Index: i}
+	slot := container.Slot{Layer: layer + 1, Index: i}
 	if in.gof.Header.Rateless {
 		slot.Index = 0
 	}
@@ -81,16 +81,16 @@ func (in *inbox) unit(layer, i int) []byte {
 }
 
 func (in *inbox) control() []byte {
-	if !in.wait(in.arrived[stream.Slot{Layer: 1}]) {
+	if !in.wait(in.arrived[container.Slot{Layer: 1}]) {
 		return nil
 	}
 	return in.gof.Control
 }
 
 // count notes the concealed macroblocks of a frame, and returns it.
-func (in *inbox) count(f enhance.SideInfo) enhance.SideInfo {
+func (in *inbox) count(f gof.SideInfo) gof.SideInfo {
 	for _, d := range f.Damage {
-		if d == enhance.Lost {
+		if d == gof.Lost {
 			in.concealed++
 		}
 	}

@@ -8,11 +8,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/wz-codec/wz/internal/coders"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/protect"
 	"github.com/wz-codec/wz/internal/enhance"
-	"github.com/wz-codec/wz/internal/par"
-	"github.com/wz-codec/wz/internal/protect"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/enhance/gof"
+	"github.com/wz-codec/wz/internal/sys/par"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -150,10 +150,10 @@ const maxRate = 1e8 // kb/s
 
 func (o Options) validate() error {
 	checks := []error{
-		oneOf("code", string(o.Code), coders.Codes),
-		oneOf("preset", string(o.Preset), coders.Presets),
+		oneOf("code", string(o.Code), enhance.Codes),
+		oneOf("preset", string(o.Preset), enhance.Presets),
 		oneOf("base encoder", string(o.BaseEncoder), []string{string(BaseAuto), string(BaseBuiltin), string(BaseX264)}),
-		within("number of layers", o.Layers, 1, enhance.MaxLayers),
+		within("number of layers", o.Layers, 1, gof.MaxLayers),
 		within("rate", o.Rate, 0, maxRate),
 		within("step", o.Step, 0.25, 255),
 		within("base QP", o.BaseQP, 1, 51),
@@ -163,8 +163,8 @@ func (o Options) validate() error {
 		within("top of the range of loss", o.LossUpTo, o.Loss, protect.MaxLoss),
 		within("first frame", o.Start, 0, 1<<30),
 		within("number of frames", o.Frames, 1, 1<<30),
-		within("GOF length", o.GOF, 1, stream.MaxFrames),
-		within("packet size", o.PacketSize, stream.MinPacketSize, stream.MaxPacketSize),
+		within("GOF length", o.GOF, 1, container.MaxFrames),
+		within("packet size", o.PacketSize, container.MinPacketSize, container.MaxPacketSize),
 		within("number of threads", o.Threads, 1, par.MaxThreads),
 	}
 	switch {
@@ -174,8 +174,8 @@ func (o Options) validate() error {
 		return errors.New("give only one of a base QP, a base rate and an existing base")
 	case o.Right != nil && (o.Base != nil || o.BaseEncoder == BaseX264):
 		return errors.New("only the builtin base encoder codes two views, so stereo takes neither x264 nor an existing base")
-	case o.Right != nil && o.GOF > stream.MaxFrames/2:
-		return fmt.Errorf("the GOF length is %d, but must be at most %d for stereo", o.GOF, stream.MaxFrames/2)
+	case o.Right != nil && o.GOF > container.MaxFrames/2:
+		return fmt.Errorf("the GOF length is %d, but must be at most %d for stereo", o.GOF, container.MaxFrames/2)
 	case o.Right == nil && o.Protect == ProtectStereo:
 		return errors.New("protection stereo is for two views; give a right view, or choose another")
 	case o.BaseLoss != 0 && (o.Code == CodeFGS || o.Code == CodeNone || o.Base != nil):

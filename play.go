@@ -3,17 +3,17 @@ package wz
 import (
 	"context"
 
-	"github.com/wz-codec/wz/internal/baselayer"
-	"github.com/wz-codec/wz/internal/coders"
+	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/enhance"
-	"github.com/wz-codec/wz/internal/pipeline"
+	"github.com/wz-codec/wz/internal/enhance/gof"
+	"github.com/wz-codec/wz/internal/sys/par"
 	"github.com/wz-codec/wz/yuv"
 )
 
 // decodeGOF decodes what arrives in an inbox, and has its frames emitted in turn.
-func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(pipeline.Step)) error {
+func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(par.Step)) error {
 	h := &in.gof.Header
-	coder, err := coders.For(h)
+	coder, err := enhance.For(h)
 	if err != nil {
 		return err
 	}
@@ -36,9 +36,9 @@ func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(pipeline.
 	if err != nil {
 		return err
 	}
-	var stats enhance.Stats
+	var stats gof.Stats
 	if layers > 0 {
-		stats, err = coder.Decode(ctx, enhance.Received{
+		stats, err = coder.Decode(ctx, gof.Received{
 			Format: h.Video.Format, Frames: h.Frames, Layers: layers, SideInfo: sideInfo, Pool: d.pool,
 			Unit: in.unit, Control: in.control,
 		}, emit)
@@ -57,13 +57,13 @@ func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(pipeline.
 }
 
 // sideInfoOf returns the function that gives a GOF's side information, in order.
-func sideInfoOf(in *inbox) (func(i int) (enhance.SideInfo, error), error) {
+func sideInfoOf(in *inbox) (func(i int) (gof.SideInfo, error), error) {
 	if in.side != nil {
-		return func(i int) (enhance.SideInfo, error) { return in.count(in.side[i]), nil }, nil
+		return func(i int) (gof.SideInfo, error) { return in.count(in.side[i]), nil }, nil
 	}
 	h := &in.gof.Header
 	base, err := baselayer.NewDecoder(&baselayer.GOF{Params: h.Params, Stereo: h.Stereo}, h.Video.Format, in.previousBase)
-	return func(i int) (enhance.SideInfo, error) {
+	return func(i int) (gof.SideInfo, error) {
 		f := base.Decode(in.slices(i))
 		if i == h.Frames-h.Views() {
 			in.lastBase <- f.Frame
@@ -72,7 +72,7 @@ func sideInfoOf(in *inbox) (func(i int) (enhance.SideInfo, error), error) {
 	}, err
 }
 
-func passThrough(frames int, get func(i int) (enhance.SideInfo, error), emit func(*yuv.Frame) error) error {
+func passThrough(frames int, get func(i int) (gof.SideInfo, error), emit func(*yuv.Frame) error) error {
 	for i := range frames {
 		f, err := get(i)
 		if err == nil {

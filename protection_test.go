@@ -8,10 +8,10 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/channel"
-	"github.com/wz-codec/wz/internal/enhance"
-	"github.com/wz-codec/wz/internal/extract"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/extract"
+	"github.com/wz-codec/wz/internal/enhance/gof"
+	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -50,11 +50,11 @@ func TestProtection(t *testing.T) {
 			}
 
 			two, _ := decode(t, coded.bytes(), wz.DecodeOptions{Layers: 2})
-			short := cut(t, coded, func(w io.Writer, r *stream.Reader) error { return extract.Layers(w, r, 2) })
+			short := cut(t, coded, func(w io.Writer, r *container.Reader) error { return extract.Layers(w, r, 2) })
 			if again, _ := decode(t, short, wz.DecodeOptions{}); !reflect.DeepEqual(again, two) {
 				t.Error("a stream cut to two layers decodes differently")
 			}
-			short = cut(t, coded, func(w io.Writer, r *stream.Reader) error { return extract.Rate(w, r, rate*2/3) })
+			short = cut(t, coded, func(w io.Writer, r *container.Reader) error { return extract.Rate(w, r, rate*2/3) })
 			frames, report = decode(t, short, wz.DecodeOptions{})
 			if beyondBare(short) > 1.01*rate*2/3 || len(report.Bytes) < 2 || report.BaseProtection < sent.BaseProtection*9/10 || len(report.Warnings) > 0 {
 				t.Errorf("cut to %.1f kb/s and %.2f dB: %+v", beyondBare(short), psnr(t, c, frames), report)
@@ -87,8 +87,8 @@ func TestConcealmentIsCounted(t *testing.T) {
 // mappedSource claims that the first macroblock of every frame was concealed.
 type mappedSource struct{ yuv.Source }
 
-func (mappedSource) Damage() []enhance.Damage {
-	return append([]enhance.Damage{enhance.Lost}, make([]enhance.Damage, 11)...)
+func (mappedSource) Damage() []gof.Damage {
+	return append([]gof.Damage{gof.Lost}, make([]gof.Damage, 11)...)
 }
 
 func TestSideInfoBringsItsDamageMap(t *testing.T) {

@@ -1,8 +1,8 @@
 package wz
 
 import (
-	"github.com/wz-codec/wz/internal/reservoir"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/reservoir"
 )
 
 // A budget is the bytes that a GOF may have of Options.BaseRate and of Options.Rate.
@@ -16,13 +16,13 @@ func newRateControl(o Options) rateControl {
 }
 
 // budget returns that of a GOF. It is final once all GOFs before it are settled.
-func (r rateControl) budget(h *stream.Header) budget {
+func (r rateControl) budget(h *container.Header) budget {
 	return budget{r.base.Budget(h), r.enhancement.Budget(h)}
 }
 
 // settle charges the next GOF to the rates. Protection counts with the
 // enhancement, if there is one.
-func (r rateControl) settle(g *stream.GOF) {
+func (r rateControl) settle(g *container.GOF) {
 	total := g.Size()
 	base := total
 	if g.Header.Layers > 0 {

@@ -7,13 +7,13 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/demo"
-	"github.com/wz-codec/wz/internal/extract"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/extract"
+	"github.com/wz-codec/wz/internal/lab/scene"
 )
 
 // withBlank returns 20 frames of the scene, with those from first to the twelfth at one level.
-func withBlank(first int, level uint16) demo.Clip {
+func withBlank(first int, level uint16) scene.Clip {
 	c := newClip(tiny, 20)
 	for _, f := range c.Frames[first:12] {
 		for _, plane := range f.Planes {
@@ -36,7 +36,7 @@ func TestLaterGOFsSpendWhatBlankOnesLeave(t *testing.T) {
 		"base":      {BaseRate: rate, Code: wz.CodeNone},
 		"both":      {Rate: rate / 2, BaseRate: rate / 2, Code: wz.CodeFGS},
 	} {
-		for place, c := range map[string]demo.Clip{"leader": withBlank(0, 16), "pause": withBlank(4, 128)} {
+		for place, c := range map[string]scene.Clip{"leader": withBlank(0, 16), "pause": withBlank(4, 128)} {
 			t.Run(name+" "+place, func(t *testing.T) {
 				o.GOF, o.Threads = 4, 1
 				coded, report := encode(t, c, o)
@@ -61,7 +61,7 @@ func TestLaterGOFsSpendWhatBlankOnesLeave(t *testing.T) {
 
 func TestExtractAtTheEncodedRateKeepsAll(t *testing.T) {
 	coded, _ := encode(t, withBlank(0, 16), wz.Options{Code: wz.CodeFGS, Rate: 150, GOF: 4})
-	kept := cut(t, coded, func(w io.Writer, r *stream.Reader) error { return extract.Rate(w, r, 150) })
+	kept := cut(t, coded, func(w io.Writer, r *container.Reader) error { return extract.Rate(w, r, 150) })
 	if !bytes.Equal(kept, coded.bytes()) {
 		t.Errorf("%d bytes of %d were kept", len(kept), len(coded.bytes()))
 	}
@@ -75,7 +75,7 @@ func TestConstantRate(t *testing.T) {
 		t.Error("the buffer changes a clip that can use every share")
 	}
 	coded, report := encode(t, withBlank(0, 16), o)
-	err := stream.NewReader(bytes.NewReader(coded.bytes())).EachGOF(func(g *stream.GOF) error {
+	err := container.NewReader(bytes.NewReader(coded.bytes())).EachGOF(func(g *container.GOF) error {
 		if got, share := g.Size()-g.BareSize(), g.Header.Budget(o.Rate); got > share {
 			t.Errorf("the GOF at frame %d has %d bytes for a share of %d", g.Header.First, got, share)
 		}

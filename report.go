@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/wz-codec/wz/internal/coders"
+	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/enhance"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -58,13 +58,13 @@ type Damage struct {
 	FrozenFrames         int // repeats of the frame before, for GOFs that were lost whole
 }
 
-func newReport(h *stream.Header) *Report {
-	code, preset := coders.Names(h)
+func newReport(h *container.Header) *Report {
+	code, preset := enhance.Names(h)
 	return &Report{Video: h.View(), Stereo: h.Stereo, Code: Code(code), Preset: Preset(preset)}
 }
 
 // addGOF counts a GOF's base layer and the given number of layers above it.
-func (r *Report) addGOF(g *stream.GOF, layers int, stats enhance.Stats) {
+func (r *Report) addGOF(g *container.GOF, layers int, stats gof.Stats) {
 	r.Bytes = g.AddSizes(r.Bytes, layers)
 	r.BaseProtection += int64(g.BaseProtection())
 	if rate := g.Header.View().Rate; !sameRate(rate, r.Video.Rate) {
@@ -81,13 +81,13 @@ func (r *Report) addGOF(g *stream.GOF, layers int, stats enhance.Stats) {
 }
 
 // addFrames counts the frames of an encoded GOF, with the quality of its base layer and of all layers.
-func (r *Report) addFrames(h *stream.Header, base, all []yuv.PSNR) {
+func (r *Report) addFrames(h *container.Header, base, all []yuv.PSNR) {
 	r.Frames += h.Frames / h.Views()
 	r.BasePSNR, r.PSNR = append(r.BasePSNR, everyView(base, h, 0)...), append(r.PSNR, everyView(all, h, 0)...)
 	r.RightBasePSNR, r.RightPSNR = append(r.RightBasePSNR, everyView(base, h, 1)...), append(r.RightPSNR, everyView(all, h, 1)...)
 }
 
-func (r *Report) addDamage(d stream.Damage) {
+func (r *Report) addDamage(d container.Damage) {
 	r.Damage.LostPackets, r.Damage.RepairedPackets, r.Damage.LostHeaders = d.Lost, d.Repaired, d.Guessed
 	r.Warnings = append(r.Warnings, d.Warnings()...)
 	if n := r.Damage.FrozenFrames; n > 0 {

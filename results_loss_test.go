@@ -14,9 +14,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/channel"
-	"github.com/wz-codec/wz/internal/demo"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/lab/channel"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -31,11 +31,11 @@ func independent(p float64) link {
 
 // A sending is a clip's stream, on an x264 base layer.
 type sending struct {
-	clip    demo.Clip
+	clip    scene.Clip
 	packets packets
 }
 
-func send(b *testing.B, c demo.Clip, o wz.Options) sending {
+func send(b *testing.B, c scene.Clip, o wz.Options) sending {
 	b.Helper()
 	o.BaseEncoder = wz.BaseX264
 	e, err := wz.NewEncoder(o)
@@ -78,7 +78,7 @@ func (s sending) over(b *testing.B, l link, o wz.DecodeOptions) []float64 {
 	for i := range psnr {
 		data := slices.Concat(l(i).Apply(s.packets)...)
 		var content []byte
-		_ = stream.NewReader(bytes.NewReader(data)).EachGOF(func(g *stream.GOF) error { // quality deals with errors
+		_ = container.NewReader(bytes.NewReader(data)).EachGOF(func(g *container.GOF) error { // quality deals with errors
 			content = fmt.Appendf(content, "%x %x %x", g.Base, g.Layers, g.Control)
 			return nil
 		})
@@ -102,7 +102,7 @@ func summarise(b *testing.B, name string, psnr []float64) {
 	b.ReportMetric(stat.Quantile(0.05, stat.Empirical, slices.Sorted(slices.Values(psnr)), nil), name+"-p5")
 }
 
-func eachClip(b *testing.B, mode string, f func(*testing.B, demo.Clip)) {
+func eachClip(b *testing.B, mode string, f func(*testing.B, scene.Clip)) {
 	for _, name := range benchmarkSet {
 		b.Run(mode+"/"+name, func(b *testing.B) { f(b, readClip(b, name+".y4m", 20)) })
 	}
@@ -121,7 +121,7 @@ func BenchmarkSeparateLT(b *testing.B) {
 		{"ml-low", wz.Options{Protect: wz.ProtectLT}, 1.7}, {"ml-high", wz.Options{Protect: wz.ProtectLT}, 2},
 		{"peeling-low", wz.Options{Protect: peeling}, 2.4}, {"peeling-high", wz.Options{Protect: peeling}, 3.4},
 	} {
-		eachClip(b, s.name, func(b *testing.B, c demo.Clip) {
+		eachClip(b, s.name, func(b *testing.B, c scene.Clip) {
 			s.o.Loss, s.o.PacketSize, s.o.Rate = 0.1, 200, s.times*send(b, c, wz.Options{Code: wz.CodeNone, PacketSize: 200}).kbps()
 			sent := send(b, c, s.o)
 			b.ReportMetric(sent.kbps(), "kb/s")
@@ -134,7 +134,7 @@ func BenchmarkSeparateLT(b *testing.B) {
 // BenchmarkHeavyLoss reports how far streams stay above their own concealed base layer.
 func BenchmarkHeavyLoss(b *testing.B) {
 	for name, o := range map[string]wz.Options{"raptor": {Code: wz.CodeRaptor, Loss: 0.1, Protect: wz.ProtectRS}, "unprotected": {}} {
-		eachClip(b, name, func(b *testing.B, c demo.Clip) {
+		eachClip(b, name, func(b *testing.B, c scene.Clip) {
 			o.PacketSize = 200
 			s := send(b, c, o)
 			for _, percent := range []int{10, 30, 50} {

@@ -8,10 +8,10 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/demo"
-	"github.com/wz-codec/wz/internal/extract"
-	"github.com/wz-codec/wz/internal/input"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/cli/input"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/extract"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -19,7 +19,7 @@ import (
 
 var benchmarkSet = []string{"foreman", "coastguard", "news", "football", "mother_daughter"}
 
-func readClip(b *testing.B, name string, frames int) demo.Clip {
+func readClip(b *testing.B, name string, frames int) scene.Clip {
 	b.Helper()
 	dir := os.Getenv("WZ_TESTDATA")
 	if dir == "" {
@@ -30,7 +30,7 @@ func readClip(b *testing.B, name string, frames int) demo.Clip {
 		b.Fatal(err)
 	}
 	defer video.Close()
-	clip := demo.Clip{Header: video.Header()}
+	clip := scene.Clip{Header: video.Header()}
 	clip.Header.Rate = yuv.Rate{Num: 30, Den: 1}
 	if clip.Frames, err = yuv.ReadFrames(video, frames); err != nil {
 		b.Fatal(err)
@@ -40,13 +40,13 @@ func readClip(b *testing.B, name string, frames int) demo.Clip {
 
 // BenchmarkCuts cuts a stream at 20 rates, and reports the least rise in PSNR from one to the next.
 func BenchmarkCuts(b *testing.B) {
-	eachClip(b, "default", func(b *testing.B, c demo.Clip) {
+	eachClip(b, "default", func(b *testing.B, c scene.Clip) {
 		const cuts = 20
 		s := send(b, c, wz.Options{})
 		full := s.kbps() - send(b, c, wz.Options{Code: wz.CodeNone}).kbps()
 		before, least := s.quality(b, s.packets.bytes(), wz.DecodeOptions{BaseOnly: true}), math.Inf(1)
 		for i := 1; i <= cuts; i++ {
-			psnr := s.quality(b, cut(b, s.packets, func(w io.Writer, in *stream.Reader) error {
+			psnr := s.quality(b, cut(b, s.packets, func(w io.Writer, in *container.Reader) error {
 				return extract.Rate(w, in, full*float64(i)/cuts+0.1)
 			}), wz.DecodeOptions{})
 			if before, least = psnr, min(least, psnr-before); i == cuts/2 {

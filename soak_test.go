@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/channel"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -27,14 +27,14 @@ const (
 type specimen struct {
 	name    string
 	packets packets
-	gofs    []*stream.GOF
+	gofs    []*container.GOF
 	frames  []*yuv.Frame
 	planes  int
 }
 
 func specimens(t testing.TB) (all []specimen) {
 	c := newClip(yuv.Format{Width: 32, Height: 32, Depth: 8}, soakFrames)
-	packed := stream.SchemeNames[stream.LT+1:]
+	packed := container.SchemeNames[container.LT+1:]
 	for i, o := range []wz.Options{
 		{Code: wz.CodeNone}, {Code: wz.CodeFGS}, {Code: wz.CodeLDPC}, {Code: wz.CodeRaptor},
 		{Code: wz.CodeFGS, Preset: wz.PresetRealtime}, {Code: wz.CodeLDPC, Preset: wz.PresetRealtime},
@@ -58,8 +58,8 @@ func specimens(t testing.TB) (all []specimen) {
 	return all
 }
 
-func readGOFs(data []byte) (gofs []*stream.GOF) {
-	_ = stream.NewReader(bytes.NewReader(data)).EachGOF(func(g *stream.GOF) error { // the decoder meets the same error
+func readGOFs(data []byte) (gofs []*container.GOF) {
+	_ = container.NewReader(bytes.NewReader(data)).EachGOF(func(g *container.GOF) error { // the decoder meets the same error
 		gofs = append(gofs, g)
 		return nil
 	})
@@ -83,7 +83,7 @@ func soak(t testing.TB, all []specimen, seed uint64) {
 	frames, report, err := tryDecode(t, arrived.bytes(), wz.DecodeOptions{Threads: 1})
 	least, playable := s.framesKnown(arrived)
 	switch {
-	case !playable && errors.Is(err, stream.ErrInvalid):
+	case !playable && errors.Is(err, container.ErrInvalid):
 		return
 	case err == nil && (len(frames) < least || len(frames) > soakFrames):
 		err = fmt.Errorf("%d frames, want %d to %d", len(frames), least, soakFrames)
@@ -98,15 +98,15 @@ func soak(t testing.TB, all []specimen, seed uint64) {
 // framesKnown returns how many frames the intact packets show there to be, and
 // whether they include a header.
 func (s specimen) framesKnown(arrived packets) (frames int, playable bool) {
-	opening, _ := stream.LabelOf(s.packets[0])
+	opening, _ := container.LabelOf(s.packets[0])
 	first, end := soakFrames, 0
 	for _, p := range arrived {
-		l, intact := stream.LabelOf(p)
+		l, intact := container.LabelOf(p)
 		if !intact {
 			continue
 		}
 		start, shown := int(l.Tag-opening.Tag)*soakGOF, 1
-		if l.Role == stream.RoleBase {
+		if l.Role == container.RoleBase {
 			shown += l.Slot.Index
 		} else if isHeader(p) {
 			playable, shown = true, soakGOF
@@ -118,7 +118,7 @@ func (s specimen) framesKnown(arrived packets) (frames int, playable bool) {
 
 // check fails if the reader made up any bytes, or if planes that all decoded from a
 // whole base layer give another picture than was sent.
-func (s specimen) check(got []*stream.GOF, frames []*yuv.Frame, report *wz.Report) error {
+func (s specimen) check(got []*container.GOF, frames []*yuv.Frame, report *wz.Report) error {
 	whole := len(got) == len(s.gofs)
 	for _, g := range got {
 		sent := s.gofs[g.Header.First/soakGOF]

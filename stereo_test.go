@@ -9,14 +9,14 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/channel"
-	"github.com/wz-codec/wz/internal/demo"
-	"github.com/wz-codec/wz/internal/extract"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/extract"
+	"github.com/wz-codec/wz/internal/lab/channel"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/yuv"
 )
 
-func newViews(frames int) (left, right demo.Clip) {
+func newViews(frames int) (left, right scene.Clip) {
 	return newClip(yuv.Format{Width: 72, Height: 48, Depth: 8}, frames).Views(8)
 }
 
@@ -38,7 +38,7 @@ func TestStereoEnhancesBothViews(t *testing.T) {
 			t.Errorf("the report is %+v", report)
 		}
 		for i, v := range [][2][]*yuv.Frame{{baseL, l}, {baseR, r}} {
-			want := demo.Clip{Frames: []demo.Clip{left, right}[i].Frames[1:]}
+			want := scene.Clip{Frames: []scene.Clip{left, right}[i].Frames[1:]}
 			if base, all := psnr(t, want, v[0]), psnr(t, want, v[1]); base < 28 || all <= base && o.Code != wz.CodeNone {
 				t.Errorf("view %d: %.2f dB on a base layer of %.2f", i, all, base)
 			}
@@ -70,8 +70,8 @@ func TestStereoProtection(t *testing.T) {
 	if kbps := left.Header.Rate.Kbps(int64(len(p.bytes())), 6); kbps < 291 || kbps > 309 {
 		t.Errorf("%.1f kb/s, want 300", kbps)
 	}
-	cut(t, p, func(_ io.Writer, r *stream.Reader) error {
-		return r.EachGOF(func(g *stream.GOF) error {
+	cut(t, p, func(_ io.Writer, r *container.Reader) error {
+		return r.EachGOF(func(g *container.GOF) error {
 			if parity := g.Header.ViewParity; slices.Min(parity[:]) == 0 || g.Size() != len(p.bytes()) {
 				t.Errorf("parity %v, and a size of %d for %d bytes", parity, g.Size(), len(p.bytes()))
 			}

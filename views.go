@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/wz-codec/wz/internal/align"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/base/align"
+	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -65,7 +65,7 @@ func (p *pair) Read() (*yuv.Frame, error) {
 }
 
 // everyView returns what a list in the order of a stream's frames has for one view.
-func everyView(all []yuv.PSNR, h *stream.Header, view int) (one []yuv.PSNR) {
+func everyView(all []yuv.PSNR, h *container.Header, view int) (one []yuv.PSNR) {
 	for i := view; i < len(all) && view < h.Views(); i += h.Views() {
 		one = append(one, all[i])
 	}

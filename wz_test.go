@@ -16,9 +16,9 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/demo"
-	"github.com/wz-codec/wz/internal/extract"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/extract"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -43,7 +43,7 @@ func TestLayersAndRates(t *testing.T) {
 				t.Errorf("%d layers: %.2f dB after %.2f; %+v", k, quality, last, report)
 			}
 			last = quality
-			short := cut(t, coded, func(w io.Writer, r *stream.Reader) error { return extract.Layers(w, r, k) })
+			short := cut(t, coded, func(w io.Writer, r *container.Reader) error { return extract.Layers(w, r, k) })
 			if again, _ := decode(t, short, wz.DecodeOptions{}); !reflect.DeepEqual(again, frames) {
 				t.Errorf("a stream cut to %d layers decodes differently", k)
 			}
@@ -58,7 +58,7 @@ func TestLayersAndRates(t *testing.T) {
 
 		last = 0
 		for limit := 0.0; limit < rate; limit += 77 {
-			short := cut(t, coded, func(w io.Writer, r *stream.Reader) error { return extract.Rate(w, r, limit) })
+			short := cut(t, coded, func(w io.Writer, r *container.Reader) error { return extract.Rate(w, r, limit) })
 			frames, _ := decode(t, short, wz.DecodeOptions{})
 			if quality := psnr(t, c, frames); quality < last || enhancement(short) > limit {
 				t.Errorf("cut to %v kb/s: %.1f kb/s, and %.2f dB after %.2f", limit, enhancement(short), quality, last)
@@ -135,18 +135,18 @@ func TestSideInfoFromAnotherCodec(t *testing.T) {
 func TestExternalBase(t *testing.T) {
 	c := newClip(tiny, 7)
 	coded, _ := encode(t, c, wz.Options{Code: wz.CodeNone, BaseQP: 40})
-	base := demo.Clip{Header: c.Header}
+	base := scene.Clip{Header: c.Header}
 	base.Frames, _ = decode(t, coded.bytes(), wz.DecodeOptions{})
 	coded, _ = encode(t, c, wz.Options{Base: source(base), Start: 2, GOF: 3})
 	frames, report := decode(t, coded.bytes(), wz.DecodeOptions{SideInfo: source(base)})
-	tail := demo.Clip{Frames: c.Frames[2:]}
+	tail := scene.Clip{Frames: c.Frames[2:]}
 	if before, after := psnr(t, tail, base.Frames[2:]), psnr(t, tail, frames); after < before+2 || report.FailedPlanes > 0 {
 		t.Errorf("%.2f dB from a base of %.2f; %+v", after, before, report)
 	}
 	if _, _, err := tryDecode(t, coded.bytes(), wz.DecodeOptions{}); !errors.Is(err, wz.ErrNeedSideInfo) {
 		t.Errorf("with no side information: %v", err)
 	}
-	for cause, side := range map[string]demo.Clip{"too short": newClip(tiny, 6), "too long": newClip(tiny, 8), "176x144": newClip(qcif, 3)} {
+	for cause, side := range map[string]scene.Clip{"too short": newClip(tiny, 6), "too long": newClip(tiny, 8), "176x144": newClip(qcif, 3)} {
 		if _, _, err := tryDecode(t, coded.bytes(), wz.DecodeOptions{SideInfo: source(side)}); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("got %v, want %q", err, cause)
 		}
@@ -166,7 +166,7 @@ func TestFFmpegAgrees(t *testing.T) {
 	if err := os.WriteFile(path, y4m(t, c), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	stats := runFFmpeg(t, y4m(t, demo.Clip{Header: c.Header, Frames: frames}), "-i", path, "-lavfi", "psnr,metadata=print:file=-", "-f", "null")
+	stats := runFFmpeg(t, y4m(t, scene.Clip{Header: c.Header, Frames: frames}), "-i", path, "-lavfi", "psnr,metadata=print:file=-", "-f", "null")
 	found := regexp.MustCompile(`psnr\.psnr\.y=([\d.]+)`).FindAllSubmatch(stats, -1)
 	if len(found) != len(frames) {
 		t.Fatalf("FFmpeg printed %q", stats)

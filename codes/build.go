@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/codes/profiles"
-	"github.com/wz-codec/wz/internal/intmath"
-	"github.com/wz-codec/wz/internal/rng"
+	"github.com/wz-codec/wz/internal/coding/fixed"
+	"github.com/wz-codec/wz/internal/coding/rng"
 )
 
 const (
@@ -58,9 +58,9 @@ func (b *Builder) Build(n, m int, p profiles.Profile, seed uint64) (*Graph, erro
 		return nil, err
 	}
 	g := &b.graph
-	g.Z = min(liftStep*intmath.CeilDiv(m, liftStep*targetRows), maxLift)
-	g.Columns = intmath.CeilDiv(n, g.Z)
-	g.Rows = resize(g.Rows, intmath.CeilDiv(m, g.Z))
+	g.Z = min(liftStep*fixed.CeilDiv(m, liftStep*targetRows), maxLift)
+	g.Columns = fixed.CeilDiv(n, g.Z)
+	g.Rows = resize(g.Rows, fixed.CeilDiv(m, g.Z))
 	for i := range g.Rows {
 		g.Rows[i] = g.Rows[i][:0]
 	}

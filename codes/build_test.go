@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz/codes/profiles"
-	"github.com/wz-codec/wz/internal/intmath"
+	"github.com/wz-codec/wz/internal/coding/fixed"
 )
 
 var irregular = profiles.Profile{Lead: 2000, Lambda: []profiles.Term{
@@ -129,7 +129,7 @@ func TestAnyProfileAndSize(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if g.Z%64 != 0 || g.Columns != intmath.CeilDiv(n, g.Z) || len(g.Rows) != intmath.CeilDiv(m, g.Z) {
+		if g.Z%64 != 0 || g.Columns != fixed.CeilDiv(n, g.Z) || len(g.Rows) != fixed.CeilDiv(m, g.Z) {
 			t.Fatalf("%d rows and %d columns of %d", len(g.Rows), g.Columns, g.Z)
 		}
 		for j, column := range socketsByColumn(g) {

@@ -3,7 +3,7 @@ package codes
 import (
 	"slices"
 
-	"github.com/wz-codec/wz/internal/rng"
+	"github.com/wz-codec/wz/internal/coding/rng"
 )
 
 // A deck deals rows to edges. Every row is dealt once in each round, so that all

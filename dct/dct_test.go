@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/wz-codec/wz/internal/kerneltest"
+	"github.com/wz-codec/wz/internal/sys/cpu/kerneltest"
 )
 
 func noise(rng *rand.Rand, n, amplitude int) []int16 {

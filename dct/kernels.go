@@ -1,8 +1,8 @@
 package dct
 
 import (
-	"github.com/wz-codec/wz/internal/cpu"
-	"github.com/wz-codec/wz/internal/vec"
+	"github.com/wz-codec/wz/internal/sys/cpu"
+	"github.com/wz-codec/wz/internal/sys/vec"
 )
 
 // Basis values in Q15: 1/2, cos(π/8)/√2 and sin(π/8)/√2.

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/wz-codec/wz/internal/intmath"
-	"github.com/wz-codec/wz/internal/rng"
+	"github.com/wz-codec/wz/internal/coding/fixed"
+	"github.com/wz-codec/wz/internal/coding/rng"
 	"github.com/wz-codec/wz/slepianwolf"
 )
 
@@ -95,7 +95,7 @@ func (c *Coder) try(code Code, bits []uint8, llrs []LLR, loss share) error {
 		}
 		c.trialSymbols = symbols
 		if pattern > 0 {
-			erase(symbols, loss.of(count)+3*intmath.Root(int64(code.M)), code.random(trialStream, pattern))
+			erase(symbols, loss.of(count)+3*fixed.Root(int64(code.M)), code.random(trialStream, pattern))
 		}
 		if err := c.Decode(code, llrs, symbols, c.trialBits, opt); err != nil {
 			return err

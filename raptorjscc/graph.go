@@ -5,9 +5,8 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/codes"
-	"github.com/wz-codec/wz/internal/bp"
-	"github.com/wz-codec/wz/internal/interleave"
-	"github.com/wz-codec/wz/internal/rng"
+	"github.com/wz-codec/wz/internal/coding/bp"
+	"github.com/wz-codec/wz/internal/coding/rng"
 )
 
 const (
@@ -25,7 +24,7 @@ type jointGraph struct {
 	code    Code
 	builder codes.Builder
 	precode codes.Graph // on the source bits alone; it has no rows unless the code accumulates
-	order   interleave.Order
+	order   bp.Order
 	// The order of sending is shuffled, so that periodic erasures fall at random.
 	sent   []int32 // for each of the first symbols, its parity bit
 	places []int32 // for each symbol of an LT block, its check

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/wz-codec/wz/internal/intmath"
+	"github.com/wz-codec/wz/internal/coding/fixed"
 )
 
 // A share is a share of the symbols, out of whole.
@@ -52,7 +52,7 @@ func checkIdeal(bits int) error {
 // fitted to video planes.
 func (c *Coder) firstLength(design Design, n, idealBits int) int {
 	ideal := int64(min(max(idealBits, c.MinIdealBits), n))
-	spread := int64(intmath.Root(ideal))
+	spread := int64(fixed.Root(ideal))
 	// Codes come closer to the ideal at high rates.
 	slack := ideal * (int64(n) - ideal) / int64(n)
 	var m int64
@@ -78,5 +78,5 @@ func (c Code) count(loss share) int {
 	if c.M > c.N/4 {
 		overhead = c.M * 3 / 8 // the paper's heaviest precode is slow to start decoding
 	}
-	return loss.toSend(c.M + overhead + 3*intmath.Root(int64(c.M)))
+	return loss.toSend(c.M + overhead + 3*fixed.Root(int64(c.M)))
 }

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/wz-codec/wz/internal/planetest"
+	"github.com/wz-codec/wz/internal/coding/bp/planetest"
 )
 
 // These benchmarks measure the figures of docs/codes.md.

@@ -3,8 +3,8 @@ package raptorjscc
 import (
 	"math/bits"
 
-	"github.com/wz-codec/wz/internal/intmath"
-	"github.com/wz-codec/wz/internal/rng"
+	"github.com/wz-codec/wz/internal/coding/fixed"
+	"github.com/wz-codec/wz/internal/coding/rng"
 )
 
 // A repair symbol is the sum of a random half of the parity bits in a window. The
@@ -32,7 +32,7 @@ func repairedLength(m int, loss share) int {
 	// Symbols dealt to up to this many packets do not fill them evenly, so the share
 	// erased strays a little from the share of packets lost.
 	const packets = 1000
-	spare := leastSpare + intmath.Root(int64(loss.of(min(m, packets)))) + max(loss.of(m)-maxRoot*maxRoot, 0)/64
+	spare := leastSpare + fixed.Root(int64(loss.of(min(m, packets)))) + max(loss.of(m)-maxRoot*maxRoot, 0)/64
 	return loss.toSend(m + spare)
 }
 
@@ -42,7 +42,7 @@ func repairedLength(m int, loss share) int {
 func window(code Code, t int) (first, end int, random rng.Source) {
 	m, needed := int64(code.M), int64(t+1)
 	unknowns := min(m*needed/(m+needed), maxRoot*maxRoot)
-	reach := int64(leastReach+2*intmath.Root(unknowns)) * (m + needed) / needed
+	reach := int64(leastReach+2*fixed.Root(unknowns)) * (m + needed) / needed
 	random = code.random(repairStream, t)
 	centre := int64(random.IntN(code.M))
 	return int(max(centre-reach, 0) / 64), int((min(centre+reach, m) + 63) / 64), random

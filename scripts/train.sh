@@ -28,5 +28,5 @@ excerpt news.y4m 'transpose,scale=224:272'
 go run ./cmd/wzlab demo -o "$work/demo" >/dev/null
 clips=$work/demo excerpt source.y4m 'scale=192:160:flags=neighbor'
 
-go run ./cmd/wzlab train "$work"/*.y4m -o internal/network/clean.json
-go run ./cmd/wzlab train "$work"/*.y4m -o internal/network/repair.json --repair --rounds 8
+go run ./cmd/wzlab train "$work"/*.y4m -o internal/enhance/wyner/network/clean.json
+go run ./cmd/wzlab train "$work"/*.y4m -o internal/enhance/wyner/network/repair.json --repair --rounds 8

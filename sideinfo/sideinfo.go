@@ -8,7 +8,7 @@ package sideinfo
 import (
 	"math"
 
-	"github.com/wz-codec/wz/internal/fixed"
+	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/nsq"
 )
 

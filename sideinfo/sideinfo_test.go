@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/wz-codec/wz/internal/shapes"
 	"github.com/wz-codec/wz/nsq"
 	"github.com/wz-codec/wz/sideinfo"
 )
@@ -16,10 +15,10 @@ func pdf(d sideinfo.Density, x int) float64 {
 	scale := math.Exp2(float64(d.Scale) / sideinfo.ScaleUnit)
 	z, heavy := float64(x-int(d.Mean))/scale, 0.0
 	if d.Shape != sideinfo.Gaussian {
-		heavy = 1 / (1 + math.Exp(float64(shapes.Even-d.Shape)))
+		heavy = 1 / (1 + math.Exp(float64(5-d.Shape)))
 	}
 	f := (1 - heavy) * math.Exp(-z*z/2) / math.Sqrt(2*math.Pi)
-	for _, w := range shapes.Wings {
+	for _, w := range []struct{ ScalePercent, WeightPercent int }{{110, 90}, {260, 9}, {700, 1}} {
 		s := float64(w.ScalePercent) / 100
 		f += heavy * float64(w.WeightPercent) / 100 / (4 * s * math.Pow(math.Cosh(z/(2*s)), 2))
 	}

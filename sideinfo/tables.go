@@ -1,8 +1,7 @@
 package sideinfo
 
 import (
-	"github.com/wz-codec/wz/internal/fixed"
-	"github.com/wz-codec/wz/internal/shapes"
+	"github.com/wz-codec/wz/internal/coding/fixed"
 )
 
 // The tables cover tableRange scales to each side of the mean, in eighths.
@@ -12,6 +11,12 @@ const (
 	tableSize  = tableRange * tableSteps
 	certain    = 1 << 31 // probability 1
 )
+
+// Shape s mixes a unit Gaussian with heavy tails, which have the weight 1/(1+e^(evenShape-s)).
+const evenShape = 5
+
+// logistics are the parts of those tails.
+var logistics = [...]struct{ scalePercent, weightPercent int }{{110, 90}, {260, 9}, {700, 1}}
 
 // A curve is sampled from -tableRange to tableRange.
 type curve [2*tableSize + 1]uint32
@@ -33,7 +38,7 @@ var tables = func() (t [MaxShape + 1]table) {
 	for shape := range t {
 		heavy := int64(0)
 		if shape != Gaussian {
-			heavy = logistic(int64(shape-shapes.Even) * fixed.One)
+			heavy = logistic(int64(shape-evenShape) * fixed.One)
 		}
 		var mass, moment int64
 		for i := tableSize; i >= 0; i-- {
@@ -75,13 +80,13 @@ func gaussian() histogram {
 }
 
 func logisticMixture() (h histogram) {
-	for _, c := range shapes.Wings {
+	for _, c := range logistics {
 		part := sample(func(z int64) int64 {
-			p := logistic(z * 100 / int64(c.ScalePercent))
+			p := logistic(z * 100 / int64(c.scalePercent))
 			return p * (1<<30 - p) >> 28
 		})
 		for i := range h {
-			h[i] += part[i] * int64(c.WeightPercent) / 100
+			h[i] += part[i] * int64(c.weightPercent) / 100
 		}
 	}
 	return h

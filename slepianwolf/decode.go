@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/wz-codec/wz/internal/bp"
+	"github.com/wz-codec/wz/internal/coding/bp"
 )
 
 const defaultIterations = 100

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/wz-codec/wz/codes/profiles"
-	"github.com/wz-codec/wz/internal/planetest"
+	"github.com/wz-codec/wz/internal/coding/bp/planetest"
 )
 
 // These benchmarks measure the figures of docs/codes.md.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/wz-codec/wz/codes"
-	"github.com/wz-codec/wz/internal/interleave"
+	"github.com/wz-codec/wz/internal/coding/bp"
 )
 
 // A reference is the textbook decoder: layered sum-product by the tanh rule, in
@@ -25,7 +25,7 @@ func newReference(code Code) (*reference, error) {
 	if err != nil {
 		return nil, err
 	}
-	var order interleave.Order
+	var order bp.Order
 	order.Reset(g, code.Seed)
 	var sources []int32
 	for j, offsets := range order.Walk() {

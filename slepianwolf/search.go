@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/codes/profiles"
-	"github.com/wz-codec/wz/internal/intmath"
+	"github.com/wz-codec/wz/internal/coding/fixed"
 )
 
 const (
@@ -60,12 +60,12 @@ func (c *Coder) newSearch(family profiles.Family, bits []uint8, llrs []LLR) (sea
 // lengthens the syndrome by about ideal/i, and takes time n·i, so the best limit
 // goes as the root of the rate.
 func iterationLimit(n, ideal int) int {
-	return min(max(intmath.Root(10000*int64(ideal)/int64(n)), fewestIterations), mostIterations)
+	return min(max(fixed.Root(10000*int64(ideal)/int64(n)), fewestIterations), mostIterations)
 }
 
 // spread returns roughly the standard deviation, over graphs, of the shortest
 // length that decodes.
-func (s *search) spread() int { return max(3*intmath.Root(int64(s.ideal))/4+s.ideal/400, 8) }
+func (s *search) spread() int { return max(3*fixed.Root(int64(s.ideal))/4+s.ideal/400, 8) }
 
 // try tries a length that is under the best, on a graph not tried before.
 func (s *search) try(m int) (trial, error) {

@@ -18,8 +18,7 @@ import (
 
 	"github.com/wz-codec/wz/codes"
 	"github.com/wz-codec/wz/codes/profiles"
-	"github.com/wz-codec/wz/internal/bp"
-	"github.com/wz-codec/wz/internal/interleave"
+	"github.com/wz-codec/wz/internal/coding/bp"
 )
 
 // An LLR is ln(P(0)/P(1)) in units of 1/LLRScale: positive means bit 0.
@@ -59,7 +58,7 @@ type Coder struct {
 
 	code     Code // what the rest is laid out for
 	builder  codes.Builder
-	order    interleave.Order
+	order    bp.Order
 	engine   bp.Decoder
 	hasSoft  bool    // the engine holds the posteriors of a Decode
 	soft     []LLR   // the soft output of a code with no graph

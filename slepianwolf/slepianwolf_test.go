@@ -12,8 +12,8 @@ import (
 
 	"github.com/wz-codec/wz/codes"
 	"github.com/wz-codec/wz/codes/profiles"
-	"github.com/wz-codec/wz/internal/cpu"
-	"github.com/wz-codec/wz/internal/interleave"
+	"github.com/wz-codec/wz/internal/coding/bp"
+	"github.com/wz-codec/wz/internal/sys/cpu"
 )
 
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 0)) }
@@ -45,7 +45,7 @@ func TestSyndromeIsTheMatrixProduct(t *testing.T) {
 
 func TestInterleaverIsAPermutation(t *testing.T) {
 	for _, g := range []codes.Graph{{Z: 64, Columns: 1}, {Z: 128, Columns: 37}, {Z: 64, Columns: 500}} {
-		var order interleave.Order
+		var order bp.Order
 		order.Reset(&g, 3)
 		seen := make([]uint8, g.Z*g.Columns)
 		for j, offsets := range order.Walk() {

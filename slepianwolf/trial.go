@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/wz-codec/wz/internal/bp"
+	"github.com/wz-codec/wz/internal/coding/bp"
 )
 
 // An outcome is how a trial decode ended.

@@ -11,7 +11,7 @@ import (
 	"github.com/wz-codec/wz/internal/cast/udp"
 	"github.com/wz-codec/wz/internal/cast/wire"
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/enhance/gof"
 )
 
 func main() { cli.Main(newCommand()) }
@@ -51,8 +51,8 @@ func (l *link) open(cmd *cobra.Command, address, multicastOnly string) (udp.Addr
 		err = fmt.Errorf("--%s is for multicast, and %s is not a multicast address", multicastOnly, address)
 	case l.layers < 0:
 		err = errors.New("--layers cannot be negative")
-	case !set.Changed("layers") || l.layers > enhance.MaxLayers:
-		l.layers = enhance.MaxLayers
+	case !set.Changed("layers") || l.layers > gof.MaxLayers:
+		l.layers = gof.MaxLayers
 	}
 	if err != nil {
 		return a, nil, cli.Usage(err)

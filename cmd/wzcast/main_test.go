@@ -18,8 +18,8 @@ import (
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cast"
 	"github.com/wz-codec/wz/internal/cast/casttest"
-	"github.com/wz-codec/wz/internal/clitest"
-	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/cli/clitest"
+	"github.com/wz-codec/wz/internal/enhance/gof"
 )
 
 // asCommand makes the test binary run as wzcast.
@@ -152,8 +152,8 @@ func TestInterruptKeepsTheRecording(t *testing.T) {
 		casttest.Check(t, p.Process.Signal(os.Interrupt))
 		p.wait()
 	}
-	want, _ := casttest.Decode(t, clitest.Read(t, "clip.wz"), enhance.MaxLayers)
-	got, _ := casttest.Decode(t, clitest.Read(t, "out.wz"), enhance.MaxLayers)
+	want, _ := casttest.Decode(t, clitest.Read(t, "clip.wz"), gof.MaxLayers)
+	got, _ := casttest.Decode(t, clitest.Read(t, "out.wz"), gof.MaxLayers)
 	if len(got) < 9 || len(got) != receiver.received.Frames {
 		t.Fatalf("%d frames, after %+v", len(got), receiver.received)
 	}
@@ -209,7 +209,7 @@ func TestHostilePacketsChangeNothing(t *testing.T) {
 			}
 		}
 	}
-	want, _ := casttest.Decode(t, live, enhance.MaxLayers)
+	want, _ := casttest.Decode(t, live, gof.MaxLayers)
 	receiver.wait()
 	casttest.Equal(t, casttest.Frames(t, clitest.Read(t, "out.y4m")), want)
 	t.Logf("%+v", receiver.received)

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz/internal/cast/casttest"
-	"github.com/wz-codec/wz/internal/clitest"
-	"github.com/wz-codec/wz/internal/ffmpeg"
+	"github.com/wz-codec/wz/internal/cli/clitest"
+	"github.com/wz-codec/wz/internal/sys/ffmpeg"
 )
 
 func TestInterruptKeepsMoviesAndImages(t *testing.T) {

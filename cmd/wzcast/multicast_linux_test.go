@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz/internal/cast/casttest"
-	"github.com/wz-codec/wz/internal/clitest"
+	"github.com/wz-codec/wz/internal/cli/clitest"
 )
 
 // A lan is hosts around a switch that snoops on joins. Each, and the switch, has a

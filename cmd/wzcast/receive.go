@@ -11,7 +11,7 @@ import (
 	"github.com/wz-codec/wz/internal/cast"
 	"github.com/wz-codec/wz/internal/cast/udp"
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/input"
+	"github.com/wz-codec/wz/internal/cli/input"
 )
 
 type receiveFlags struct {

@@ -13,8 +13,8 @@ import (
 	"github.com/wz-codec/wz/internal/cast"
 	"github.com/wz-codec/wz/internal/cast/udp"
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/input"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/cli/input"
+	"github.com/wz-codec/wz/internal/container"
 )
 
 // slowAfter is how many seconds behind real time a sender is when it warns.
@@ -115,14 +115,14 @@ func (f *sendFlags) lap(cmd *cobra.Command, sender *cast.Sender, name string) er
 		return err
 	}
 	defer file.Close()
-	if start, _ := file.Peek(1); !stream.HasSignature(start) || f.raw.Width > 0 {
+	if start, _ := file.Peek(1); !container.HasSignature(start) || f.raw.Width > 0 {
 		return f.encode(cmd, sender, file)
 	}
 	if i := slices.IndexFunc(f.forVideo, cmd.Flags().Changed); i >= 0 {
 		return cli.Usage(fmt.Errorf("%s is already encoded, so it has no use for --%s", file.Name, f.forVideo[i]))
 	}
 	damage, err := sender.Send(cmd.Context(), file)
-	if f.warn(damage.Warnings()...); errors.Is(err, stream.ErrInvalid) || errors.Is(err, stream.ErrUnsupported) {
+	if f.warn(damage.Warnings()...); errors.Is(err, container.ErrInvalid) || errors.Is(err, container.ErrUnsupported) {
 		return fmt.Errorf("%s: %w", file.Name, err)
 	}
 	return err

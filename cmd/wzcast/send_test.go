@@ -10,13 +10,14 @@ import (
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cast"
 	"github.com/wz-codec/wz/internal/cast/casttest"
-	"github.com/wz-codec/wz/internal/demo"
+	"github.com/wz-codec/wz/internal/lab/scene"
+	"github.com/wz-codec/wz/internal/lab/trial"
 	"github.com/wz-codec/wz/yuv"
 )
 
 func TestALeaderIsNotFollowedByAPeak(t *testing.T) {
 	t.Chdir(t.TempDir())
-	clip := demo.Scene(yuv.Format{Width: 64, Height: 48, Depth: 8}, 6)
+	clip := scene.NewClip(yuv.Format{Width: 64, Height: 48, Depth: 8}, 6)
 	for i := range 4 {
 		clip.Frames[i] = yuv.NewFrame(clip.Header.Format)
 	}
@@ -24,7 +25,7 @@ func TestALeaderIsNotFollowedByAPeak(t *testing.T) {
 	casttest.Check(t, clip.WriteY4M(&y4m))
 	casttest.Check(t, os.WriteFile("leader.y4m", y4m.Bytes(), 0o600))
 	o := wz.Options{Code: wz.CodeFGS, Rate: 200, GOF: 2, BaseEncoder: wz.BaseBuiltin, ConstantRate: true}
-	constant, _, err := clip.Encode(t.Context(), o)
+	constant, _, err := trial.Encode(t.Context(), clip, o)
 	casttest.Check(t, err)
 	casttest.Check(t, os.WriteFile("constant.wz", constant, 0o600))
 

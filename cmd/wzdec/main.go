@@ -11,8 +11,8 @@ import (
 
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/enhance"
-	"github.com/wz-codec/wz/internal/input"
+	"github.com/wz-codec/wz/internal/cli/input"
+	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -64,7 +64,7 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 	if o.Layers < 0 {
 		return cli.Usage(errors.New("--layers cannot be negative"))
 	}
-	o.BaseOnly, o.Layers = cmd.Flags().Changed("layers") && o.Layers == 0, min(o.Layers, enhance.MaxLayers)
+	o.BaseOnly, o.Layers = cmd.Flags().Changed("layers") && o.Layers == 0, min(o.Layers, gof.MaxLayers)
 	inputs := []string{args[0], f.sideInfo, f.left.reference, f.right.reference}
 	if err := cmp.Or(cli.Needs(cmd, "right", "right-reference"), cli.OneStandardInput(inputs...)); err != nil {
 		return err

@@ -6,10 +6,11 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/clitest"
-	"github.com/wz-codec/wz/internal/demo"
-	"github.com/wz-codec/wz/internal/extract"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/cli/clitest"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/extract"
+	"github.com/wz-codec/wz/internal/lab/scene"
+	"github.com/wz-codec/wz/internal/lab/trial"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -51,8 +52,8 @@ func TestMessages(t *testing.T) {
 
 func TestStereo(t *testing.T) {
 	clitest.Folder(t, nil)
-	left, right := demo.Scene(yuv.Format{Width: 56, Height: 32, Depth: 8}, 3).Views(8)
-	pair, _, err := left.Encode(t.Context(), wz.Options{Code: wz.CodeFGS, Right: yuv.NewSource(right.Header, right.Frames)})
+	left, right := scene.NewClip(yuv.Format{Width: 56, Height: 32, Depth: 8}, 3).Views(8)
+	pair, _, err := trial.Encode(t.Context(), left, wz.Options{Code: wz.CodeFGS, Right: yuv.NewSource(right.Header, right.Frames)})
 	var reference bytes.Buffer
 	if err := cmp.Or(err, right.WriteY4M(&reference)); err != nil {
 		t.Fatal(err)
@@ -76,7 +77,7 @@ func TestStereo(t *testing.T) {
 func TestBareH264(t *testing.T) {
 	clitest.Folder(t, nil)
 	var bare bytes.Buffer
-	if err := extract.Base(&bare, stream.NewReader(bytes.NewReader(clitest.Read(t, "clip.wz")))); err != nil {
+	if err := extract.Base(&bare, container.NewReader(bytes.NewReader(clitest.Read(t, "clip.wz")))); err != nil {
 		t.Fatal(err)
 	}
 	clitest.Write(t, "base.264", bare.Bytes())

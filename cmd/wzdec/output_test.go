@@ -13,10 +13,11 @@ import (
 
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/clitest"
-	"github.com/wz-codec/wz/internal/demo"
-	"github.com/wz-codec/wz/internal/ffmpeg"
-	"github.com/wz-codec/wz/internal/input"
+	"github.com/wz-codec/wz/internal/cli/clitest"
+	"github.com/wz-codec/wz/internal/cli/input"
+	"github.com/wz-codec/wz/internal/lab/scene"
+	"github.com/wz-codec/wz/internal/lab/trial"
+	"github.com/wz-codec/wz/internal/sys/ffmpeg"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -91,8 +92,8 @@ func TestNamesStayText(t *testing.T) {
 
 func TestStereoMovies(t *testing.T) {
 	folderWithFFmpeg(t)
-	left, right := demo.Scene(yuv.Format{Width: 56, Height: 32, Depth: 8}, 2).Views(8)
-	pair, _, err := left.Encode(t.Context(), wz.Options{Code: wz.CodeNone, Right: yuv.NewSource(right.Header, right.Frames)})
+	left, right := scene.NewClip(yuv.Format{Width: 56, Height: 32, Depth: 8}, 2).Views(8)
+	pair, _, err := trial.Encode(t.Context(), left, wz.Options{Code: wz.CodeNone, Right: yuv.NewSource(right.Header, right.Frames)})
 	check(t, err)
 	clitest.Write(t, "pair.wz", pair)
 	clitest.Case{Args: "pair.wz -o l%d.png --right r.mkv"}.Run(t, newCommand())
@@ -155,7 +156,7 @@ func TestInterruptLeavesNothing(t *testing.T) {
 		cmd := newCommand()
 		cmd.SetContext(ctx)
 		cmd.SetErr(io.Discard)
-		clip := demo.Scene(yuv.Format{Width: 16, Height: 16, Depth: 8}, 1)
+		clip := scene.NewClip(yuv.Format{Width: 16, Height: 16, Depth: 8}, 1)
 		err := cli.WriteVideo(cmd, name, nil, func(open cli.OpenVideo) error {
 			w, err := open(clip.Header)
 			check(t, err)

@@ -4,8 +4,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/input"
-	"github.com/wz-codec/wz/internal/output"
+	"github.com/wz-codec/wz/internal/cli/input"
+	"github.com/wz-codec/wz/internal/cli/output"
 	"github.com/wz-codec/wz/yuv"
 )
 

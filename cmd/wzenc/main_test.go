@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/clitest"
+	"github.com/wz-codec/wz/internal/cli/clitest"
 )
 
 func TestMessages(t *testing.T) {

@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wz-codec/wz/internal/channel"
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/input"
-	"github.com/wz-codec/wz/internal/losstrace"
+	"github.com/wz-codec/wz/internal/cli/input"
+	"github.com/wz-codec/wz/internal/lab/channel"
+	"github.com/wz-codec/wz/internal/lab/losstrace"
 )
 
 type channelFlags struct {

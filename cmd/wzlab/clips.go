@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/demo"
-	"github.com/wz-codec/wz/internal/input"
+	"github.com/wz-codec/wz/internal/cli/input"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -33,7 +33,7 @@ func (f *clipFlags) addClipFlags(cmd *cobra.Command) {
 }
 
 // readAll returns the clips, each with a name of its own, or else the generated scene.
-func (f clipFlags) readAll(cmd *cobra.Command, names []string) (clips []demo.Clip, err error) {
+func (f clipFlags) readAll(cmd *cobra.Command, names []string) (clips []scene.Clip, err error) {
 	if f.frames < 1 {
 		return nil, cli.Usage(errors.New("--frames must be more than 0"))
 	}
@@ -44,7 +44,7 @@ func (f clipFlags) readAll(cmd *cobra.Command, names []string) (clips []demo.Cli
 		if f.frames > maxSamples/sceneFormat.Samples() {
 			return nil, cli.Usage(fmt.Errorf("%d frames of the scene would take over 4 GiB; ask for fewer", f.frames))
 		}
-		return []demo.Clip{demo.Scene(sceneFormat, f.frames)}, nil
+		return []scene.Clip{scene.NewClip(sceneFormat, f.frames)}, nil
 	}
 	if err := cli.OneStandardInput(names...); err != nil {
 		return nil, err
@@ -54,7 +54,7 @@ func (f clipFlags) readAll(cmd *cobra.Command, names []string) (clips []demo.Cli
 		if err != nil {
 			return nil, err
 		}
-		for n, base := 2, clip.Name; slices.ContainsFunc(clips, func(c demo.Clip) bool { return c.Name == clip.Name }); n++ {
+		for n, base := 2, clip.Name; slices.ContainsFunc(clips, func(c scene.Clip) bool { return c.Name == clip.Name }); n++ {
 			clip.Name = fmt.Sprintf("%s (%d)", base, n)
 		}
 		clips = append(clips, clip)
@@ -62,12 +62,12 @@ func (f clipFlags) readAll(cmd *cobra.Command, names []string) (clips []demo.Cli
 	return clips, nil
 }
 
-func (f clipFlags) read(cmd *cobra.Command, name string) (demo.Clip, error) {
+func (f clipFlags) read(cmd *cobra.Command, name string) (scene.Clip, error) {
 	o := cli.InputOptions(cmd)
 	o.Raw, o.Need = f.raw, f.frames
 	video, err := input.Open(cmd.Context(), name, o)
 	if err != nil {
-		return demo.Clip{}, err
+		return scene.Clip{}, err
 	}
 	defer video.Close()
 	most := maxSamples / video.Header().Format.Samples()
@@ -77,10 +77,10 @@ func (f clipFlags) read(cmd *cobra.Command, name string) (demo.Clip, error) {
 	} else if len(frames) > most {
 		err = fmt.Errorf("%s would take over 4 GiB of memory; give --frames %d or fewer", name, most)
 	}
-	return demo.Clip{Name: filepath.Base(name), Header: video.Header(), Frames: frames}, err
+	return scene.Clip{Name: filepath.Base(name), Header: video.Header(), Frames: frames}, err
 }
 
 // readClip returns the first GOF of a video.
-func readClip(cmd *cobra.Command, name string) (demo.Clip, error) {
+func readClip(cmd *cobra.Command, name string) (scene.Clip, error) {
 	return clipFlags{frames: gofFrames}.read(cmd, name)
 }

@@ -14,13 +14,13 @@ import (
 
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/demo"
 	"github.com/wz-codec/wz/internal/lab/compare"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
+	"github.com/wz-codec/wz/internal/lab/losstrace"
 	"github.com/wz-codec/wz/internal/lab/report"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/internal/lab/trial"
-	"github.com/wz-codec/wz/internal/losstrace"
 )
 
 type compareFlags struct {
@@ -98,7 +98,7 @@ func (f *compareFlags) run(cmd *cobra.Command, args []string) error {
 	})
 }
 
-func comparisonTitle(clips []demo.Clip) string {
+func comparisonTitle(clips []scene.Clip) string {
 	if len(clips) > 1 {
 		return fmt.Sprintf("wz and its baselines on %d clips", len(clips))
 	}

@@ -17,8 +17,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/clitest"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/cli/clitest"
+	"github.com/wz-codec/wz/internal/container"
 )
 
 // small is a comparison of a few milliseconds a job.
@@ -153,7 +153,7 @@ func TestEveryProtectionIsRanked(t *testing.T) {
 	clitest.Folder(t, nil)
 	succeed(t, "compare clip.y4m -o out --schemes fgs+all --rates none --losses 10% --trials 1 --packet-size 200 --frames 2")
 	report := string(clitest.Read(t, "out/report.md"))
-	for _, name := range stream.SchemeNames {
+	for _, name := range container.SchemeNames {
 		if !strings.Contains(report, ". FGS+"+name+" |") {
 			t.Errorf("%s has no rank", name)
 		}

@@ -12,12 +12,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wz-codec/wz"
+	"github.com/wz-codec/wz/internal/base/colour"
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/colour"
-	"github.com/wz-codec/wz/internal/demo"
 	"github.com/wz-codec/wz/internal/lab/compare"
 	"github.com/wz-codec/wz/internal/lab/jobs"
 	"github.com/wz-codec/wz/internal/lab/report"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/internal/lab/trial"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -122,7 +122,7 @@ func fillDemoFiles(ctx context.Context, bench *trial.Bench, coded trial.Source) 
 	}
 	files := slices.Clone(demoFiles)
 	files[0].Data = whole.Data
-	for i, video := range []demo.Clip{bench.Clip, base, decoded} {
+	for i, video := range []scene.Clip{bench.Clip, base, decoded} {
 		var y4m bytes.Buffer
 		video.Header = colour.With(video.Header, colour.Unknown) // Y4M has no place for it
 		if err := video.WriteY4M(&y4m); err != nil {
@@ -133,8 +133,8 @@ func fillDemoFiles(ctx context.Context, bench *trial.Bench, coded trial.Source) 
 	return files, nil
 }
 
-func played(ctx context.Context, bench *trial.Bench, source trial.Source) (demo.Clip, error) {
-	video := demo.Clip{Header: bench.Header}
+func played(ctx context.Context, bench *trial.Bench, source trial.Source) (scene.Clip, error) {
+	video := scene.Clip{Header: bench.Header}
 	s, err := source(ctx)
 	if err == nil {
 		_, err = bench.Play(ctx, s, func(_ int, f *yuv.Frame) { video.Frames = append(video.Frames, f) })

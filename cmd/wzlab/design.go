@@ -13,8 +13,8 @@ import (
 
 	"github.com/wz-codec/wz/codes/profiles"
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/design"
-	"github.com/wz-codec/wz/internal/par"
+	"github.com/wz-codec/wz/internal/lab/design"
+	"github.com/wz-codec/wz/internal/sys/par"
 )
 
 type designFlags struct {
@@ -43,7 +43,7 @@ The video family is designed on built-in LLR histograms, or on those of the PLAN
 files, which wzlab planes writes.`,
 		Example: `  wzlab design -o codes/profiles
   wzlab design -o trial --family bsc --method gaussian --effort 0
-  wzlab design planes/* -o codes/profiles --family video --save-llrs internal/design/video_llrs.txt`,
+  wzlab design planes/* -o codes/profiles --family video --save-llrs internal/lab/design/video_llrs.txt`,
 		Args: cobra.ArbitraryArgs,
 		RunE: cli.Action(f.run),
 	}

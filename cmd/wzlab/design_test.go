@@ -4,7 +4,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/wz-codec/wz/internal/clitest"
+	"github.com/wz-codec/wz/internal/cli/clitest"
 )
 
 func TestDesign(t *testing.T) {

@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/extract"
-	"github.com/wz-codec/wz/internal/input"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/cli/input"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/extract"
 )
 
 func newExtractCommand() *cobra.Command {
@@ -38,9 +38,9 @@ func newExtractCommand() *cobra.Command {
 		case base && !byLayers && !byRate:
 			check = cli.H264Name
 		case byLayers && !base && !byRate:
-			cut = func(w io.Writer, r *stream.Reader) error { return extract.Layers(w, r, layers) }
+			cut = func(w io.Writer, r *container.Reader) error { return extract.Layers(w, r, layers) }
 		case byRate && !base && !byLayers:
-			cut = func(w io.Writer, r *stream.Reader) error { return extract.Rate(w, r, rate) }
+			cut = func(w io.Writer, r *container.Reader) error { return extract.Rate(w, r, rate) }
 		default:
 			return cli.Usage(errors.New("give exactly one of --base, --layers and --rate"))
 		}
@@ -48,7 +48,7 @@ func newExtractCommand() *cobra.Command {
 			if err := check(output); err != nil {
 				return err
 			}
-			return readStream(cmd, args[0], func(r *stream.Reader) error { return cut(w, r) })
+			return readStream(cmd, args[0], func(r *container.Reader) error { return cut(w, r) })
 		})
 	})
 	set := cmd.Flags()
@@ -61,14 +61,14 @@ func newExtractCommand() *cobra.Command {
 }
 
 // readStream calls read with the named stream, and then warns of any damage.
-func readStream(cmd *cobra.Command, name string, read func(*stream.Reader) error) error {
+func readStream(cmd *cobra.Command, name string, read func(*container.Reader) error) error {
 	file, err := input.OpenFile(name)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	r := stream.NewReader(file)
-	if err := read(r); errors.Is(err, stream.ErrInvalid) || errors.Is(err, stream.ErrUnsupported) {
+	r := container.NewReader(file)
+	if err := read(r); errors.Is(err, container.ErrInvalid) || errors.Is(err, container.ErrUnsupported) {
 		return fmt.Errorf("%s: %w", file.Name, err)
 	} else if err != nil {
 		return err

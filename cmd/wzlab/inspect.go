@@ -11,9 +11,9 @@ import (
 
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/coders"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/lab/report"
-	"github.com/wz-codec/wz/internal/stream"
 )
 
 // An inspection is what the headers and packet sizes of a stream tell.
@@ -64,21 +64,21 @@ func newInspectCommand() *cobra.Command {
 	return cmd
 }
 
-func (in *inspection) read(r *stream.Reader) error {
+func (in *inspection) read(r *container.Reader) error {
 	var report wz.Report
-	err := r.EachGOF(func(g *stream.GOF) error {
+	err := r.EachGOF(func(g *container.GOF) error {
 		h := &g.Header
 		if in.GOFs == nil {
-			code, preset := coders.Names(h)
+			code, preset := enhance.Names(h)
 			report = wz.Report{Video: h.View(), Stereo: h.Stereo, Code: wz.Code(code), Preset: wz.Preset(preset)}
-			*in = inspection{Version: stream.Version, Model: h.Model, PacketSize: h.PacketSize, ExternalBase: h.ExternalBase, Tags: h.Video.Tags}
+			*in = inspection{Version: container.Version, Model: h.Model, PacketSize: h.PacketSize, ExternalBase: h.ExternalBase, Tags: h.Video.Tags}
 			in.Protection = h.Spec()
 		}
 		size := gofSize{
 			First: h.First / h.Views(), Frames: h.Frames / h.Views(), Bytes: g.Sizes(),
 			HeaderCopies: h.Repeats + 1, BaseParity: h.BaseParity, Shares: h.Shares, Sources: h.Sources,
 		}
-		if h.ViewParity != [stream.ViewLayers]int{} {
+		if h.ViewParity != [container.ViewLayers]int{} {
 			in.Protection, size.ViewParity = string(wz.ProtectStereo), slices.Clone(h.ViewParity[:])
 		} else if h.Packed() {
 			for _, l := range g.Packing().Layers {

@@ -5,8 +5,9 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/clitest"
-	"github.com/wz-codec/wz/internal/demo"
+	"github.com/wz-codec/wz/internal/cli/clitest"
+	"github.com/wz-codec/wz/internal/lab/scene"
+	"github.com/wz-codec/wz/internal/lab/trial"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -47,10 +48,10 @@ func TestMessages(t *testing.T) {
 }
 
 func TestTagsStayText(t *testing.T) {
-	clip := demo.Scene(yuv.Format{Width: 16, Height: 16, Depth: 8}, 1)
+	clip := scene.NewClip(yuv.Format{Width: 16, Height: 16, Depth: 8}, 1)
 	clip.Header.Tags = []string{"X\x1b[2J"}
 	clitest.Folder(t, nil)
-	coded, _, err := clip.Encode(t.Context(), wz.Options{Code: wz.CodeNone})
+	coded, _, err := trial.Encode(t.Context(), clip, wz.Options{Code: wz.CodeNone})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/design"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/lab/design"
 )
 
 func newPlanesCommand() *cobra.Command {
@@ -31,8 +31,8 @@ positive where they favour the true bit.`,
 		if folder == "" {
 			return cli.Usage(errors.New("name a folder with -o"))
 		}
-		if clips.frames > stream.MaxFrames {
-			return cli.Usage(fmt.Errorf("--frames is %d, but a GOF has at most %d", clips.frames, stream.MaxFrames))
+		if clips.frames > container.MaxFrames {
+			return cli.Usage(fmt.Errorf("--frames is %d, but a GOF has at most %d", clips.frames, container.MaxFrames))
 		}
 		all, err := clips.readAll(cmd, names)
 		if err != nil {

@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/wz-codec/wz/internal/channel"
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/radio/convolutional"
+	"github.com/wz-codec/wz/internal/lab/channel"
+	"github.com/wz-codec/wz/internal/lab/radio/convolutional"
 )
 
 // radioFlags are the flags of wzlab channel that describe inter-layer FEC.

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"testing"
 
-	"github.com/wz-codec/wz/internal/clitest"
+	"github.com/wz-codec/wz/internal/cli/clitest"
 )
 
 func TestRadio(t *testing.T) {

@@ -13,10 +13,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/ffmpeg"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
 	"github.com/wz-codec/wz/internal/lab/report"
+	"github.com/wz-codec/wz/internal/sys/ffmpeg"
 )
 
 const maxTrials = 1_000_000

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wz-codec/wz/internal/baselayer"
+	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/cli"
-	"github.com/wz-codec/wz/internal/train"
+	"github.com/wz-codec/wz/internal/lab/train"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -21,9 +21,9 @@ func newTrainCommand() *cobra.Command {
 		Long: `Fit the correlation model's networks to the first 20 frames of each clip.
 
 The weights take effect when they replace clean.json or repair.json in
-internal/network, and wz is built again. Streams made with other weights will
+internal/enhance/wyner/network, and wz is built again. Streams made with other weights will
 then not decode.`,
-		Example: "  wzlab train a.y4m b.y4m -o internal/network/clean.json",
+		Example: "  wzlab train a.y4m b.y4m -o internal/enhance/wyner/network/clean.json",
 		Args:    cobra.MinimumNArgs(1),
 	}
 	cmd.RunE = cli.Action(func(cmd *cobra.Command, args []string) error {

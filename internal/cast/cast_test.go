@@ -14,13 +14,13 @@ import (
 	"github.com/wz-codec/wz/internal/cast"
 	"github.com/wz-codec/wz/internal/cast/casttest"
 	"github.com/wz-codec/wz/internal/cast/wire"
-	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/yuv"
 )
 
 const (
-	all = enhance.MaxLayers
-	gof = 500 * time.Millisecond
+	all       = gof.MaxLayers
+	gofLength = 500 * time.Millisecond
 )
 
 // small returns so many GOFs of ten frames, cheap to decode, and their frames.
@@ -68,7 +68,7 @@ func TestStereoPlaysItsLeftView(t *testing.T) {
 		recorder.record(t.Context(), recorder)
 		n.send(t.Context(), t, stream, 1, nil)
 		casttest.Equal(t, player.frames(t), slices.Concat(want[:10], slices.Repeat(want[9:10], 10), want[20:]))
-		if !bytes.Equal(recorder.wait(t), stream) || len(player.gofs) != 2 || player.times[1].Sub(player.times[0]) > 3*gof {
+		if !bytes.Equal(recorder.wait(t), stream) || len(player.gofs) != 2 || player.times[1].Sub(player.times[0]) > 3*gofLength {
 			t.Errorf("the recording is not the stream that was sent, or the player gave %+v", player.gofs)
 		}
 	})
@@ -92,7 +92,7 @@ func TestLayeredMulticast(t *testing.T) {
 	stream := casttest.Layered(t)
 	synctest.Test(t, func(t *testing.T) {
 		n, want := network{multicast: true}, []int{2, 3, 1, 1, 4}
-		for i, l := range []link{{}, {loss: 0.1}, {loss: 0.2}, {queue: gof}, {loss: 0.2}} {
+		for i, l := range []link{{}, {loss: 0.1}, {loss: 0.2}, {queue: gofLength}, {loss: 0.2}} {
 			if l.queue = max(l.queue, 30*time.Millisecond); want[i] < 4 {
 				l.kbps = casttest.Bandwidth(t, stream, want[i], l.loss, 28)
 			}
@@ -120,18 +120,18 @@ func TestLateJoinHasAPictureWithinTwoGOFs(t *testing.T) {
 			var joined []time.Time
 			go n.send(t.Context(), t, stream, 1, key)
 			for range 8 {
-				time.Sleep(gof / 8)
+				time.Sleep(gofLength / 8)
 				h := n.host(link{})
 				h.options.Layers, h.options.Key, joined = 0, key, append(joined, time.Now())
 				h.play(t.Context())
 			}
 			for i, h := range n.hosts {
 				got := h.frames(t)
-				if casttest.Equal(t, got, base[len(base)-len(got):]); h.times[0].Sub(joined[i]) > 2*gof {
+				if casttest.Equal(t, got, base[len(base)-len(got):]); h.times[0].Sub(joined[i]) > 2*gofLength {
 					t.Errorf("receiver %d waited %v", i, h.times[0].Sub(joined[i]))
 				}
 			}
-			time.Sleep(gof)
+			time.Sleep(gofLength)
 		})
 	}
 }
@@ -146,10 +146,10 @@ func TestSenderRestarts(t *testing.T) {
 			player.options.Key, recorder.options.Key, recorder.options.Stay = key, key, true
 			player.play(t.Context())
 			recorder.record(t.Context(), recorder)
-			killed, stop := context.WithTimeout(t.Context(), gof*29/10)
+			killed, stop := context.WithTimeout(t.Context(), gofLength*29/10)
 			defer stop()
 			n.send(killed, t, first, 1, key)
-			time.Sleep(gof)
+			time.Sleep(gofLength)
 			n.send(t.Context(), t, second, 1, key)
 			casttest.Equal(t, player.frames(t), slices.Concat(before, after))
 			n.send(t.Context(), t, second, 1, key)
@@ -222,7 +222,7 @@ func TestInterruptionKeepsWhatArrived(t *testing.T) {
 	stream, want := small(t, 3, 1)
 	synctest.Test(t, func(t *testing.T) {
 		var n network
-		ctx, stop := context.WithTimeout(t.Context(), gof*19/10)
+		ctx, stop := context.WithTimeout(t.Context(), gofLength*19/10)
 		defer stop()
 		player, recorder := n.host(link{}).play(ctx), n.host(link{})
 		recorder.record(ctx, recorder)
@@ -243,7 +243,7 @@ func TestSlowViewer(t *testing.T) {
 	for _, threads := range []int{1, 8} {
 		synctest.Test(t, func(t *testing.T) {
 			var n network
-			paced, slow := n.host(link{write: gof / 10}), n.host(link{write: gof / 5})
+			paced, slow := n.host(link{write: gofLength / 10}), n.host(link{write: gofLength / 5})
 			paced.options.Threads, slow.options.Threads = threads, threads
 			paced.play(t.Context())
 			slow.play(t.Context())

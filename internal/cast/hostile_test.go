@@ -16,7 +16,7 @@ import (
 	"github.com/wz-codec/wz/internal/cast"
 	"github.com/wz-codec/wz/internal/cast/casttest"
 	"github.com/wz-codec/wz/internal/cast/wire"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
 )
 
 func testKey(t testing.TB) *wire.Key {
@@ -38,11 +38,11 @@ func TestReplaysAndForgeriesChangeNothing(t *testing.T) {
 		for _, b := range n.heard { // The whole of the earlier session gets in first, with its end.
 			h.in <- carried{data: b}
 		}
-		time.Sleep(gof / 4)
+		time.Sleep(gofLength / 4)
 		go n.send(t.Context(), t, live, 1, key)
 		r := rand.New(rand.NewPCG(1, 1))
 		for range 190 {
-			time.Sleep(gof / 50)
+			time.Sleep(gofLength / 50)
 			n.mu.Lock()
 			for range 50 {
 				h.in <- carried{data: casttest.Hostile(r, n.heard)}
@@ -52,7 +52,7 @@ func TestReplaysAndForgeriesChangeNothing(t *testing.T) {
 		if casttest.Equal(t, h.frames(t), want); h.received.Ignored != 190*50 {
 			t.Errorf("%+v", h.received)
 		}
-		time.Sleep(gof)
+		time.Sleep(gofLength)
 	})
 }
 
@@ -62,7 +62,7 @@ func TestSecondSenderIsIgnored(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var n network
 		h := n.host(link{}).play(t.Context())
-		time.AfterFunc(gof/2, func() { n.send(t.Context(), t, second, 1, nil) })
+		time.AfterFunc(gofLength/2, func() { n.send(t.Context(), t, second, 1, nil) })
 		n.send(t.Context(), t, first, 1, nil)
 		casttest.Equal(t, h.frames(t), want)
 	})
@@ -119,7 +119,7 @@ func TestMemoryIsBounded(t *testing.T) {
 func FuzzJoin(f *testing.F) {
 	for _, code := range []wz.Code{wz.CodeFGS, wz.CodeRaptor} {
 		video := casttest.Encode(f, casttest.Video(casttest.Header, 1, 1), wz.Options{Code: code, Layers: 1, Step: 64})
-		casttest.Check(f, stream.NewReader(bytes.NewReader(video)).EachGOF(func(g *stream.GOF) error {
+		casttest.Check(f, container.NewReader(bytes.NewReader(video)).EachGOF(func(g *container.GOF) error {
 			blocks, err := cast.Split(g)
 			f.Add(blocks[0], blocks[1])
 			return err
@@ -133,7 +133,7 @@ func FuzzJoin(f *testing.F) {
 		if size := len(g.Control) + len(bytes.Join(g.Layers[0], nil)); size > len(layer) {
 			t.Errorf("a block of %d bytes gave %d", len(layer), size)
 		}
-		_ = stream.NewWriter(io.Discard).Write(g)
+		_ = container.NewWriter(io.Discard).Write(g)
 	})
 }
 

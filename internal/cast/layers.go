@@ -5,7 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
 )
 
 // baseHeaderRepeats lets the slices of a base layer be used when the packet with
@@ -18,9 +18,9 @@ const baseHeaderRepeats = 2
 // The base layer's is a .wz stream with no enhancement, so its slices can be found
 // between gaps. Any other is a varint count of strings, and then each after its
 // varint length: the control data if this is the first rateless layer, and the units.
-func Split(g *stream.GOF) ([][]byte, error) {
-	base := stream.GOF{Header: g.Header, Base: g.Base}
-	base.Header.Layers, base.Header.Protection = 0, stream.Protection{Repeats: baseHeaderRepeats}
+func Split(g *container.GOF) ([][]byte, error) {
+	base := container.GOF{Header: g.Header, Base: g.Base}
+	base.Header.Layers, base.Header.Protection = 0, container.Protection{Repeats: baseHeaderRepeats}
 	b, err := marshal(&base)
 	blocks := [][]byte{b}
 	for l, units := range g.Layers {
@@ -38,18 +38,18 @@ func Split(g *stream.GOF) ([][]byte, error) {
 
 // Join undoes Split, given any parts of the first block and a prefix of each other.
 // It fails if no header is among them.
-func Join(blocks [][]byte) (*stream.GOF, error) {
+func Join(blocks [][]byte) (*container.GOF, error) {
 	g, err := unmarshal(blocks[0])
 	if err != nil {
 		return nil, err
 	}
 	h := &g.Header
-	h.Layers, h.Protection, g.Layers = len(blocks)-1, stream.Protection{}, nil
+	h.Layers, h.Protection, g.Layers = len(blocks)-1, container.Protection{}, nil
 	for l, block := range blocks[1:] {
 		units := make([][]byte, h.Units())
 		if !h.Rateless {
 			copy(units, splitStrings(block, len(units)))
-		} else if units = splitStrings(block, stream.MaxPackets); l == 0 && len(units) > 0 {
+		} else if units = splitStrings(block, container.MaxPackets); l == 0 && len(units) > 0 {
 			g.Control, units = units[0], units[1:]
 		}
 		for i, unit := range units {
@@ -79,16 +79,16 @@ func splitStrings(b []byte, limit int) (list [][]byte) {
 	return list
 }
 
-func marshal(g *stream.GOF) ([]byte, error) {
+func marshal(g *container.GOF) ([]byte, error) {
 	var b bytes.Buffer
-	err := stream.NewWriter(&b).Write(g)
+	err := container.NewWriter(&b).Write(g)
 	return b.Bytes(), err
 }
 
 // unmarshal returns the first GOF of a stream.
-func unmarshal(b []byte) (first *stream.GOF, err error) {
+func unmarshal(b []byte) (first *container.GOF, err error) {
 	found := errors.New("found")
-	err = stream.NewReader(bytes.NewReader(b)).EachGOF(func(g *stream.GOF) error {
+	err = container.NewReader(bytes.NewReader(b)).EachGOF(func(g *container.GOF) error {
 		first = g
 		return found
 	})

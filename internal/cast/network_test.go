@@ -13,8 +13,8 @@ import (
 	"github.com/wz-codec/wz/internal/cast"
 	"github.com/wz-codec/wz/internal/cast/casttest"
 	"github.com/wz-codec/wz/internal/cast/wire"
-	"github.com/wz-codec/wz/internal/enhance"
-	"github.com/wz-codec/wz/internal/output"
+	"github.com/wz-codec/wz/internal/cli/output"
+	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -42,7 +42,7 @@ func (n *network) Send(g wire.Group, b []byte) error {
 
 // send sends so many laps of a stream as one session, and ends it unless ctx has ended.
 func (n *network) send(ctx context.Context, t *testing.T, stream []byte, laps int, key *wire.Key) {
-	s, err := cast.NewSender(n, cast.SendOptions{Key: key, Loss: 0.25, Layers: enhance.MaxLayers, PacketSize: casttest.LayeredSize})
+	s, err := cast.NewSender(n, cast.SendOptions{Key: key, Loss: 0.25, Layers: gof.MaxLayers, PacketSize: casttest.LayeredSize})
 	for i := 0; i < laps && err == nil; i++ {
 		_, err = s.Send(ctx, bytes.NewReader(stream))
 	}
@@ -93,7 +93,7 @@ func (n *network) host(l link) *host {
 		in: make(chan carried, 4096), closed: make(chan struct{}), done: make(chan struct{}),
 	}
 	h.options = cast.ReceiveOptions{
-		Layers: enhance.MaxLayers, Timeout: time.Minute,
+		Layers: gof.MaxLayers, Timeout: time.Minute,
 		Note:     func(s string) { h.notes = append(h.notes, s) },
 		Progress: func(p cast.Progress) { h.gofs, h.times = append(h.gofs, p), append(h.times, time.Now()) },
 	}

@@ -12,8 +12,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/output"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/cli/output"
+	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -125,7 +125,7 @@ func (p *player) play(ctx context.Context, open func(yuv.Header) (output.Writer,
 	if p.timeline.first.ExternalBase {
 		return wz.ErrNeedSideInfo
 	}
-	d, err := wz.NewDecoder(&stream.Live{Reader: p, NextGOF: p.NextGOF})
+	d, err := wz.NewDecoder(&container.Live{Reader: p, NextGOF: p.NextGOF})
 	if err != nil {
 		return err
 	}

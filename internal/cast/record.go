@@ -5,14 +5,14 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
 )
 
 // Record writes what it receives as one .wz stream, and closes the source. It
 // holds back a GOF, so as to mark the last.
 func Record(ctx context.Context, source Source, o ReceiveOptions, w io.Writer) (Received, error) {
 	return receive(ctx, source, o, func(t *timeline, r *Received) error {
-		out := stream.NewWriter(w)
+		out := container.NewWriter(w)
 		for held := t.next(); held.gof != nil; {
 			r.add(held.Progress)
 			o.Progress(held.Progress)

@@ -12,7 +12,7 @@ import (
 
 	"github.com/wz-codec/wz/internal/cast/fountain"
 	"github.com/wz-codec/wz/internal/cast/wire"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
 )
 
 const (
@@ -71,15 +71,15 @@ func (s *Sender) Sent() Sent { return s.sent }
 
 // Send sends a .wz stream in real time, and returns what was wrong with it. Each
 // call is a new lap of the same session. If it fails, a Read may still be in progress.
-func (s *Sender) Send(ctx context.Context, r io.Reader) (stream.Damage, error) {
+func (s *Sender) Send(ctx context.Context, r io.Reader) (container.Damage, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	// The next GOF is read and coded while this one goes out.
-	in, ready, next := stream.NewReader(r), make(chan *parcel), s.gof
+	in, ready, next := container.NewReader(r), make(chan *parcel), s.gof
 	var readErr error
 	go func() {
 		defer close(ready)
-		readErr = in.EachGOF(func(g *stream.GOF) error {
+		readErr = in.EachGOF(func(g *container.GOF) error {
 			p, err := s.pack(g, next)
 			if err != nil {
 				return err
@@ -96,14 +96,14 @@ func (s *Sender) Send(ctx context.Context, r io.Reader) (stream.Damage, error) {
 	for {
 		select {
 		case <-ctx.Done():
-			return stream.Damage{}, ctx.Err()
+			return container.Damage{}, ctx.Err()
 		case p, ok := <-ready:
 			if !ok {
 				s.gof.Lap++
 				return in.Damage(), readErr
 			}
 			if err := s.pace(ctx, p); err != nil {
-				return stream.Damage{}, err
+				return container.Damage{}, err
 			}
 		}
 	}
@@ -140,7 +140,7 @@ func (p *parcel) successor() wire.GOF {
 
 // pack makes a GOF's packets. Each group's are spread evenly over the whole time,
 // so that any choice of groups is a steady load.
-func (s *Sender) pack(g *stream.GOF, d wire.GOF) (*parcel, error) {
+func (s *Sender) pack(g *container.GOF, d wire.GOF) (*parcel, error) {
 	blocks, err := Split(g)
 	if err != nil {
 		return nil, err

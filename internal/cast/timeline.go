@@ -6,10 +6,10 @@ import (
 	"math"
 	"time"
 
-	"github.com/wz-codec/wz/internal/baselayer"
+	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/cast/wire"
-	"github.com/wz-codec/wz/internal/coders"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -29,7 +29,7 @@ type timeline struct {
 	in   *queue
 	note func(string)
 
-	first    *stream.Header // of the first GOF played
+	first    *container.Header // of the first GOF played
 	session  wire.Session
 	position uint32   // the session's next frame
 	gap      int      // frames lost since the last GOF played
@@ -40,8 +40,8 @@ type timeline struct {
 
 // An entry is a GOF that can be played, or a gap at the end of the video.
 type entry struct {
-	gof   *stream.GOF // nil at the end
-	at    time.Time   // when it arrived
+	gof   *container.GOF // nil at the end
+	at    time.Time      // when it arrived
 	lasts time.Duration
 	Progress
 }
@@ -115,7 +115,7 @@ func (t *timeline) open(d *delivery) (entry, error) {
 	}
 	g, err := Join(blocks)
 	switch {
-	case errors.Is(err, stream.ErrUnsupported):
+	case errors.Is(err, container.ErrUnsupported):
 		return e, err
 	case err != nil || g.Header.Frames != d.Frames*g.Header.Views():
 		return e, errLost
@@ -127,7 +127,7 @@ func (t *timeline) open(d *delivery) (entry, error) {
 }
 
 // check refuses whatever would make a decoder fail.
-func (t *timeline) check(g *stream.GOF) error {
+func (t *timeline) check(g *container.GOF) error {
 	h := &g.Header
 	f := h.Video.Format
 	switch {
@@ -136,7 +136,7 @@ func (t *timeline) check(g *stream.GOF) error {
 	case int64(h.Frames)*int64(f.Samples()) > maxSamples:
 		return fmt.Errorf("a GOF of %d frames of %v has over %d samples; send shorter GOFs", h.Frames, f, maxSamples)
 	}
-	if _, err := coders.For(h); err != nil {
+	if _, err := enhance.For(h); err != nil {
 		return err
 	}
 	if !h.ExternalBase {

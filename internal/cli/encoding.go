@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/par"
+	"github.com/wz-codec/wz/internal/sys/par"
 )
 
 // EncodingFlags returns the flags that every command that encodes has.

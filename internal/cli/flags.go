@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/bitrate"
-	"github.com/wz-codec/wz/internal/coders"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/cli/bitrate"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/enhance"
 )
 
 // A number is a numeric flag that is read as decimal. pflag alone takes 0100 for octal.
@@ -53,9 +53,9 @@ func (n number) Set(text string) error {
 
 // choices has the values that a shell offers for a flag, in whichever command has it.
 var choices = map[string][]string{
-	"code":         coders.Codes,
-	"preset":       coders.Presets,
-	"protect":      append([]string{string(wz.ProtectStereo)}, stream.SchemeNames...),
+	"code":         enhance.Codes,
+	"preset":       enhance.Presets,
+	"protect":      append([]string{string(wz.ProtectStereo)}, container.SchemeNames...),
 	"base-encoder": {string(wz.BaseAuto), string(wz.BaseBuiltin), string(wz.BaseX264)},
 	"size":         {"qcif", "sif", "cif", "4cif", "720p", "1080p", "2160p"},
 	"pix-fmt":      {"yuv420p", "yuv422p", "yuv444p", "yuv411p", "gray", "yuv420p10le", "yuv422p10le", "yuv444p10le", "yv12", "nv12", "nv21", "yuyv", "uyvy"},

@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/wz-codec/wz/internal/input"
+	"github.com/wz-codec/wz/internal/cli/input"
 )
 
 // checkName refuses an output whose extension is that of a kind of file that it will not be.

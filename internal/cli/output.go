@@ -15,7 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wz-codec/wz/internal/input"
+	"github.com/wz-codec/wz/internal/cli/input"
 )
 
 // WriteFile calls write to fill the named file, or standard output for "-". A

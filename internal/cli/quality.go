@@ -3,7 +3,7 @@ package cli
 import (
 	"fmt"
 
-	"github.com/wz-codec/wz/internal/align"
+	"github.com/wz-codec/wz/internal/base/align"
 	"github.com/wz-codec/wz/yuv"
 )
 

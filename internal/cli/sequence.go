@@ -9,7 +9,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/wz-codec/wz/internal/numbering"
+	"github.com/wz-codec/wz/internal/cli/numbering"
 )
 
 // A sequence writes files numbered from 1. They wait in a hidden folder until they are committed.

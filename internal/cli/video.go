@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/wz-codec/wz/internal/colour"
-	"github.com/wz-codec/wz/internal/input"
+	"github.com/wz-codec/wz/internal/base/colour"
+	"github.com/wz-codec/wz/internal/cli/input"
 	"github.com/wz-codec/wz/yuv"
 )
 

@@ -1,131 +1,24 @@
-// Package enhance is the contract between the codec and its enhancement
-// coders, Wyner-Ziv and FGS. A coder handles one GOF at a time, and knows
-// nothing of packets or of H.264.
+// Package enhance is the seam between the codec and its enhancement coders,
+// Wyner-Ziv and FGS: what a coder must do, and the registry that picks one for a GOF.
+// A coder handles one GOF at a time, and knows nothing of packets or of H.264.
 package enhance
 
 import (
 	"context"
 
-	"github.com/wz-codec/wz/internal/par"
+	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/yuv"
 )
-
-// MaxLayers is the greatest number of enhancement layers.
-const MaxLayers = 8
-
-// A Layer is a list of units, each a byte string that starts a new packet. It
-// has one unit for the whole GOF, or one for each frame in forward order.
-// Any unit may be empty. With a rateless coder, each unit is instead one packet,
-// and any of them will do in place of another.
-type Layer [][]byte
 
 // A Coder codes the enhancement layers of a GOF. It is safe for concurrent use.
 type Coder interface {
 	// Encode codes job.Source. The caller is inside job.Pool.Do.
-	Encode(ctx context.Context, job Job) (*Encoded, error)
+	Encode(ctx context.Context, job gof.Job) (*gof.Encoded, error)
 	// Decode calls emit exactly once for each frame, in order, whatever the
 	// units hold. It fails only if ctx, in.SideInfo or emit does. The caller is
 	// inside in.Pool.Do.
-	Decode(ctx context.Context, in Received, emit func(*yuv.Frame) error) (Stats, error)
+	Decode(ctx context.Context, in gof.Received, emit func(*yuv.Frame) error) (gof.Stats, error)
 	// Cut returns the length of the longest useful prefix of unit that has at
 	// most limit bytes. Cutting a unit voids the later ones, in its layer and above.
 	Cut(unit []byte, limit int) int
-}
-
-// Damage says how far a macroblock of side information can be trusted.
-type Damage uint8
-
-// The kinds of damage.
-const (
-	Clean   Damage = iota
-	Tainted        // it was predicted from one that was lost
-	Lost           // it was concealed
-)
-
-// Macroblock is the side, in luma samples, of the squares that have a Damage.
-const Macroblock = 16
-
-// SideInfo is one frame of side information.
-type SideInfo struct {
-	Frame  *yuv.Frame
-	Damage []Damage // in raster order; nil if it is not known
-}
-
-// A Job is one GOF to encode.
-type Job struct {
-	Source []*yuv.Frame
-	Base   []*yuv.Frame // the decoded base layer, in the source's format
-	Layers int
-
-	// Step is the finest quantizer step, in 8-bit levels on an orthonormal DCT.
-	// If it is zero, the coder fills Budget instead, and does not exceed it.
-	Step float64
-	// Budget is the size of all layers on the wire, in bytes.
-	Budget int
-	// WireSize returns the bytes on the wire of a unit of n bytes.
-	WireSize func(n int) int
-
-	// BaseLoss is the share of the base layer's slices whose loss is to be
-	// repaired. If it is not zero, Damaged returns the base layer after an
-	// unlucky transmission at such a loss.
-	BaseLoss float64
-	Damaged  func(loss float64, seed uint64) ([]SideInfo, error)
-
-	Rateless // for a rateless coder only
-
-	Pool *par.Pool
-}
-
-// Rateless describes the channel to a coder that protects its own layers.
-type Rateless struct {
-	Payload int // the most bytes in a unit
-	// Tolerance returns the share of a layer's packets that it must be able to
-	// lose, if it has so many.
-	Tolerance func(layer, packets int) float64
-	// ControlSize returns the bytes on the wire of n bytes of Encoded.Control,
-	// with their protection.
-	ControlSize func(n int) int
-}
-
-// Encoded is the result of a Job.
-type Encoded struct {
-	Layers []Layer      // Job.Layers of them
-	Frames []*yuv.Frame // what the decoder makes of all layers; nil if not known
-	Stats  Stats
-	// Control is what a rateless coder needs to read its layers. It must arrive whole.
-	Control []byte
-}
-
-// Received is what a decoder has of one GOF. Its functions may block until the
-// packets are in.
-type Received struct {
-	Format yuv.Format
-	Frames int
-	Layers int // how many to decode, at least 1
-	// SideInfo returns frame i of the side information, in Format. It is called
-	// once for each frame, in order.
-	SideInfo func(i int) (SideInfo, error)
-	// Unit returns as much of the start of unit i of a layer as has arrived.
-	// Layers count from 0, the first enhancement layer.
-	Unit func(layer, i int) []byte
-	// Control returns Encoded.Control, or nil if it did not arrive whole.
-	Control func() []byte
-
-	Pool *par.Pool
-}
-
-// Stats counts Slepian-Wolf codewords. FGS leaves it zero.
-type Stats struct {
-	Planes       int // codewords sent or received
-	Failed       int // of those, the ones that did not decode
-	SyndromeBits int // bits sent for the ones that did
-	IdealBits    int // their ideal length under the decoder's model
-}
-
-// Add adds t to s.
-func (s *Stats) Add(t Stats) {
-	s.Planes += t.Planes
-	s.Failed += t.Failed
-	s.SyndromeBits += t.SyndromeBits
-	s.IdealBits += t.IdealBits
 }

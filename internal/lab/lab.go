@@ -20,9 +20,9 @@ package lab
 import (
 	"context"
 
-	"github.com/wz-codec/wz/internal/demo"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -49,7 +49,7 @@ type Experiment struct {
 // and setups apart, so job keys need not mention any of this but a clip's Name,
 // which no other clip has.
 type Setup struct {
-	Clips  []demo.Clip // their first 20 frames, unless the user asks otherwise
+	Clips  []scene.Clip // their first 20 frames, unless the user asks otherwise
 	Trials int
 	Seed   uint64 // trial i, from 0, uses Seed + i
 	Tiny   bool   // in a test: shrink sizes and sweeps to well under a second
@@ -61,7 +61,7 @@ type Setup struct {
 func (e Experiment) RunTiny(ctx context.Context) (*finding.Page, error) {
 	s := Setup{Trials: min(e.Trials, 2), Seed: 1, Tiny: true, Jobs: jobs.New(jobs.Options{})}
 	if e.MaxClips > 0 {
-		s.Clips = []demo.Clip{demo.Scene(yuv.Format{Width: 64, Height: 48, Depth: 8}, 4)}
+		s.Clips = []scene.Clip{scene.NewClip(yuv.Format{Width: 64, Height: 48, Depth: 8}, 4)}
 	}
 	return e.Run(ctx, s)
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cast"
 	"github.com/wz-codec/wz/internal/cast/wire"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -81,7 +81,7 @@ func Settled(gofs []cast.Progress, sent, layers int, loss float64) error {
 // bytes more than its datagram.
 func Bandwidth(t testing.TB, layered []byte, layers int, loss float64, overhead int) (kbps float64) {
 	t.Helper()
-	Check(t, stream.NewReader(bytes.NewReader(layered)).EachGOF(func(g *stream.GOF) error {
+	Check(t, container.NewReader(bytes.NewReader(layered)).EachGOF(func(g *container.GOF) error {
 		blocks, err := cast.Split(g)
 		header := (*wire.Key)(nil).Overhead(len(blocks))
 		for l, block := range blocks[:layers+2] {

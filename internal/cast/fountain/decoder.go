@@ -3,7 +3,7 @@ package fountain
 import (
 	"slices"
 
-	"github.com/wz-codec/wz/internal/fec/raptor10"
+	"github.com/wz-codec/wz/internal/coding/fec/raptor10"
 )
 
 // attempts bounds the work and memory that one block can demand.

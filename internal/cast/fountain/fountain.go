@@ -6,8 +6,8 @@ package fountain
 import (
 	"slices"
 
-	"github.com/wz-codec/wz/internal/fec/raptor10"
-	"github.com/wz-codec/wz/internal/intmath"
+	"github.com/wz-codec/wz/internal/coding/fec/raptor10"
+	"github.com/wz-codec/wz/internal/coding/fixed"
 )
 
 const (
@@ -31,11 +31,11 @@ func MaxBytes(room int) int { return room / grain * grain * raptor10.MaxSymbols 
 
 // NewShape cuts 1 to MaxBytes(room) bytes into packets of equal size, at most room.
 func NewShape(bytes, room int) Shape {
-	s := Shape{Bytes: bytes, Source: intmath.CeilDiv(bytes, room/grain*grain), symbols: grain}
+	s := Shape{Bytes: bytes, Source: fixed.CeilDiv(bytes, room/grain*grain), symbols: grain}
 	for s.Source*s.symbols > raptor10.MaxSymbols {
 		s.symbols /= 2
 	}
-	s.width = intmath.CeilDiv(bytes, s.Source*s.symbols)
+	s.width = fixed.CeilDiv(bytes, s.Source*s.symbols)
 	return s
 }
 
@@ -54,7 +54,7 @@ func (s Shape) Sent(lost int) int {
 		return s.Source
 	}
 	a := s.Needed()
-	return intmath.CeilDiv(100*a+intmath.Root(int64(700*a*lost)), 100-lost)
+	return fixed.CeilDiv(100*a+fixed.Root(int64(700*a*lost)), 100-lost)
 }
 
 // Number names packet i of the n that are sent on one lap of a loop. Each lap has

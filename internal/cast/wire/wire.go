@@ -9,7 +9,7 @@ import (
 	"github.com/pion/rtp"
 
 	"github.com/wz-codec/wz/internal/cast/fountain"
-	"github.com/wz-codec/wz/internal/enhance"
+	"github.com/wz-codec/wz/internal/enhance/gof"
 )
 
 // A Packet is one datagram. It is laid out as follows, big-endian:
@@ -73,7 +73,7 @@ type GOF struct {
 const (
 	Version     = 1
 	Ticks       = 90000 // of RTP time in a second
-	MaxCount    = 1 + enhance.MaxLayers
+	MaxCount    = 1 + gof.MaxLayers
 	MaxLoss     = 50
 	MaxDuration = 10 * time.Minute
 	MaxBytes    = 1<<24 - 1 // in all layers of a GOF

@@ -10,9 +10,9 @@ import (
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
-	"github.com/wz-codec/wz/internal/radio/convolutional"
-	"github.com/wz-codec/wz/internal/radio/interlayer"
-	"github.com/wz-codec/wz/internal/radio/modem"
+	"github.com/wz-codec/wz/internal/lab/radio/convolutional"
+	"github.com/wz-codec/wz/internal/lab/radio/interlayer"
+	"github.com/wz-codec/wz/internal/lab/radio/modem"
 )
 
 // Experiments are those of this package.

@@ -7,15 +7,15 @@ import (
 	"fmt"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/channel"
+	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/lab"
+	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
+	"github.com/wz-codec/wz/internal/lab/radio/convolutional"
+	"github.com/wz-codec/wz/internal/lab/radio/interlayer"
+	"github.com/wz-codec/wz/internal/lab/radio/modem"
 	"github.com/wz-codec/wz/internal/lab/trial"
-	"github.com/wz-codec/wz/internal/radio/convolutional"
-	"github.com/wz-codec/wz/internal/radio/interlayer"
-	"github.com/wz-codec/wz/internal/radio/modem"
-	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -121,9 +121,9 @@ func (v *sending) erasures(ctx context.Context, sent trial.Stream) (psnr []float
 	for lowest := 0; lowest <= layers && err == nil; lowest++ {
 		psnr[lowest], err = v.play(ctx, sent, func(packets channel.Packets, arrive func([]byte)) {
 			for p := range packets {
-				l, _ := stream.LabelOf(p)
+				l, _ := container.LabelOf(p)
 				slot := l.Slot
-				if l.Role == stream.RoleOther || slot.Layer < lowest || slot.Index != min(len(v.bench.Frames), 20)/2 && (v.framewise || slot.Layer == 0) {
+				if l.Role == container.RoleOther || slot.Layer < lowest || slot.Index != min(len(v.bench.Frames), 20)/2 && (v.framewise || slot.Layer == 0) {
 					arrive(p)
 				}
 			}

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wz-codec/wz/internal/demo"
 	"github.com/wz-codec/wz/internal/lab/finding"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/internal/lab/trial"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -40,7 +40,7 @@ func FuzzSchemes(f *testing.F) {
 }
 
 // oneSecond is a clip in which 125 bytes make 1 kb/s.
-var oneSecond = &trial.Bench{Clip: demo.Clip{Header: yuv.Header{Rate: yuv.Rate{Num: 1, Den: 1}}, Frames: make([]*yuv.Frame, 1)}}
+var oneSecond = &trial.Bench{Clip: scene.Clip{Header: yuv.Header{Rate: yuv.Rate{Num: 1, Den: 1}}, Frames: make([]*yuv.Frame, 1)}}
 
 // measured returns an entry that had this rate, and these PSNRs in its trials.
 func measured(kbps int64, psnr ...float64) *entry {
@@ -117,7 +117,7 @@ func TestChartsShowTheBestSchemes(t *testing.T) {
 }
 
 func TestStillIsTheWorstFrameOfTheMedianTrial(t *testing.T) {
-	e := &entry{Case: trial.Case{Bench: &trial.Bench{Clip: demo.Clip{Frames: make([]*yuv.Frame, 3)}}, Trials: 3}}
+	e := &entry{Case: trial.Case{Bench: &trial.Bench{Clip: scene.Clip{Frames: make([]*yuv.Frame, 3)}}, Trials: 3}}
 	for _, frames := range [][]float64{{40, 40, 39}, {10, 20, 20}, {30, 25, 30}} {
 		e.Outcomes = append(e.Outcomes, trial.Outcome{Quality: trial.Quality{PSNR: [3]float64{finding.Summarise(frames).Mean}, FramePSNR: frames}})
 	}

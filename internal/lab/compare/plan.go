@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/bitrate"
-	"github.com/wz-codec/wz/internal/channel"
+	"github.com/wz-codec/wz/internal/cli/bitrate"
+	"github.com/wz-codec/wz/internal/lab/channel"
 )
 
 // A Plan says what to compare.

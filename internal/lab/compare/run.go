@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/demo"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/internal/lab/trial"
 )
 
@@ -37,7 +37,7 @@ type entry struct {
 
 // Run carries out a valid plan. Its job keys hold all that their results depend
 // on, so a changed plan reuses what it can of the journal.
-func Run(ctx context.Context, r *jobs.Runner, clips []demo.Clip, p Plan) (*finding.Page, error) {
+func Run(ctx context.Context, r *jobs.Runner, clips []scene.Clip, p Plan) (*finding.Page, error) {
 	s := study{Plan: p, routes: p.routes()}
 	var cases []*trial.Case
 	for _, clip := range clips {

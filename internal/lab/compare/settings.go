@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/wz-codec/wz/internal/textfile"
+	"github.com/wz-codec/wz/internal/cli/textfile"
 )
 
 // A Setting is a line of an experiment file.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/wz-codec/wz/internal/fec"
+	"github.com/wz-codec/wz/internal/coding/fec"
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/finding"
 )

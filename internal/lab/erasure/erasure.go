@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/wz-codec/wz/internal/fec"
+	"github.com/wz-codec/wz/internal/coding/fec"
+	"github.com/wz-codec/wz/internal/coding/rng"
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
-	"github.com/wz-codec/wz/internal/rng"
 )
 
 // Experiments lists them by author.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/wz-codec/wz/internal/fec"
+	"github.com/wz-codec/wz/internal/coding/fec"
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"

@@ -4,10 +4,10 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/wz-codec/wz/internal/fec"
+	"github.com/wz-codec/wz/internal/coding/fec"
+	"github.com/wz-codec/wz/internal/coding/rng"
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/finding"
-	"github.com/wz-codec/wz/internal/rng"
 )
 
 // known simulates the share of each layer that is known from each rising number

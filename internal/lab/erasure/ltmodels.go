@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/wz-codec/wz/internal/fec"
-	"github.com/wz-codec/wz/internal/fec/analytic"
+	"github.com/wz-codec/wz/internal/coding/fec"
+	"github.com/wz-codec/wz/internal/coding/fec/analytic"
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/finding"
 )

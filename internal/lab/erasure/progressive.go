@@ -6,10 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wz-codec/wz/internal/fec"
+	"github.com/wz-codec/wz/internal/coding/fec"
+	"github.com/wz-codec/wz/internal/coding/rng"
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/finding"
-	"github.com/wz-codec/wz/internal/rng"
 )
 
 // A reading is what Gomez's text says of a layer's chance at a packet receiving rate, in per cent.

@@ -8,12 +8,12 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/wz-codec/wz/internal/fec/analytic"
-	"github.com/wz-codec/wz/internal/fec/raptor10"
-	"github.com/wz-codec/wz/internal/fec/solve"
+	"github.com/wz-codec/wz/internal/coding/fec/analytic"
+	"github.com/wz-codec/wz/internal/coding/fec/raptor10"
+	"github.com/wz-codec/wz/internal/coding/fec/solve"
+	"github.com/wz-codec/wz/internal/coding/rng"
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/finding"
-	"github.com/wz-codec/wz/internal/rng"
 )
 
 const mostExtra = 8

@@ -6,16 +6,16 @@ import (
 	"math"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/channel"
+	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/lab"
+	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/trial"
-	"github.com/wz-codec/wz/internal/stream"
 )
 
 const (
 	gof        = 20
-	packetSize = payload + stream.Overhead
+	packetSize = payload + container.Overhead
 	paperGain  = 3    // dB, at most
 	repair     = 0.05 // the share of base slices that the default preset repairs
 	margin     = 2    // standard deviations by which a bandwidth is more than its layers need
@@ -51,8 +51,8 @@ func (t transmissions) merged() *trial.Case {
 // wynerZiv returns the streams of the first two schemes, and the rate of their base layer.
 func wynerZiv(ctx context.Context, b *trial.Bench) (sources [rival]trial.Source, base float64, err error) {
 	// Their slices are as long as those of the rival's protected stream, so that all have one base layer.
-	rivals := stream.Header{PacketSize: packetSize, Protection: stream.Protection{Scheme: stream.ReedSolomon}}
-	o := wz.Options{Layers: layers, PacketSize: rivals.SliceRoom() + stream.Overhead}
+	rivals := container.Header{PacketSize: packetSize, Protection: container.Protection{Scheme: container.ReedSolomon}}
+	o := wz.Options{Layers: layers, PacketSize: rivals.SliceRoom() + container.Overhead}
 	base, err = b.BaseRate(ctx, o)
 	o.Rate, o.Preset = base/2, wz.PresetPaper
 	sources[0] = b.Encode(o)
@@ -103,9 +103,9 @@ func (l *link) plan(s lab.Setup, b *trial.Bench, sources [rival]trial.Source, ba
 			var list transmissions
 			for n := range s.Trials {
 				seed := s.Seed + uint64(n)
-				source, network := fgs, channel.Only(stream.RoleBase, channel.Loss(baseLoss, seed))
+				source, network := fgs, channel.Only(container.RoleBase, channel.Loss(baseLoss, seed))
 				if i == rival {
-					network = channel.Chain(network, channel.Only(stream.RoleEnhancement, channel.Loss(l.loss, ^seed)))
+					network = channel.Chain(network, channel.Only(container.RoleEnhancement, channel.Loss(l.loss, ^seed)))
 				} else {
 					source = subscribe(sources[i], l.loss, l.packets, seed)
 				}

@@ -8,8 +8,8 @@ import (
 
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cast/casttest"
-	"github.com/wz-codec/wz/internal/demo"
 	"github.com/wz-codec/wz/internal/lab/jobs"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/internal/lab/trial"
 )
 
@@ -60,7 +60,7 @@ func TestListeningCostsLittleMoreThanTheLoss(t *testing.T) {
 }
 
 func TestSubscriptionKeepsToTheBandwidth(t *testing.T) {
-	b := trial.NewBench(demo.Scene(casttest.Header.Format, 4), jobs.New(jobs.Options{}))
+	b := trial.NewBench(scene.NewClip(casttest.Header.Format, 4), jobs.New(jobs.Options{}))
 	source := b.Encode(wz.Options{Code: wz.CodeFGS, BaseEncoder: wz.BaseBuiltin, Rate: 600})
 	sent, err := enhancement(t.Context(), source)
 	casttest.Check(t, err)

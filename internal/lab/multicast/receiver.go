@@ -9,9 +9,9 @@ import (
 	"github.com/wz-codec/wz/internal/cast"
 	"github.com/wz-codec/wz/internal/cast/fountain"
 	"github.com/wz-codec/wz/internal/cast/rlm"
+	"github.com/wz-codec/wz/internal/coding/rng"
+	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/lab/trial"
-	"github.com/wz-codec/wz/internal/rng"
-	"github.com/wz-codec/wz/internal/stream"
 )
 
 // A receiver listens to one layer after another, each until it is whole.
@@ -56,9 +56,9 @@ func needs(blocks [][]byte) (a []float64) {
 // subscribe returns what arrives of a stream's enhancement if so many packets go by
 // for each GOF. Equation 3.3 chooses the layers, and the base layer is left whole.
 func subscribe(s trial.Source, loss float64, packets int, seed uint64) trial.Source {
-	return s.Rewrite(func(w io.Writer, in *stream.Reader) error {
-		r, out := newReceiver(loss, seed), stream.NewWriter(w)
-		return in.EachGOF(func(g *stream.GOF) error {
+	return s.Rewrite(func(w io.Writer, in *container.Reader) error {
+		r, out := newReceiver(loss, seed), container.NewWriter(w)
+		return in.EachGOF(func(g *container.GOF) error {
 			blocks, err := cast.Split(g)
 			if err != nil {
 				return err
@@ -87,7 +87,7 @@ func enhancement(ctx context.Context, s trial.Source) (gofs [][][]byte, err erro
 	if err != nil {
 		return nil, err
 	}
-	err = stream.NewReader(bytes.NewReader(whole.Data)).EachGOF(func(g *stream.GOF) error {
+	err = container.NewReader(bytes.NewReader(whole.Data)).EachGOF(func(g *container.GOF) error {
 		blocks, err := cast.Split(g)
 		gofs = append(gofs, blocks[1:])
 		return err

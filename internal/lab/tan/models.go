@@ -10,14 +10,14 @@ import (
 	"gonum.org/v1/gonum/interp"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/baselayer"
-	"github.com/wz-codec/wz/internal/demo"
+	"github.com/wz-codec/wz/internal/base/baselayer"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/stereo"
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/internal/lab/trial"
-	"github.com/wz-codec/wz/internal/stereo"
-	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -76,12 +76,12 @@ func merged(frames []yuv.PSNR) float64 {
 }
 
 func (p *pair) rungAt(ctx context.Context, qp int) (r rung, _ error) {
-	for i, clip := range []demo.Clip{p.left, p.right, p.left} {
+	for i, clip := range []scene.Clip{p.left, p.right, p.left} {
 		o := p.base(wz.Options{BaseQP: qp})
 		if o.PacketSize = 0; i == 2 {
 			o.Right = yuv.NewSource(p.right.Header, p.right.Frames)
 		}
-		data, report, err := clip.Encode(ctx, o)
+		data, report, err := trial.Encode(ctx, clip, o)
 		if err != nil {
 			return r, err
 		}
@@ -132,7 +132,7 @@ func addSavings(page *finding.Page, qps []int, ladder []rung) {
 
 // fitAt surveys the pair as wzenc does, and then tries the curves at QPs drawn from the range of the survey.
 func (p *pair) fitAt(ctx context.Context, kbps float64, fresh int, seed uint64) (f fit, err error) {
-	h := stream.Header{Video: p.bench.Header, Frames: len(p.bench.Frames), PacketSize: packetSize}
+	h := container.Header{Video: p.bench.Header, Frames: len(p.bench.Frames), PacketSize: packetSize}
 	job := stereo.Job{Frames: p.bench.Frames, Settings: baselayer.Settings{SliceBytes: h.SliceRoom(), Video: h.Video}}
 	m, err := job.Survey(ctx, h.Budget(kbps))
 	if err != nil {

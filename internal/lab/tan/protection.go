@@ -7,12 +7,12 @@ import (
 	"math"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/channel"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/stereo"
 	"github.com/wz-codec/wz/internal/lab"
+	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/trial"
-	"github.com/wz-codec/wz/internal/stereo"
-	"github.com/wz-codec/wz/internal/stream"
 )
 
 var schemeNames = []string{"optimised", "equal", "left only", "none", "one Reed-Solomon block"}
@@ -31,9 +31,9 @@ func (p *pair) schemes(kbps, loss float64) []trial.Source {
 
 // spread shares a stream's parity bytes among its first layers, at one code rate.
 func spread(s trial.Source, layers int) trial.Source {
-	return s.Rewrite(func(w io.Writer, r *stream.Reader) error {
-		out := stream.NewWriter(w)
-		return r.EachGOF(func(g *stream.GOF) error {
+	return s.Rewrite(func(w io.Writer, r *container.Reader) error {
+		out := container.NewWriter(w)
+		return r.EachGOF(func(g *container.GOF) error {
 			shapes, parity := stereo.Shapes(g.Base), &g.Header.ViewParity
 			bytes, whole := 0, 0
 			for l, shape := range shapes {
@@ -54,7 +54,7 @@ func spread(s trial.Source, layers int) trial.Source {
 func weighted(o trial.Outcome) float64 {
 	var d stereo.Triple
 	for i, psnr := range o.FramePSNR {
-		d[stream.ViewLayer(i)] += 255 * 255 * math.Pow(10, -psnr/10) * 2 / float64(len(o.FramePSNR))
+		d[container.ViewLayer(i)] += 255 * 255 * math.Pow(10, -psnr/10) * 2 / float64(len(o.FramePSNR))
 	}
 	return stereo.PSNR(d.Weighted())
 }

@@ -6,11 +6,11 @@ import (
 	"fmt"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/demo"
+	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/jobs"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/internal/lab/trial"
-	"github.com/wz-codec/wz/internal/stream"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -21,11 +21,11 @@ var Experiments = []lab.Experiment{
 }
 
 // packetSize gives about Tan's NAL units of 150 bytes.
-const packetSize = 150 + stream.Overhead
+const packetSize = 150 + container.Overhead
 
 // A pair is one GOF of two views. Its bench has their frames in turn.
 type pair struct {
-	left, right demo.Clip
+	left, right scene.Clip
 	bench       *trial.Bench
 	jobs        *jobs.Runner
 }
@@ -36,12 +36,12 @@ func newPair(s lab.Setup) (*pair, error) {
 	switch l, r := p.left.Header.Format, p.right.Header.Format; {
 	case l != r || len(p.left.Frames) != len(p.right.Frames):
 		return nil, fmt.Errorf("the left view has %d frames of %v, and the right %d of %v; give two that match", len(p.left.Frames), l, len(p.right.Frames), r)
-	case len(p.left.Frames) < 2 || len(p.left.Frames) > stream.MaxFrames/2 || l.Width < 2*disparity:
-		return nil, fmt.Errorf("the views are coded as one GOF, so they must have 2 to %d frames, and be at least %d wide", stream.MaxFrames/2, 2*disparity)
+	case len(p.left.Frames) < 2 || len(p.left.Frames) > container.MaxFrames/2 || l.Width < 2*disparity:
+		return nil, fmt.Errorf("the views are coded as one GOF, so they must have 2 to %d frames, and be at least %d wide", container.MaxFrames/2, 2*disparity)
 	case len(s.Clips) == 1:
 		p.left, p.right = p.left.Views(disparity)
 	}
-	both := demo.Clip{Header: p.left.Header}
+	both := scene.Clip{Header: p.left.Header}
 	both.Header.Rate.Num *= 2
 	for i, f := range p.left.Frames {
 		both.Frames = append(both.Frames, f, p.right.Frames[i])
@@ -62,7 +62,7 @@ func (p *pair) encode(o wz.Options) trial.Source {
 		return jobs.Once(ctx, p.jobs, fmt.Sprintf("stereo %+v", o), func(ctx context.Context) (trial.Stream, error) {
 			both := p.base(o)
 			both.Right = yuv.NewSource(p.right.Header, p.right.Frames)
-			data, _, err := p.left.Encode(ctx, both)
+			data, _, err := trial.Encode(ctx, p.left, both)
 			return trial.Stream{Data: data}, err
 		})
 	}

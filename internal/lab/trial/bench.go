@@ -12,25 +12,25 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/demo"
-	"github.com/wz-codec/wz/internal/extract"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/extract"
 	"github.com/wz-codec/wz/internal/lab/jobs"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/yuv"
 )
 
 // A Bench makes and plays the streams of one clip.
 type Bench struct {
-	demo.Clip
+	scene.Clip
 	ID   string // a hash of the clip's content
 	jobs *jobs.Runner
 }
 
 // NewBench returns the bench of a clip.
-func NewBench(c demo.Clip, r *jobs.Runner) *Bench { return &Bench{c, Digest(c), r} }
+func NewBench(c scene.Clip, r *jobs.Runner) *Bench { return &Bench{c, Digest(c), r} }
 
 // Digest returns a hash of a clip's header and frames.
-func Digest(c demo.Clip) string {
+func Digest(c scene.Clip) string {
 	h := sha256.New()
 	_ = c.WriteY4M(h) // A hash takes all that is written, and the clip was read as valid video.
 	return fmt.Sprintf("%x", h.Sum(nil))
@@ -53,7 +53,7 @@ func (b *Bench) Encode(o wz.Options) Source {
 	o.Threads = 1
 	return func(ctx context.Context) (Stream, error) {
 		return jobs.Once(ctx, b.jobs, fmt.Sprintf("encode %s %+v", b.ID, o), func(ctx context.Context) (Stream, error) {
-			data, _, err := b.Clip.Encode(ctx, o)
+			data, _, err := Encode(ctx, b.Clip, o)
 			return Stream{Data: data}, err
 		})
 	}
@@ -90,21 +90,21 @@ func (b *Bench) Match(other Source, o wz.Options) Source {
 }
 
 // Rewrite returns the stream that a filter makes of s.
-func (s Source) Rewrite(filter func(io.Writer, *stream.Reader) error) Source {
+func (s Source) Rewrite(filter func(io.Writer, *container.Reader) error) Source {
 	return func(ctx context.Context) (Stream, error) {
 		whole, err := s(ctx)
 		if err != nil {
 			return whole, err
 		}
 		var out bytes.Buffer
-		err = filter(&out, stream.NewReader(bytes.NewReader(whole.Data)))
+		err = filter(&out, container.NewReader(bytes.NewReader(whole.Data)))
 		return Stream{Data: out.Bytes()}, err
 	}
 }
 
 // Layers returns s cut down to so many enhancement layers.
 func (s Source) Layers(n int) Source {
-	return s.Rewrite(func(w io.Writer, r *stream.Reader) error { return extract.Layers(w, r, n) })
+	return s.Rewrite(func(w io.Writer, r *container.Reader) error { return extract.Layers(w, r, n) })
 }
 
 // Play decodes a stream, and calls show with each of the clip's frames in turn.
@@ -167,9 +167,20 @@ func grey(format yuv.Format) *yuv.Frame {
 // for transmissions that protection repairs alike.
 func content(s Stream) string {
 	h := sha256.New()
-	err := stream.NewReader(bytes.NewReader(s.Data)).EachGOF(func(g *stream.GOF) error {
+	err := container.NewReader(bytes.NewReader(s.Data)).EachGOF(func(g *container.GOF) error {
 		fmt.Fprintf(h, "%d %d %x %x %x", g.Header.First, g.Header.Frames, g.Base, g.Layers, g.Control)
 		return nil
 	})
 	return fmt.Sprintf("%x %v", h.Sum(nil), err)
+}
+
+// Encode codes a clip in memory.
+func Encode(ctx context.Context, clip scene.Clip, o wz.Options) ([]byte, *wz.Report, error) {
+	e, err := wz.NewEncoder(o)
+	if err != nil {
+		return nil, nil, err
+	}
+	var coded bytes.Buffer
+	report, err := e.Encode(ctx, &coded, yuv.NewSource(clip.Header, clip.Frames))
+	return coded.Bytes(), report, err
 }

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/channel"
+	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
 	"github.com/wz-codec/wz/yuv"

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/wz-codec/wz/internal/baselayer"
-	"github.com/wz-codec/wz/internal/ffmpeg"
+	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/lab/jobs"
+	"github.com/wz-codec/wz/internal/sys/ffmpeg"
 	"github.com/wz-codec/wz/yuv"
 )
 

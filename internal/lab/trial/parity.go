@@ -6,14 +6,14 @@ import (
 	"math"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/stream"
+	"github.com/wz-codec/wz/internal/container"
 )
 
 // BaseParity gives each GOF's base layer this many parity packets for each of its own.
 func (s Source) BaseParity(share float64) Source {
-	return s.Rewrite(func(w io.Writer, r *stream.Reader) error {
-		out := stream.NewWriter(w)
-		return r.EachGOF(func(g *stream.GOF) error {
+	return s.Rewrite(func(w io.Writer, r *container.Reader) error {
+		out := container.NewWriter(w)
+		return r.EachGOF(func(g *container.GOF) error {
 			packets, _ := g.BaseShape()
 			g.Header.BaseParity = int(math.Round(share * float64(packets)))
 			return out.Write(g)

@@ -4,9 +4,9 @@ import (
 	"context"
 	"image"
 
-	"github.com/wz-codec/wz/internal/baselayer"
+	"github.com/wz-codec/wz/internal/base/baselayer"
+	"github.com/wz-codec/wz/internal/cli/output"
 	"github.com/wz-codec/wz/internal/lab/finding"
-	"github.com/wz-codec/wz/internal/output"
 	"github.com/wz-codec/wz/yuv"
 )
 

@@ -5,14 +5,14 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/channel"
-	"github.com/wz-codec/wz/internal/demo"
+	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/internal/lab/jobs"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/yuv"
 )
 
 func newBench() *Bench {
-	return NewBench(demo.Scene(yuv.Format{Width: 96, Height: 64, Depth: 8}, 4), jobs.New(jobs.Options{}))
+	return NewBench(scene.NewClip(yuv.Format{Width: 96, Height: 64, Depth: 8}, 4), jobs.New(jobs.Options{}))
 }
 
 func run(t *testing.T, cases ...*Case) {

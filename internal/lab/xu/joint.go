@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/channel"
+	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/lab"
+	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/trial"
-	"github.com/wz-codec/wz/internal/stream"
 )
 
 const (
@@ -33,7 +33,7 @@ func figure19(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.
 				ladder = append(ladder, &trial.Case{
 					Bench: b, Name: fmt.Sprintln(v.name, qp), Via: fmt.Sprint(n), Source: source.Layers(n), Cost: v.cost(), Trials: s.Trials,
 					Link: func(i int) channel.Channel {
-						return channel.Only(stream.RoleEnhancement, channel.Loss(designLoss, s.Seed+uint64(i)))
+						return channel.Only(container.RoleEnhancement, channel.Loss(designLoss, s.Seed+uint64(i)))
 					},
 				})
 			}

@@ -6,8 +6,8 @@ import (
 
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/dct"
+	"github.com/wz-codec/wz/internal/enhance/picture"
 	"github.com/wz-codec/wz/internal/lab/trial"
-	"github.com/wz-codec/wz/internal/picture"
 	"github.com/wz-codec/wz/nsq"
 	"github.com/wz-codec/wz/sideinfo"
 	"github.com/wz-codec/wz/slepianwolf"

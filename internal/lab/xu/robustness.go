@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/channel"
 	"github.com/wz-codec/wz/internal/lab"
+	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/trial"
 )

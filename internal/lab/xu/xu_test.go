@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wz-codec/wz/internal/demo"
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/internal/lab/trial"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -47,10 +47,10 @@ var holds = map[string]func(*finding.Page) bool{
 
 func TestExperiments(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
-	clip := demo.Scene(yuv.Format{Width: 64, Height: 48, Depth: 8}, 2)
+	clip := scene.NewClip(yuv.Format{Width: 64, Height: 48, Depth: 8}, 2)
 	for _, e := range Experiments {
 		t.Run(e.Name, func(t *testing.T) {
-			page, err := e.Run(t.Context(), lab.Setup{Clips: []demo.Clip{clip}, Trials: 2, Seed: 1, Tiny: true, Jobs: jobs.New(jobs.Options{})})
+			page, err := e.Run(t.Context(), lab.Setup{Clips: []scene.Clip{clip}, Trials: 2, Seed: 1, Tiny: true, Jobs: jobs.New(jobs.Options{})})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -64,7 +64,7 @@ func TestExperiments(t *testing.T) {
 func TestOnlyThePapersClipsGetItsRates(t *testing.T) {
 	sequences := []sequence{{"Foreman", 190, 60}, {"Football", 1450, 200}}
 	for width, want := range map[int]int{352: 1, 64: 0} {
-		clip := demo.Scene(yuv.Format{Width: width, Height: 16, Depth: 8}, 1)
+		clip := scene.NewClip(yuv.Format{Width: width, Height: 16, Depth: 8}, 1)
 		clip.Name = "football_sif.y4m"
 		which, o, _, err := setting(t.Context(), trial.NewBench(clip, jobs.New(jobs.Options{})), sequences...)
 		if err != nil || which != want || (o.BaseRate == 1450) != (want == 1) || o.Rate <= 0 {

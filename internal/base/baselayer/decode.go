@@ -1,0 +1,76 @@
+package baselayer
+
+import (
+	"fmt"
+
+	"github.com/wz-codec/wz/internal/base/h264"
+	"github.com/wz-codec/wz/internal/enhance/gof"
+	"github.com/wz-codec/wz/yuv"
+)
+
+// A Decoder decodes one GOF frame by frame, and conceals whatever is missing.
+type Decoder struct {
+	h264   *h264.Decoder
+	source yuv.Format
+}
+
+// NewDecoder returns a decoder of g, whose Frames it does not need, into the source's
+// format. If part of the first frame is lost it calls previous, for the frame before it or nil.
+func NewDecoder(g *GOF, source yuv.Format, previous func() *yuv.Frame) (*Decoder, error) {
+	base := baseFormat(source)
+	d, err := h264.NewDecoder(g.Params, func() *h264.Picture {
+		if f := previous(); f != nil && f.Format == source {
+			return toPicture(f)
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, fmt.Errorf("base layer: %w", err)
+	}
+	if f := d.Format(); f.Width != base.Width || f.Height != base.Height {
+		return nil, fmt.Errorf("base layer: %w: it is %dx%d, but the video is %v", h264.ErrCorrupt, f.Width, f.Height, source)
+	}
+	d.Stereo = g.Stereo
+	return &Decoder{h264: d, source: source}, nil
+}
+
+// Decode returns the next frame, given those of its slices that arrived.
+func (d *Decoder) Decode(nals [][]byte) gof.SideInfo {
+	p := d.h264.Decode(nals)
+	return gof.SideInfo{Frame: Convert(fromPicture(p), d.source), Damage: damageOf(p)}
+}
+
+// Decode returns the frames of g in the source's format.
+func Decode(g *GOF, source yuv.Format) ([]*yuv.Frame, error) {
+	d, err := NewDecoder(g, source, func() *yuv.Frame { return nil })
+	if err != nil {
+		return nil, err
+	}
+	frames := make([]*yuv.Frame, len(g.Frames))
+	for i, nals := range g.Frames {
+		frames[i] = d.Decode(nals).Frame
+	}
+	return frames, nil
+}
+
+func fromPicture(p *h264.Picture) *yuv.Frame {
+	f := yuv.NewFrame(yuv.Format{Width: p.Width, Height: p.Height, Chroma: yuv.C420, Depth: 8})
+	for i, src := range [...][]byte{p.Y, p.Cb, p.Cr} {
+		dst := f.Planes[i].Pix[:len(src)]
+		for j, v := range src {
+			dst[j] = uint16(v)
+		}
+	}
+	return f
+}
+
+func toPicture(f *yuv.Frame) *h264.Picture {
+	f = Convert(f, baseFormat(f.Format))
+	p := h264.NewPicture(f.Format.Width, f.Format.Height)
+	for i, dst := range [...][]byte{p.Y, p.Cb, p.Cr} {
+		for j, v := range f.Planes[i].Pix[:len(dst)] {
+			dst[j] = byte(v)
+		}
+	}
+	return p
+}

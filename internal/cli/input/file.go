@@ -1,0 +1,82 @@
+package input
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/wz-codec/wz/internal/cli/numbering"
+	"github.com/wz-codec/wz/internal/container"
+)
+
+// A File is an open file, folder, sequence of images or standard input.
+type File struct {
+	*bufio.Reader
+	Name string // for messages
+	path string // empty unless it can be opened again
+	size int64  // of a regular file, otherwise 0
+	dir  bool
+	file *os.File
+
+	sequence sequence // if the name is a pattern
+}
+
+// OpenFile opens a file or folder, or standard input if name is "-". A name that no
+// file has may be a pattern for numbered images.
+func OpenFile(name string) (*File, error) {
+	if name == "-" {
+		return &File{Reader: bufio.NewReader(os.Stdin), Name: "standard input"}, nil
+	}
+	file, err := os.Open(name)
+	if pattern, ok := numbering.Parse(name); ok && errors.Is(err, fs.ErrNotExist) {
+		return openSequence(name, pattern)
+	}
+	if err != nil {
+		return nil, err
+	}
+	f := &File{Reader: bufio.NewReader(file), Name: name, file: file}
+	if info, err := file.Stat(); err == nil && (info.Mode().IsRegular() || info.IsDir()) {
+		f.path, f.size, f.dir = name, info.Size(), info.IsDir()
+	}
+	return f, nil
+}
+
+func openSequence(name string, pattern numbering.Pattern) (*File, error) {
+	s := findSequence(pattern)
+	if s.paths == nil {
+		return nil, fmt.Errorf("%s: there is no such file, nor any from %s to %s; give the folder if the numbers start higher",
+			name, pattern.Name(0), pattern.Name(lastFirstNumber))
+	}
+	return &File{Reader: bufio.NewReader(strings.NewReader("")), Name: name, sequence: s}, nil
+}
+
+// Close closes the file, unless it is standard input.
+func (f *File) Close() {
+	if f.file != nil {
+		_ = f.file.Close() // it was only read
+	}
+}
+
+// start returns the first few bytes, or fewer if there are no more.
+func (f *File) start() []byte {
+	b, _ := f.Peek(container.Overhead) // a later Read reports the error
+	return b
+}
+
+// firstLine returns the first line without taking it, or "" if it has no end within the buffer.
+func (f *File) firstLine() string {
+	for n := 1; ; {
+		b, err := f.Peek(n)
+		if line, _, ok := bytes.Cut(b, []byte("\n")); ok {
+			return string(line) + "\n"
+		}
+		if err != nil {
+			return ""
+		}
+		n = max(n+1, f.Buffered())
+	}
+}

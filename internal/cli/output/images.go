@@ -1,0 +1,96 @@
+package output
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+	"image"
+	"image/jpeg"
+	"image/png"
+	"io"
+	"slices"
+
+	"golang.org/x/image/bmp"
+	"golang.org/x/image/tiff"
+
+	"github.com/wz-codec/wz/internal/base/baselayer"
+	"github.com/wz-codec/wz/internal/base/colour"
+	"github.com/wz-codec/wz/yuv"
+)
+
+// An imageFormat is a kind of file that holds one frame.
+type imageFormat struct {
+	encode func(io.Writer, image.Image) error
+	deep   bool // it can have 16 bits a sample
+}
+
+var (
+	pngFormat  = imageFormat{(&png.Encoder{CompressionLevel: png.BestSpeed}).Encode, true}
+	jpegFormat = imageFormat{func(w io.Writer, m image.Image) error { return jpeg.Encode(w, m, &jpeg.Options{Quality: 95}) }, false}
+	tiffFormat = imageFormat{func(w io.Writer, m image.Image) error {
+		return tiff.Encode(w, m, &tiff.Options{Compression: tiff.Deflate})
+	}, true}
+
+	imageFormats = map[string]imageFormat{
+		".png": pngFormat, ".jpg": jpegFormat, ".jpeg": jpegFormat, ".tif": tiffFormat, ".tiff": tiffFormat, ".bmp": {bmp.Encode, false},
+	}
+)
+
+// IsImage reports whether a name is that of a file that NewImages writes.
+func IsImage(name string) bool { return imageFormats[extensionOf(name)].encode != nil }
+
+// NewImages gives save each frame in turn, as the kind of image that name stands for.
+func NewImages(name string, h yuv.Header, save func(image []byte) error, warn Warn) Writer {
+	w := &imageWriter{imageFormat: imageFormats[extensionOf(name)], video: h, save: save}
+	d := colour.Of(h)
+	if _, exact := d.Matrix.Inverse(); !exact {
+		warn(fmt.Sprintf("the %v matrix is converted to RGB only roughly; .mkv keeps the samples as they are", d.Matrix))
+	}
+	if extensionOf(name) == ".png" {
+		w.chunks = pngChunks(h)
+	} else if !d.OrdinaryLight() {
+		warn(fmt.Sprintf("the images cannot hold the colour tags (%v), so a viewer will show the wrong colours; .png keeps them", d))
+	}
+	return w
+}
+
+type imageWriter struct {
+	imageFormat
+	video  yuv.Header
+	chunks []byte // to follow a PNG's header
+	save   func([]byte) error
+}
+
+func (w *imageWriter) Write(f *yuv.Frame) error {
+	if err := checkFormat(f, w.video.Format); err != nil {
+		return err
+	}
+	var file bytes.Buffer
+	if err := w.encode(&file, Picture(f, w.video, w.deep && f.Format.Depth > 8)); err != nil {
+		return err
+	}
+	const pngHeaderSize = 8 + 12 + 13 // the signature, and the IHDR chunk
+	return w.save(slices.Insert(file.Bytes(), pngHeaderSize, w.chunks...))
+}
+
+func (*imageWriter) Close() error { return nil }
+
+// pngChunks returns the chunks that say how a video differs from sRGB with square pixels.
+func pngChunks(h yuv.Header) (chunks []byte) {
+	add := func(kind string, data []byte) {
+		body := append([]byte(kind), data...)
+		chunks = append(binary.BigEndian.AppendUint32(chunks, uint32(len(data))), body...)
+		chunks = binary.BigEndian.AppendUint32(chunks, crc32.ChecksumIEEE(body))
+	}
+	if d := colour.Of(h); !d.OrdinaryLight() {
+		const fullRange = 1
+		add("cICP", []byte{byte(d.Primaries), byte(d.Transfer), byte(colour.Identity), fullRange})
+	}
+	if a := baselayer.Aspect(h); a.Num != a.Den {
+		// Pixels to a length, across and then down, so wide pixels have fewer across. The length has no unit.
+		density := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, uint32(a.Den)), uint32(a.Num))
+		add("pHYs", append(density, 0))
+	}
+	return chunks
+}

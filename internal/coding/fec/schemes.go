@@ -1,0 +1,53 @@
+package fec
+
+import (
+	"github.com/wz-codec/wz/internal/coding/rng"
+)
+
+// A scheme is a family of graphs.
+type scheme struct {
+	name    string
+	build   func(g *Graph, s *settings, layers []Layer, random *rng.Source)
+	keys    string // the settings that it takes
+	longest int    // the most symbols sent in a block
+
+	systematic, windowed bool
+	sparse               bool // it cuts its symbols into parts
+	ideal                bool // it all but reaches IdealReach
+	spans                bool // it is not systematic, but never fails if nothing is lost
+}
+
+const (
+	ltKeys     = "degrees c delta decoder symbols"
+	longBlock  = 2048
+	denseBlock = 1024
+	fieldSize  = 256
+)
+
+// schemes is in the order of their numbers in a stream, so new ones go last.
+var schemes = []*scheme{
+	{name: "rs", build: reedSolomon, longest: fieldSize, systematic: true, ideal: true},
+	{name: "lt", build: spanningLT, longest: longBlock, spans: true},
+	{name: "re-rs", build: expandingReedSolomon, keys: "aware", longest: denseBlock, systematic: true, windowed: true, ideal: true},
+	{name: "raptor10", build: raptor, keys: "symbols", longest: longBlock, systematic: true, sparse: true},
+	{name: "la-raptor", build: layerAwareRaptor, keys: "aware symbols", longest: longBlock, systematic: true, windowed: true, sparse: true},
+	{name: "progressive", build: progressive, keys: "weights symbols", longest: longBlock, systematic: true, windowed: true, sparse: true},
+	{name: "uep-ldpc", build: unequalLDPC, keys: "aware checks decoder symbols", longest: longBlock, systematic: true, windowed: true, sparse: true},
+	{name: "la-cop3", build: layerAwareCOP3, keys: "aware diagonals decoder", longest: longBlock, systematic: true, windowed: true},
+	{name: "eep-lt", build: equalLT, keys: ltKeys, longest: longBlock, sparse: true},
+	{name: "weighted-lt", build: weightedLT, keys: "weights " + ltKeys, longest: longBlock, sparse: true},
+	{name: "window-lt", build: expandingLT, keys: "gamma " + ltKeys, longest: longBlock, windowed: true, sparse: true},
+	{name: "duplicate-lt", build: duplicatingLT, keys: "rf ef " + ltKeys, longest: longBlock, sparse: true},
+	{name: "priority-lt", build: prioritisedLT, keys: "pairs " + ltKeys, longest: longBlock, sparse: true},
+}
+
+// ReedSolomon is the code named rs. It is systematic, and takes one layer.
+var ReedSolomon = &Code{scheme: schemes[0]}
+
+// Names lists the schemes.
+func Names() (names []string) {
+	for _, s := range schemes {
+		names = append(names, s.name)
+	}
+	return names
+}

@@ -1,0 +1,197 @@
+package container
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+)
+
+// reorderWindow is how many later packets may overtake one before it counts as lost.
+const reorderWindow = 64
+
+// A Reader puts packets back into GOFs and units. It tolerates garbage, loss,
+// duplicates and modest reordering. On an undamaged stream it never reads past
+// the unit that it returns, or past its GOF if that is protected or rateless.
+type Reader struct {
+	scanner scanner
+	eof     bool
+	queue   []arrival // packets that came before their turn
+	strays  strays
+	damage  Damage
+
+	demand int64 // samples, in the GOFs before this one
+	owed   int64 // the least bytes of the GOFs that CheckStart has passed
+
+	header *Header
+	id     gofID
+	slots  []Slot        // the units still to come
+	due    map[Slot]bool // those of them that have packets
+	room   int64         // how many more bytes the GOF may have
+	whole  *GOF          // a coded GOF, once it has been repaired
+
+	opening  uint16 // the tag of the first GOF played of this stream
+	openedAt int    // the count of packets when it began
+	epoch    int
+}
+
+// A gofID tells GOFs apart. The epoch counts how often the stream has started
+// over with the same tags, as a file joined to itself does.
+type gofID struct {
+	epoch int
+	tag   uint16
+}
+
+type arrival struct {
+	packet
+	id gofID
+}
+
+// NewReader returns a Reader of r.
+func NewReader(r io.Reader) *Reader {
+	return &Reader{scanner: newScanner(r)}
+}
+
+// Damage returns what has been found wrong so far.
+func (r *Reader) Damage() Damage {
+	d := r.damage
+	d.Garbage = r.scanner.garbage
+	return d
+}
+
+// NextUnit returns the GOF's next unit in the order of sending, as soon as it is
+// complete or known to be damaged. Every unit is returned once, even an empty or
+// lost one, and then io.EOF.
+func (r *Reader) NextUnit() (Unit, error) {
+	if len(r.slots) == 0 {
+		return Unit{}, io.EOF
+	}
+	u := Unit{Slot: r.slots[0]}
+	switch {
+	case r.header.coded():
+		if r.whole == nil {
+			if err := r.gather(); err != nil {
+				return Unit{}, err
+			}
+		}
+		u = r.whole.unit(u.Slot)
+	case r.due[u.Slot]:
+		a, err := r.collect(u.Slot)
+		if err != nil {
+			return Unit{}, err
+		}
+		if u.Layer == 0 {
+			u.NALs = a.nals()
+		} else {
+			u.Data = a.prefix()
+		}
+		if !a.complete() {
+			r.damage.Units++
+			r.damage.Lost += a.missing()
+			r.damage.Truncated = r.damage.Truncated || r.eof && len(r.queue) == 0 && !a.ended
+		}
+	}
+	r.slots = r.slots[1:]
+	delete(r.due, u.Slot)
+	return u, nil
+}
+
+func (r *Reader) collect(s Slot) (*assembly, error) {
+	a := &assembly{}
+	return a, r.await(a.complete, func(p packet) bool {
+		if p.slot() != s {
+			return false
+		}
+		if a.add(p) {
+			r.room -= int64(p.size())
+		}
+		return true
+	})
+}
+
+// gather reads all of a coded GOF, and repairs it.
+func (r *Reader) gather() error {
+	v := newHarvest(r.header)
+	err := r.await(func() bool { return v.missing == 0 }, func(p packet) bool {
+		if v.add(p) {
+			r.room -= int64(p.size())
+		}
+		return true
+	})
+	if err != nil {
+		return err
+	}
+	r.damage.Truncated = r.damage.Truncated || r.eof && r.scanner.cut && v.missing > 0 && len(r.queue) == 0
+	r.whole, r.due = v.repair(&r.damage), nil
+	return nil
+}
+
+// await offers the GOF's packets to take, until done or until the rest count as lost.
+func (r *Reader) await(done func() bool, take func(packet) bool) error {
+	for {
+		r.queue = slices.DeleteFunc(r.queue, func(p arrival) bool { return p.id == r.id && take(p.packet) })
+		if r.room < 0 {
+			return fmt.Errorf("%w: the GOF at frame %d is several times larger than its raw video", ErrInvalid, r.header.First)
+		}
+		if done() || r.eof || len(r.queue) >= reorderWindow {
+			return nil
+		}
+		if err := r.receive(); err != nil {
+			return err
+		}
+	}
+}
+
+// EachGOF calls f with all that arrives of each GOF, to the end of the input.
+func (r *Reader) EachGOF(f func(*GOF) error) error {
+	for {
+		h, _, err := r.NextGOF()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		g := NewGOF(h)
+		for len(r.slots) > 0 {
+			u, err := r.NextUnit()
+			if err != nil {
+				return err
+			}
+			g.Put(u)
+		}
+		if err := f(g); err != nil {
+			return err
+		}
+	}
+}
+
+// receive reads one packet, and queues it unless it is of no use.
+func (r *Reader) receive() error {
+	p, err := r.scanner.next()
+	if err != nil {
+		if r.eof = errors.Is(err, io.EOF); r.eof {
+			return nil
+		}
+		return err
+	}
+	if r.startsOver(p) {
+		r.epoch++
+		r.openedAt = r.scanner.packets
+	}
+	a := arrival{p, gofID{r.epoch, p.tag}}
+	duplicate := slices.ContainsFunc(r.queue, func(q arrival) bool {
+		return q.id == a.id && q.slot() == a.slot() && q.fragment == a.fragment
+	})
+	if !duplicate && !r.stale(a) && p.kind <= kindSymbol {
+		r.queue = append(r.queue, a)
+	}
+	return nil
+}
+
+// stale reports whether a packet's turn has passed.
+func (r *Reader) stale(p arrival) bool {
+	if p.id == r.id && len(r.due) > 0 && r.header.coded() {
+		return p.kind == kindHeader
+	}
+	return p.id.epoch == r.id.epoch && r.played(p.tag) && (p.id != r.id || !r.due[p.slot()])
+}

@@ -1,0 +1,51 @@
+package container
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/wz-codec/wz/internal/coding/fec"
+)
+
+// A Scheme is a way of protecting packets, by its number in a GOF header.
+type Scheme int
+
+// The schemes that put the layers in shares. All later ones pack them into symbols.
+const (
+	NoScheme Scheme = iota
+	ReedSolomon
+	LT
+)
+
+// SchemeNames holds the name of each Scheme.
+var SchemeNames = append([]string{"none"}, fec.Names()...)
+
+// ParseProtection returns the Scheme and Settings of NAME or NAME:key=value:key=value.
+func ParseProtection(spec string) (Protection, error) {
+	name, _, _ := strings.Cut(spec, ":")
+	p := Protection{Scheme: Scheme(slices.Index(SchemeNames, name)), Settings: spec[len(name):]}
+	switch {
+	case p.Scheme < 0:
+		return p, fmt.Errorf("unknown protection %q: choose from %s", name, strings.Join(SchemeNames, ", "))
+	case p.Scheme == NoScheme && p.Settings != "":
+		return p, fmt.Errorf("protection %s takes no settings", name)
+	case p.Scheme == NoScheme:
+		return p, nil
+	}
+	_, err := fec.Parse(spec)
+	return p, err
+}
+
+// Spec undoes ParseProtection.
+func (p *Protection) Spec() string { return SchemeNames[p.Scheme] + p.Settings }
+
+// Erasure returns the scheme's code, or nil if there is none. The settings must be valid.
+func (p *Protection) Erasure() *fec.Code {
+	code, _ := fec.Parse(p.Spec())
+	return code
+}
+
+// Packed reports whether the base layer, and the others unless they are rateless,
+// are packed into the symbols of one code.
+func (p *Protection) Packed() bool { return p.Scheme > LT }

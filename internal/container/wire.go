@@ -1,0 +1,64 @@
+package container
+
+import (
+	"errors"
+	"io"
+)
+
+// A Role is the part of a GOF that a packet serves.
+type Role int
+
+// The roles.
+const (
+	RoleOther       Role = iota // a header, control data, base parity, or no intact packet
+	RoleBase                    // the base layer alone: a slice, a part of one, or a packed symbol
+	RoleEnhancement             // the enhancement layers, or their protection
+)
+
+// A Label is what a packet says of itself.
+type Label struct {
+	Role Role
+	// Slot is the unit served. What serves the whole GOF goes with the first unit of the base
+	// layer, and a share or symbol that involves the enhancement with that of layer 1.
+	Slot      Slot
+	Tag       uint16 // names the GOF
+	Continued bool   // a base packet goes on with the slice of the one before
+	Payload   []byte // nil for a packed symbol of the base layer, which is no one slice
+}
+
+// LabelOf reads a packet. It reports false unless b is exactly one intact packet.
+func LabelOf(b []byte) (Label, bool) {
+	p, ok := parsePacket(b)
+	if !ok || !intact(b) {
+		return Label{}, false
+	}
+	l := Label{Tag: p.tag, Payload: p.payload}
+	switch {
+	case p.kind == kindBase:
+		l.Role, l.Slot, l.Continued = RoleBase, p.slot(), p.continued
+	case p.kind == kindSymbol:
+		l.Role, l.Payload = RoleBase, nil
+	case p.kind > kindBase && p.kind <= lastLayerKind:
+		l.Role, l.Slot = RoleEnhancement, p.slot()
+	case p.kind == kindShare:
+		l.Role, l.Slot = RoleEnhancement, Slot{Layer: 1}
+	}
+	return l, true
+}
+
+// EachPacket calls f with each intact packet of r, which f may keep, until f
+// returns false. It fails if r has none.
+func EachPacket(r io.Reader, f func(packet []byte) bool) (Damage, error) {
+	s := newScanner(r)
+	for {
+		p, err := s.next()
+		switch {
+		case errors.Is(err, io.EOF) && s.packets == 0:
+			return Damage{}, s.whyNoGOF()
+		case errors.Is(err, io.EOF) || err == nil && !f(p.appendTo(nil)):
+			return Damage{Garbage: s.garbage}, nil
+		case err != nil:
+			return Damage{}, err
+		}
+	}
+}

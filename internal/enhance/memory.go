@@ -1,0 +1,37 @@
+package enhance
+
+import "github.com/wz-codec/wz/internal/container"
+
+// The bytes that each code holds for each sample of the frames that it has in work,
+// from the peak memory of the commands on one thread.
+var (
+	encoding = [...]int64{none: 4, fineGranularity: 16, ldpc: 25, raptor: 25}
+	decoding = [...]int64{none: 4, fineGranularity: 9, ldpc: 17, raptor: 17}
+)
+
+// framesInWork is about how many a decoder holds if it goes frame by frame.
+const framesInWork = 3
+
+// scratch is the working memory of each code, as so many more frames.
+var scratch = [...]int{ldpc: 2, raptor: 2}
+
+// EncodingMemory estimates the bytes that it takes to encode a GOF.
+func EncodingMemory(h *container.Header) int64 {
+	bytes := encoding[h.Code]
+	if h.Code == fineGranularity && h.Framewise {
+		bytes /= 2
+	}
+	return bytes * h.Samples(h.Frames+scratch[h.Code])
+}
+
+// DecodingMemory estimates the bytes that it takes to decode so many layers of a GOF, whose code must be known.
+func DecodingMemory(h *container.Header, layers int) int64 {
+	code, frames := h.Code, h.Frames
+	if layers == 0 {
+		code = none
+	}
+	if code == none || h.Framewise {
+		frames = min(frames, framesInWork)
+	}
+	return decoding[code] * h.Samples(frames+scratch[code])
+}

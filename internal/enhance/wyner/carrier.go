@@ -1,0 +1,59 @@
+package wyner
+
+import (
+	"github.com/wz-codec/wz/internal/enhance/gof"
+	"github.com/wz-codec/wz/slepianwolf"
+)
+
+// A carrier is a way of getting bit planes across: as LDPC syndromes
+// (syndromes.go), or as the symbols of a rateless code (rateless.go).
+type carrier interface {
+	// newSink returns an empty GOF to write to, of layers that have so many units.
+	// before is the sink of the last attempt at it, or nil.
+	newSink(job *gof.Job, units int, before sink) sink
+	// open returns the codewords that have arrived, and the plan or nil.
+	open(in gof.Received) (source, []byte)
+	// decode reports whether it recovered the bits. If not, it leaves its last LLRs in soft, unless that is nil.
+	decode(w *record, llrs []slepianwolf.LLR, bits []uint8, soft []slepianwolf.LLR) bool
+	// length returns how many bits of a codeword have arrived.
+	length(w *record) int
+}
+
+// A demand is what a codeword has to carry.
+type demand struct {
+	layer int
+	bits  []uint8
+	llrs  []slepianwolf.LLR
+	ideal int // their ideal length
+	// worst is the ideal length that it must still decode at, with other side information; 0 if there is no such need.
+	worst int
+}
+
+// A sink makes codewords and collects them.
+type sink interface {
+	// estimate returns a codeword of about the right size, with nothing in it.
+	estimate(d demand) record
+	// code returns a codeword that decodes. It is safe for concurrent use.
+	code(d demand) (record, error)
+	// add appends a codeword to a unit, and returns a function that takes it back.
+	add(layer, unit int, w *record) (undo func())
+	// discard empties a unit of every layer.
+	discard(unit int)
+	// size returns the bytes on the wire, with a plan of the given length.
+	size(plan int) int
+	// finish puts the plan and the codewords in out.
+	finish(plan []byte, out *gof.Encoded)
+}
+
+// A source gives the codewords that have arrived.
+type source interface {
+	// seek moves to the start of a unit.
+	seek(layer, unit int)
+	// next returns the next codeword, which has at most room bits. After it has failed, it fails until the next seek.
+	next(room int) (record, bool)
+}
+
+func idealBits(bits []uint8, llrs []slepianwolf.LLR) int {
+	n, _ := slepianwolf.IdealBits(bits, llrs) // It fails only on slices of unequal length.
+	return n
+}

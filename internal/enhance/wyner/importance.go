@@ -1,0 +1,108 @@
+package wyner
+
+import (
+	"slices"
+
+	"github.com/wz-codec/wz/internal/coding/fixed"
+	"github.com/wz-codec/wz/internal/enhance/motion"
+	"github.com/wz-codec/wz/internal/enhance/picture"
+)
+
+// A weights map says how much an error in each cell of a frame costs the whole
+// GOF, counting the frames that inherit it. A cell is motion.Spacing luma samples square.
+type weights struct {
+	cols, rows int
+	cells      []int64 // in weightUnit
+	typical    int64   // log2 of the weight where the base layer's error is, in fixed.One
+}
+
+const weightUnit = 256
+
+// inheritance is, for one cell, the base layer's squared error and the share
+// of an error in each reference that would pass into it, in weightUnit.
+type inheritance struct {
+	baseError int64
+	share     [2]int64
+}
+
+// weigh works out every frame's weights, from the last level to the first.
+func (e *encoder) weigh() {
+	luma := &e.layout.components[0]
+	cols, rows := (luma.cols+1)/2, (luma.rows+1)/2
+	inherited := make([][]inheritance, len(e.frames))
+	e.pool.For(len(e.frames), func(f int) { inherited[f] = e.inherit(f, cols, rows) })
+	e.weights = make([]weights, len(e.frames))
+	for f := range e.weights {
+		e.weights[f] = weights{cols: cols, rows: rows, cells: slices.Repeat([]int64{weightUnit}, cols*rows)}
+	}
+	for _, f := range slices.Backward(slices.Concat(e.order.levels...)) {
+		w := &e.weights[f]
+		var sum, total int64
+		for i, cell := range inherited[f] {
+			mass := cell.baseError >> 12
+			sum, total = sum+mass*fixed.Log2(w.cells[i]), total+mass
+			for k, r := range e.order.refs[f] {
+				if cell.share[k] > 0 {
+					v := e.frames[f].baseMotion[k].At(i%cols, i/cols, motion.Subsampling{})
+					e.weights[r].add(i%cols, i/cols, v, w.cells[i]*cell.share[k]/weightUnit)
+				}
+			}
+		}
+		if total > 0 {
+			w.typical = sum/total - fixed.Log2(weightUnit)
+		}
+	}
+}
+
+// add spreads weight over the four cells that a displaced one covers.
+func (w *weights) add(col, row int, v motion.Vector, weight int64) {
+	const side = motion.Spacing * motion.Subpel
+	x := max(0, min((w.cols-1)*side, col*side+int(v.X)))
+	y := max(0, min((w.rows-1)*side, row*side+int(v.Y)))
+	for dy, high := range [2]int{side - y%side, y % side} {
+		for dx, wide := range [2]int{side - x%side, x % side} {
+			if area := int64(wide * high); area > 0 {
+				w.cells[(y/side+dy)*w.cols+x/side+dx] += weight * area / (side * side)
+			}
+		}
+	}
+}
+
+// inherit compares a frame with its references' originals. The closer they are,
+// beside the base layer, the more the decoder will lean on them.
+func (e *encoder) inherit(f, cols, rows int) []inheritance {
+	original := func(f int) *picture.Plane {
+		return loadPlane(e.job.Source[f].Planes[0], e.layout.format.Depth)
+	}
+	x, base := original(f), e.frames[f].planes[0].estimate.Base
+	moved, usable := [2]*picture.Plane{base, base}, [2]bool{}
+	for k, r := range e.order.refs[f] {
+		if usable[k] = e.ahead(r, f); usable[k] {
+			moved[k] = picture.New(x.Width, x.Height)
+			e.frames[f].baseMotion[k].Compensate(moved[k], original(r), motion.Subsampling{})
+		}
+	}
+	cells := make([]inheritance, cols*rows)
+	for i := range cells {
+		left, top := i%cols*motion.Spacing, i/cols*motion.Spacing
+		var b, e0, e1, cross int64
+		for y := top; y < top+motion.Spacing; y += 2 {
+			const n = motion.Spacing
+			pb, p0, p1 := base.From(left, y)[:n], moved[0].From(left, y)[:n], moved[1].From(left, y)[:n]
+			for j, v := range x.From(left, y)[:min(n, x.Width-left)] {
+				db, d0, d1 := int64(v-pb[j]), int64(v-p0[j]), int64(v-p1[j])
+				b, e0, e1, cross = b+db*db, e0+d0*d0, e1+d1*d1, cross+d0*d1
+			}
+		}
+		// mix is the share of the first reference in the blend with the least error.
+		mix := int64(weightUnit * index(usable[0]))
+		if usable[0] && usable[1] {
+			mix = max(0, min(weightUnit, weightUnit*(e1-cross+b/8+1)/(e0+e1-2*cross+b/4+2)))
+		}
+		rest := weightUnit - mix
+		novelty := (mix*mix*e0 + rest*rest*e1 + 2*mix*rest*cross) / (weightUnit * weightUnit)
+		passed := weightUnit * (b + 1) / (b + 1 + novelty*9/4)
+		cells[i] = inheritance{b, [2]int64{passed * mix / weightUnit, passed * rest / weightUnit * int64(index(usable[1]))}}
+	}
+	return cells
+}

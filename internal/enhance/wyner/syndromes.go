@@ -1,0 +1,135 @@
+package wyner
+
+import (
+	"slices"
+
+	"github.com/wz-codec/wz/codes/profiles"
+	"github.com/wz-codec/wz/internal/coding/fixed"
+	"github.com/wz-codec/wz/internal/enhance/gof"
+	"github.com/wz-codec/wz/internal/sys/par"
+	"github.com/wz-codec/wz/slepianwolf"
+)
+
+// syndromes is the carrier that sends each codeword's LDPC syndrome, in its record.
+type syndromes struct {
+	family profiles.Family
+	quick  bool // lengths come from a margin, and not from a search
+}
+
+// syndromeCoders keeps the working memory of belief propagation between codewords.
+var syndromeCoders = par.Stock[slepianwolf.Coder]{New: func() *slepianwolf.Coder { return new(slepianwolf.Coder) }}
+
+func (s syndromes) codeOf(w *record) slepianwolf.Code {
+	return slepianwolf.Code{N: w.n, M: w.m, Family: s.family, Seed: w.seed}
+}
+
+func (syndromes) length(w *record) int { return (w.m + 7) &^ 7 }
+
+func (s syndromes) decode(w *record, llrs []slepianwolf.LLR, bits []uint8, soft []slepianwolf.LLR) bool {
+	coder := syndromeCoders.Get()
+	defer syndromeCoders.Put(coder)
+	err := coder.Decode(s.codeOf(w), llrs, w.data, bits, slepianwolf.Options{Accept: w.accepts})
+	if err != nil && soft != nil {
+		_ = coder.Soft(soft) // It leaves soft alone if the code was invalid.
+	}
+	return err == nil
+}
+
+type syndromeSource struct {
+	in    gof.Received
+	first cursor // the first unit, after the plan
+	cursor
+}
+
+func (syndromes) open(in gof.Received) (source, []byte) {
+	s := &syndromeSource{in: in, first: cursor{rest: in.Unit(0, 0)}}
+	return s, s.first.plan()
+}
+
+func (s *syndromeSource) seek(layer, unit int) {
+	if s.cursor = s.first; layer > 0 || unit > 0 {
+		s.cursor = cursor{rest: s.in.Unit(layer, unit)}
+	}
+}
+
+func (s *syndromeSource) next(room int) (record, bool) { return s.codeword(room, false) }
+
+type syndromeSink struct {
+	syndromes
+	wireSize func(int) int
+	layers   []gof.Layer // without the plan
+}
+
+func (s syndromes) newSink(job *gof.Job, units int, _ sink) sink {
+	out := &syndromeSink{s, job.WireSize, make([]gof.Layer, job.Layers)}
+	for i := range out.layers {
+		out.layers[i] = make(gof.Layer, units)
+	}
+	return out
+}
+
+const (
+	// leastMargin is how many bits over its ideal length a codeword gets at least. One
+	// that decodes by luck would fail with other, even better, side information.
+	leastMargin = 40
+	// shortCodeword is the ideal length under which a search could come that close.
+	shortCodeword = 300
+)
+
+// likelyLength estimates the syndrome bits that a search finds for an ideal length.
+func likelyLength(ideal int) int {
+	return ideal*105/100 + 3*int(fixed.Exp2(fixed.Log2(int64(ideal)+1)/2))/2
+}
+
+func (*syndromeSink) estimate(d demand) record {
+	m := min(max(likelyLength(max(d.ideal, d.worst)), d.ideal+leastMargin), len(d.bits))
+	return record{n: len(d.bits), m: m, data: make([]byte, (m+7)/8)}
+}
+
+func (s *syndromeSink) code(d demand) (w record, err error) {
+	coder := syndromeCoders.Get()
+	defer syndromeCoders.Put(coder)
+	w, out := s.estimate(d), make([]uint8, len(d.bits))
+	w.check = checksum(d.bits)
+	for ; d.worst > 0 || d.ideal < shortCodeword; w.seed++ {
+		w.m = min(s.length(&w), w.n)
+		if w.data, err = coder.Syndrome(nil, s.codeOf(&w), d.bits); err != nil || s.decode(&w, d.llrs, out, nil) {
+			return w, err
+		}
+		w.m += w.m/32 + 8
+	}
+	search := coder.Shortest
+	if s.quick {
+		search = coder.Quick
+	}
+	code, syndrome, err := search(s.family, d.bits, d.llrs)
+	w.m, w.seed, w.data = code.M, code.Seed, syndrome
+	return w, err
+}
+
+func (s *syndromeSink) add(layer, unit int, w *record) func() {
+	before := s.layers[layer][unit]
+	s.layers[layer][unit] = w.appendTo(before, false)
+	return func() { s.layers[layer][unit] = before }
+}
+
+func (s *syndromeSink) discard(unit int) {
+	for _, layer := range s.layers {
+		layer[unit] = nil
+	}
+}
+
+func (s *syndromeSink) size(plan int) (n int) {
+	for i, layer := range s.layers {
+		for j, unit := range layer {
+			n += s.wireSize(len(unit) + planSize(plan)*index(i+j == 0))
+		}
+	}
+	return n
+}
+
+func (s *syndromeSink) finish(plan []byte, out *gof.Encoded) {
+	if out.Layers = s.layers; plan != nil {
+		out.Layers[0][0] = slices.Concat(appendPlan(nil, plan), s.layers[0][0])
+	}
+}

@@ -1,0 +1,94 @@
+// Package interlayer is bit-level inter-layer FEC (Huo et al., sections V and VI).
+// Each packet has its own systematic code, and each layer's systematic bits are
+// sent with the bits of all layers below added in. That costs no rate, and lets
+// the parity of an upper layer mend a lower one.
+package interlayer
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/wz-codec/wz/internal/coding/rng"
+	"github.com/wz-codec/wz/internal/lab/radio/convolutional"
+	"github.com/wz-codec/wz/internal/lab/radio/modem"
+)
+
+// A System is a transmitter, a channel and a receiver.
+type System struct {
+	Code     convolutional.Code
+	Modem    modem.Modem
+	Separate bool // nothing is added in: ordinary unequal protection
+}
+
+// A Layer is packets to be sent together.
+type Layer struct {
+	Packets [][]byte
+	Checks  float64 // check bits for each bit: 1/rate - 1, up to convolutional.MostChecks
+}
+
+// iterations is the most rounds of decoding, each through all layers.
+const iterations = 3
+
+// Send returns the receiver's best guess at each packet of each layer, the base
+// layer first. intact checks a packet's CRC; the receiver stops work on those that pass.
+func (s System) Send(layers []Layer, intact func([]byte) bool, r *rand.Rand) [][][]byte {
+	received, _ := s.transmit(layers, r)
+	for range iterations {
+		stuck := false // on a layer that those above can help
+		for _, l := range received {
+			if l.failing() {
+				l.hear()
+				l.decode(intact)
+				l.tell()
+			}
+			stuck = stuck || l.failing() && len(l.above) > 0
+		}
+		if !stuck {
+			break
+		}
+	}
+	guesses := make([][][]byte, len(layers))
+	for i, l := range received {
+		for _, p := range l.packets {
+			guesses[i] = append(guesses[i], p.guess)
+		}
+	}
+	return guesses
+}
+
+// transmit returns the receiver before it has decoded anything, and each layer's bits.
+func (s System) transmit(layers []Layer, r *rand.Rand) (received []*layer, bits [][]uint8) {
+	for _, sent := range layers {
+		l, own, checks := &layer{}, []uint8(nil), 0
+		for _, data := range sent.Packets {
+			start := len(own)
+			own = appendBits(own, data)
+			n, more := len(own)-start, int(math.Round(float64(len(own))*sent.Checks))-checks
+			block := s.Code.Block(n, min(more, convolutional.MostChecks*n))
+			decoder := block.NewDecoder(n, s.Modem.Send(block.Encode(own[start:]), r))
+			l.packets, checks = append(l.packets, &packet{start: start, end: len(own), decoder: decoder}), checks+more
+		}
+		mixed := append([]uint8(nil), own...)
+		for i, lower := range received {
+			if s.Separate || len(own) == 0 || len(bits[i]) == 0 {
+				continue
+			}
+			im := newImplant(lower, l, len(bits[i]), len(own), rng.Source(len(received)<<8|i))
+			for e, bit := range im.bits {
+				mixed[e%len(own)] ^= bits[i][bit]
+			}
+		}
+		l.start(s.Modem.Send(mixed, r))
+		received, bits = append(received, l), append(bits, own)
+	}
+	return received, bits
+}
+
+func appendBits(bits []uint8, data []byte) []uint8 {
+	for _, b := range data {
+		for shift := 7; shift >= 0; shift-- {
+			bits = append(bits, b>>shift&1)
+		}
+	}
+	return bits
+}

@@ -1,0 +1,85 @@
+package train
+
+import (
+	"math"
+	"math/rand/v2"
+	"sync"
+
+	"github.com/wz-codec/wz/internal/enhance/wyner"
+	"github.com/wz-codec/wz/internal/enhance/wyner/network"
+	"github.com/wz-codec/wz/sideinfo"
+)
+
+// A sample is one coefficient. Its values are relative to the estimate that the candidates correct.
+type sample struct {
+	inputs     [inputs]int16
+	candidates [network.Candidates]int16
+	truth      int16
+	low, high  float32 // its cell, if bounded
+	bounded    bool
+	unit       float32 // a typical error in its frame
+}
+
+// A collector keeps a random share of what the networks see.
+type collector struct {
+	mu        sync.Mutex
+	rng       *rand.Rand
+	baseError float64 // of the GOF being encoded, in the unit of coefficients
+	share     float64
+	repair    bool // which networks to learn from
+	samples   [network.Roles][]sample
+}
+
+func (c *collector) features() int {
+	if c.repair {
+		return firstContext
+	}
+	return network.Features
+}
+
+// probe picks coefficients in proportion to how uncertain they are, since those
+// hold the bits and the error. That depends on the inputs alone, so it biases nothing.
+func (c *collector) probe(l *wyner.Lesson) {
+	if c.repair != (l.Suspects != nil) {
+		return
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	t, share, list := l.Tile, c.share, &c.samples[l.Role]
+	if l.Role == network.Polish {
+		share *= 3
+	}
+	level := math.Exp2(float64(t.Context[network.LevelContext]) / sideinfo.ScaleUnit)
+	gap := func() int { return int(c.rng.ExpFloat64() / share) }
+	for i := gap(); i < t.Len; i += 1 + gap() {
+		spread := math.Exp2(float64(t.Outputs[network.ScaleOutput][i]) / network.OutputUnit)
+		reach := max(float64(l.Step), c.baseError) / 4
+		if l.Role == network.Polish {
+			spread, reach = level, 2*c.baseError
+		}
+		if c.repair && !l.Suspects[i] || c.rng.Float64() > 0.08+spread/reach {
+			continue
+		}
+		s := sample{truth: l.Original[i] - l.Start[i], unit: float32(max(float64(l.Step), c.baseError) / 5)}
+		switch {
+		case l.Role == network.Polish && c.repair:
+			s.unit = float32(2 * c.baseError)
+		case l.Role == network.Polish:
+			s.unit = float32(c.baseError * 2 / 3)
+		case c.repair:
+			s.unit = max(s.unit, float32(spread)) // or the worst damage would drown out the rest
+		}
+		for j := range t.Features {
+			if s.inputs[j] = featureZero; j < c.features() {
+				s.inputs[j] = t.Features[j][i]
+			}
+		}
+		copy(s.inputs[firstContext:], t.Context[:])
+		for j := range t.Candidates {
+			s.candidates[j] = t.Candidates[j][i]
+		}
+		cell, known := l.Cell(i)
+		s.low, s.high, s.bounded = float32(cell.Low-int32(l.Start[i]))-0.5, float32(cell.High-int32(l.Start[i]))-0.5, known
+		*list = append(*list, s)
+	}
+}

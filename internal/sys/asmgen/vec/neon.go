@@ -1,0 +1,120 @@
+package main
+
+import (
+	"math"
+
+	"github.com/wz-codec/wz/internal/sys/asmgen/neon"
+)
+
+// A laneFunc sets dst from a and b, which it may overwrite.
+type laneFunc func(dst, a, b neon.V)
+
+// What a kernel reads. Each implies those before.
+const (
+	readsA = iota
+	readsB
+	readsDst
+)
+
+type arm struct{ *neon.File }
+
+func neonKernels(file *neon.File) {
+	f := arm{file}
+	f.instruction("add", neon.SQADD)
+	f.instruction("sub", neon.SQSUB)
+	f.instruction("min", neon.SMIN)
+	f.instruction("mean", neon.URHADD)
+	f.lanes("distance", readsB, f.distance)
+	f.lanes("logDistance", readsB, f.logDistance)
+	f.lanes("addScaled", readsB, f.addScaled)
+	f.lanes("mulAdd", readsDst, f.mulAdd)
+	f.lanes("limit", readsB, f.limit)
+	f.lanes("centre", readsA, f.centre)
+	f.lanes("uncentre", readsA, f.uncentre)
+	f.FuncWithScratch("denseSIMD", denseSignature, maxInputs*stripBytes, f.dense)
+}
+
+// lanes emits a kernel that takes two vectors at a time. setup makes its constants.
+func (f arm) lanes(name string, reads int, setup func() laneFunc) {
+	f.Func(name+"SIMD", lanesSignature, func() {
+		dst, a, b, n := f.Arg("dst"), f.Arg("a"), f.Arg("b"), f.Arg("n")
+		each := setup()
+		f.Loop("vectors", n, 16, func() {
+			out, x, y := f.Vectors(2), f.Vectors(2), f.Vectors(2)
+			f.LoadNext(x, a)
+			if reads >= readsB {
+				f.LoadNext(y, b)
+			}
+			if reads >= readsDst {
+				f.Load(out, dst)
+			}
+			for h := range out {
+				each(out[h], x[h], y[h])
+			}
+			f.StoreNext(out, dst)
+		})
+	})
+}
+
+func (f arm) instruction(name string, op neon.Op) {
+	f.lanes(name, readsB, func() laneFunc {
+		return func(dst, a, b neon.V) { f.Set(dst, op, a, b) }
+	})
+}
+
+func (f arm) distance() laneFunc {
+	top := f.Words(math.MaxInt16)
+	return func(dst, a, b neon.V) { f.Set(dst, neon.UMIN, f.Do(neon.SABD, a, b), top) }
+}
+
+// logDistance shifts the leading one to the top. With the six bits after it,
+// it is the fraction plus one octave, so the octaves count from 14 and not 15.
+func (f arm) logDistance() laneFunc {
+	distance, floor, octaves := f.distance(), f.WordArg("k"), f.Words(14)
+	return func(dst, a, b neon.V) {
+		distance(a, a, b)
+		v := f.Do(neon.ADD, a, floor)
+		zeros := f.Do(neon.CLZ, v)
+		f.Set(dst, neon.SHL(6), f.Do(neon.SUB, octaves, zeros))
+		f.Set(dst, neon.USRA(9), f.Do(neon.SSHL, v, zeros))
+	}
+}
+
+// mulQ15 is vec.MulQ15 for any factors. Where both are -32768, SQRDMULH stops
+// at 32767, and taking away the comparison's -1 wraps that round.
+func (f arm) mulQ15() func(a, b neon.V) neon.V {
+	bottom := f.Words(math.MinInt16)
+	return func(a, b neon.V) neon.V {
+		return f.Do(neon.SUB, f.Do(neon.SQRDMULH, a, b), f.Do(neon.CMEQ, f.Do(neon.SMAX, a, b), bottom))
+	}
+}
+
+func (f arm) addScaled() laneFunc {
+	mul, k := f.mulQ15(), f.WordArg("k")
+	return func(dst, a, b neon.V) { f.Set(dst, neon.SQADD, a, mul(b, k)) }
+}
+
+func (f arm) mulAdd() laneFunc {
+	mul := f.mulQ15()
+	return func(dst, gain, b neon.V) { f.Set(dst, neon.SQADD, dst, mul(gain, f.Do(neon.SQSHL(2), b))) }
+}
+
+func (f arm) limit() laneFunc {
+	return func(dst, a, bound neon.V) {
+		f.Set(dst, neon.SMAX, f.Do(neon.SMIN, a, bound), f.Do(neon.SQNEG, bound))
+	}
+}
+
+func (f arm) centre() laneFunc {
+	scale, middle := f.WordArg("k"), f.Words(2048)
+	return func(dst, a, _ neon.V) { f.Set(dst, neon.SUB, f.Do(neon.MUL, a, scale), middle) }
+}
+
+func (f arm) uncentre() laneFunc {
+	right, middle, zero := f.Do(neon.NEG, f.WordArg("k")), f.Words(2048), f.Words(0)
+	top := f.Do(neon.SSHL, f.Words(4095), right)
+	return func(dst, a, _ neon.V) {
+		rounded := f.Do(neon.SRSHL, f.Do(neon.SQADD, a, middle), right)
+		f.Set(dst, neon.SMIN, f.Do(neon.SMAX, rounded, zero), top)
+	}
+}
