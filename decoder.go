@@ -64,7 +64,7 @@ func NewDecoder(r io.Reader) (*Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, err := enhance.For(h); err != nil {
+	if _, err := enhance.DecoderFor(h); err != nil {
 		return nil, err
 	}
 	l, _ := r.(*container.Live)

@@ -73,11 +73,7 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 	if err := h.Validate(); err != nil {
 		return nil, err
 	}
-	coder, err := enhance.For(&h)
-	if err != nil {
-		return nil, err
-	}
-	run := &encoding{Encoder: e, coder: coder, rates: newRateControl(o), out: container.NewWriter(w), report: newReport(&h)}
+	run := &encoding{Encoder: e, coder: enhance.CoderFor(&h), rates: newRateControl(o), out: container.NewWriter(w), report: newReport(&h)}
 	if o.Right != nil && !sameRate(o.Right.Header().Rate, h.View().Rate) {
 		run.report.Warnings = append(run.report.Warnings, fmt.Sprintf("the right view has %v frames/s, and is coded at the left's %v", o.Right.Header().Rate, h.View().Rate))
 	}
@@ -87,7 +83,7 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 			return nil, err
 		}
 	}
-	err = par.RunPipeline(ctx, e.pool, enhance.EncodingMemory(&h), func(ctx context.Context, p *par.Pipeline) error {
+	err := par.RunPipeline(ctx, e.pool, enhance.EncodingMemory(&h), func(ctx context.Context, p *par.Pipeline) error {
 		return run.feed(ctx, p, src, h)
 	})
 	if err != nil {

@@ -109,7 +109,7 @@ func addGoldens(t *testing.T) {
 // A few streams cannot show every small change to a table: a weight may matter only to
 // rare pictures, and a profile only to rare lengths. So the tables are pinned whole too.
 func TestGoldenTables(t *testing.T) {
-	const weights = "internal/enhance/wyner/network"
+	const weights = "internal/enhance/model1/network"
 	hash := sha256.New()
 	for _, name := range []string{"clean.json", "repair.json"} {
 		data, err := os.ReadFile(filepath.Join(weights, name))

@@ -13,7 +13,7 @@ import (
 // decodeGOF decodes what arrives in an inbox, and has its frames emitted in turn.
 func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(par.Step)) error {
 	h := &in.gof.Header
-	coder, err := enhance.For(h)
+	coder, err := enhance.DecoderFor(h)
 	if err != nil {
 		return err
 	}

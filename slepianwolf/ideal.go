@@ -2,11 +2,12 @@ package slepianwolf
 
 import (
 	"cmp"
-	"math/bits"
+
+	"github.com/wz-codec/wz/internal/coding/fixed"
 )
 
 // costShift is the number of fractional bits in a cost.
-const costShift = 24
+const costShift = fixed.FineBits
 
 // costs holds -log₂ P(0) = log₂(1 + e^-x) for every LLR x, indexed by x+128. It
 // goes one past the end of the type, for the negation of -128.
@@ -17,23 +18,12 @@ var costs = func() (t [257]int64) {
 	)
 	odds := uint64(1) << 31
 	for x := range 129 {
-		t[128+x] = log2(1<<31 + odds)
+		t[128+x] = fixed.FineLog2(int64(1<<31+odds)) - 31<<costShift
 		t[128-x] = t[128+x] + int64(x)*bitsInLLR
 		odds = (odds*decay + 1<<31) >> 32
 	}
 	return t
 }()
-
-// log2 returns log₂(x/2³¹) in costShift fractional bits, for x from 2³¹ to 2³².
-func log2(x uint64) (y int64) {
-	for range costShift + 1 {
-		carry := bits.Len64(x) - 32
-		x >>= carry
-		x = x * x >> 31
-		y = y<<1 | int64(carry)
-	}
-	return y
-}
 
 // IdealBits returns Σ -log₂ P(bit), rounded up: the length that a perfect code
 // would need for these bits under these LLRs.

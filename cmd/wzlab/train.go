@@ -21,8 +21,8 @@ func newTrainCommand() *cobra.Command {
 		Long: `Fit the correlation model's networks to the first 20 frames of each clip.
 
 The weights take effect when they replace clean.json or repair.json in
-internal/enhance/wyner/network, and wz is built again. Streams made with other weights will
-then not decode.`,
+internal/enhance/wyner/network, and wz is built again. Streams of the newest model that
+were made with other weights will then not decode.`,
 		Example: "  wzlab train a.y4m b.y4m -o internal/enhance/wyner/network/clean.json",
 		Args:    cobra.MinimumNArgs(1),
 	}

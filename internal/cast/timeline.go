@@ -136,7 +136,7 @@ func (t *timeline) check(g *container.GOF) error {
 	case int64(h.Frames)*int64(f.Samples()) > maxSamples:
 		return fmt.Errorf("a GOF of %d frames of %v has over %d samples; send shorter GOFs", h.Frames, f, maxSamples)
 	}
-	if _, err := enhance.For(h); err != nil {
+	if _, err := enhance.DecoderFor(h); err != nil {
 		return err
 	}
 	if !h.ExternalBase {

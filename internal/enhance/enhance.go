@@ -10,10 +10,15 @@ import (
 	"github.com/wz-codec/wz/yuv"
 )
 
-// A Coder codes the enhancement layers of a GOF. It is safe for concurrent use.
+// A Coder codes the enhancement layers of a GOF, both ways. It is safe for concurrent use.
 type Coder interface {
 	// Encode codes job.Source. The caller is inside job.Pool.Do.
 	Encode(ctx context.Context, job gof.Job) (*gof.Encoded, error)
+	Decoder
+}
+
+// A Decoder reads the layers of one version of a model. It is safe for concurrent use.
+type Decoder interface {
 	// Decode calls emit exactly once for each frame, in order, whatever the
 	// units hold. It fails only if ctx, in.SideInfo or emit does. The caller is
 	// inside in.Pool.Do.

@@ -7,6 +7,7 @@ import (
 	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/container/protect"
 	"github.com/wz-codec/wz/internal/enhance/fgs"
+	"github.com/wz-codec/wz/internal/enhance/model1"
 	"github.com/wz-codec/wz/internal/enhance/wyner"
 )
 
@@ -23,12 +24,12 @@ const (
 	raptor
 )
 
-// models holds the version of each code's model.
-var models = [...]int{none: 0, fineGranularity: fgs.Model, ldpc: wyner.Model, raptor: wyner.Model}
+// newest holds the version of each code's model that the encoder writes.
+var newest = [...]int{none: 0, fineGranularity: fgs.Model, ldpc: wyner.Model, raptor: wyner.Model}
 
-// Describe fills in the fields of h that follow from its Code and Preset.
+// Describe fills in the fields of h that follow from its Code and Preset, for the newest model.
 func Describe(h *container.Header) {
-	h.Model = models[h.Code]
+	h.Model = newest[h.Code]
 	h.Framewise = wyner.Preset(h.Preset) == wyner.Realtime
 	h.Rateless = h.Code == raptor
 }
@@ -52,31 +53,53 @@ func Names(h *container.Header) (code, preset string) {
 	return name(Codes, h.Code), name(Presets, h.Preset)
 }
 
-// For returns the coder of a GOF, or nil if its code is "none".
-func For(h *container.Header) (Coder, error) {
+// CoderFor returns the coder of a header that Describe has filled in, or nil if its code is "none".
+func CoderFor(h *container.Header) Coder {
+	switch h.Code {
+	case none:
+		return nil
+	case fineGranularity:
+		return fgs.Coder{Framewise: h.Framewise}
+	}
+	coder := wyner.New(wyner.Preset(h.Preset))
+	if h.Rateless {
+		coder = wyner.NewRateless(wyner.Preset(h.Preset))
+	}
+	if h.Stereo {
+		coder = coder.Stereo()
+	}
+	return coder
+}
+
+// DecoderFor returns the decoder of a GOF, or nil if its code is "none". Each
+// Wyner-Ziv model that has been released has a frozen decoder of its own.
+func DecoderFor(h *container.Header) (Decoder, error) {
 	if h.Code >= len(Codes) || h.Preset >= len(Presets) {
 		return nil, fmt.Errorf("%w: it has code %d and preset %d, which this program does not know; upgrade wz",
 			container.ErrUnsupported, h.Code, h.Preset)
 	}
 	want := *h
 	Describe(&want)
+	isModel1 := h.Model == 1 && (h.Code == ldpc || h.Code == raptor)
 	switch {
-	case h.Model != want.Model:
+	case h.Model != want.Model && !isModel1:
 		return nil, fmt.Errorf("%w: it has version %d of the %s model, and this program has version %d; upgrade wz",
 			container.ErrUnsupported, h.Model, Codes[h.Code], want.Model)
 	case h.Framewise != want.Framewise || h.Rateless != want.Rateless || h.Code == none && h.Layers > 0:
 		return nil, fmt.Errorf("%w: the units of a GOF do not fit its code and preset", container.ErrInvalid)
-	case h.Code == fineGranularity:
-		return fgs.Coder{Framewise: h.Framewise}, nil
-	case h.Code == none:
-		return nil, nil
+	case isModel1:
+		return model1Decoder(h), nil
 	}
-	coder := wyner.New(wyner.Preset(h.Preset))
-	if h.Code == raptor {
-		coder = wyner.NewRateless(wyner.Preset(h.Preset))
+	return CoderFor(h), nil
+}
+
+func model1Decoder(h *container.Header) Decoder {
+	decoder := model1.New(model1.Preset(h.Preset))
+	if h.Rateless {
+		decoder = model1.NewRateless(model1.Preset(h.Preset))
 	}
 	if h.Stereo {
-		coder = coder.Stereo()
+		decoder = decoder.Stereo()
 	}
-	return coder, nil
+	return decoder
 }

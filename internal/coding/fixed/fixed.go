@@ -28,20 +28,32 @@ func Exp2(x int64) int64 {
 	return sum << shift
 }
 
-// mantissas[i] is log2(1 + (i+1/2)/512) in Q16, found bit by bit through squaring.
+// FineBits is the number of fractional bits in a result of FineLog2.
+const FineBits = 24
+
+// FineLog2 returns log2(v) with FineBits fractional bits, rounded down. v must be positive.
+// It is slow: each bit comes from squaring the mantissa, and seeing whether that passes 2.
+func FineLog2(v int64) int64 {
+	zeros := bits.LeadingZeros64(uint64(v))
+	log, mantissa := int64(63-zeros), uint64(v)<<zeros>>32 // Q31
+	for range FineBits {
+		mantissa = mantissa * mantissa >> 31
+		carry := mantissa >> 32
+		mantissa >>= carry
+		log = log<<1 | int64(carry)
+	}
+	return log
+}
+
+// mantissas[i] is log2(1 + (i+1/2)/512) in Q16.
 var mantissas = func() (t [512]uint16) {
 	for i := range t {
-		m := uint64(1024+2*i+1) << 20
-		for range 16 {
-			m = m * m >> 30
-			t[i] = t[i]<<1 | uint16(m>>31)
-			m >>= m >> 31
-		}
+		t[i] = uint16(FineLog2(int64(1024+2*i+1)) >> (FineBits - 16))
 	}
 	return t
 }()
 
-// Log2 returns log2(v) in Q16, to within 0.002. v must be positive.
+// Log2 returns log2(v) in Q16, to within 0.002, from a table. v must be positive.
 func Log2(v int64) int64 {
 	zeros := bits.LeadingZeros64(uint64(v))
 	return int64(63-zeros)<<16 + int64(mantissas[uint64(v)<<(zeros&63)>>54&511])

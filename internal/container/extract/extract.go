@@ -63,7 +63,7 @@ func Rate(w io.Writer, r *container.Reader, kbps float64) error {
 // of the budget, or 0 if anything was cut. The base layer keeps its protection,
 // which counts against the budget, and what is kept of a layer keeps its code.
 func fit(g *container.GOF, budget int) (int, error) {
-	coder, err := enhance.For(&g.Header)
+	coder, err := enhance.DecoderFor(&g.Header)
 	if err != nil {
 		return 0, err
 	}
@@ -87,7 +87,7 @@ func fit(g *container.GOF, budget int) (int, error) {
 // head returns g with only the first n bytes of its enhancement. A rateless layer
 // is kept whole or not at all. A coder, if there is one, shortens the last unit
 // to what is of use.
-func head(g *container.GOF, n int, coder enhance.Coder) *container.GOF {
+func head(g *container.GOF, n int, coder enhance.Decoder) *container.GOF {
 	cut := *g
 	cut.Layers = slices.Clone(g.Layers)
 	for l, layer := range g.Layers {

@@ -2,7 +2,6 @@ package wyner
 
 import (
 	"context"
-	"slices"
 
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/yuv"
@@ -13,18 +12,19 @@ type decoder struct {
 	in       gof.Received
 	source   source
 	unmapped bool // the side information has no damage map
-	words    map[roundID][]*word
-	setbacks []*setback
-	decoded  []int // how many codewords of each level have decoded
+	words    map[planeID][]*codeword
+	failures []*failedPass
+	decoded  []int // how many codewords of each level of the hierarchy have decoded
 	stats    gof.Stats
 }
 
 // Decode implements enhance.Coder.
 func (c *Coder) Decode(ctx context.Context, in gof.Received, emit func(*yuv.Frame) error) (gof.Stats, error) {
-	d := &decoder{gofState: c.newGOF(in.Format, in.Frames, in.Pool), in: in, words: map[roundID][]*word{}}
+	d := &decoder{gofState: c.newGOF(in.Format, in.Frames, in.Pool), in: in, words: map[planeID][]*codeword{}}
 	d.decoded = make([]int, len(d.order.levels))
 	var plan []byte
-	if d.source, plan = c.carrier.open(in); plan != nil {
+	d.source, plan = c.parityCode.open(in)
+	if plan != nil {
 		d.plan = parsePlan(plan, d.layout, d.order)
 	}
 	var err error
@@ -57,15 +57,16 @@ func (d *decoder) decodeForward(ctx context.Context, emit func(*yuv.Frame) error
 	return d.eachSideInfo(func(f int, side gof.SideInfo) error {
 		d.load(f, side)
 		d.restart(f)
-		d.search([]int{f})
+		d.searchMotion([]int{f})
 		for layer := range min(d.in.Layers, d.plan.layers) {
 			d.source.seek(layer, f)
 			d.receive([]int{f}, layer)
 		}
 		shown := d.finish(f)
-		if d.setbacks = nil; f >= 2*d.views {
-			old := &d.frames[f-2*d.views]
-			old.planes, old.pyramid = nil, nil
+		d.failures = nil
+		if unused := f - forwardReach*d.views; unused >= 0 {
+			old := &d.frames[unused]
+			old.components, old.pyramid = nil, nil
 		}
 		clear(d.words)
 		if err := ctx.Err(); err != nil {
@@ -84,17 +85,17 @@ func (d *decoder) decodeByLayer(ctx context.Context, emit func(*yuv.Frame) error
 	if err != nil {
 		return err
 	}
-	d.search(slices.Concat(d.order.levels...))
+	d.searchMotion(d.order.all())
 	for layer := range min(d.in.Layers, d.plan.layers) {
 		d.source.seek(layer, 0)
-		for level, frames := range d.order.levels {
-			d.retry(level)
-			for _, batch := range d.batches(frames, layer) {
-				if err := ctx.Err(); err != nil {
-					return err
-				}
-				d.receive(batch, layer)
+		err := d.codeLayer(ctx, layer, func(batch []int, layer int) {
+			if level := d.frames[batch[0]].level; batch[0] == d.order.levels[level][0] {
+				d.retry(level)
 			}
+			d.receive(batch, layer)
+		})
+		if err != nil {
+			return err
 		}
 	}
 	return d.finishAll(ctx, emit)

@@ -8,9 +8,9 @@ import (
 	"github.com/wz-codec/wz/internal/enhance/picture"
 )
 
-// A weights map says how much an error in each cell of a frame costs the whole
+// An importanceMap says how much an error in each cell of a frame costs the whole
 // GOF, counting the frames that inherit it. A cell is motion.Spacing luma samples square.
-type weights struct {
+type importanceMap struct {
 	cols, rows int
 	cells      []int64 // in weightUnit
 	typical    int64   // log2 of the weight where the base layer's error is, in fixed.One
@@ -25,26 +25,27 @@ type inheritance struct {
 	share     [2]int64
 }
 
-// weigh works out every frame's weights, from the last level to the first.
-func (e *encoder) weigh() {
+// propagateImportance works out every frame's importance, from the last level of the
+// hierarchy to the first, much as x264's macroblock tree does.
+func (e *encoder) propagateImportance() {
 	luma := &e.layout.components[0]
 	cols, rows := (luma.cols+1)/2, (luma.rows+1)/2
 	inherited := make([][]inheritance, len(e.frames))
 	e.pool.For(len(e.frames), func(f int) { inherited[f] = e.inherit(f, cols, rows) })
-	e.weights = make([]weights, len(e.frames))
-	for f := range e.weights {
-		e.weights[f] = weights{cols: cols, rows: rows, cells: slices.Repeat([]int64{weightUnit}, cols*rows)}
+	e.importance = make([]importanceMap, len(e.frames))
+	for f := range e.importance {
+		e.importance[f] = importanceMap{cols: cols, rows: rows, cells: slices.Repeat([]int64{weightUnit}, cols*rows)}
 	}
-	for _, f := range slices.Backward(slices.Concat(e.order.levels...)) {
-		w := &e.weights[f]
+	for _, f := range slices.Backward(e.order.all()) {
+		w := &e.importance[f]
 		var sum, total int64
 		for i, cell := range inherited[f] {
-			mass := cell.baseError >> 12
+			mass := cell.baseError >> 12 // keeps the sums in range
 			sum, total = sum+mass*fixed.Log2(w.cells[i]), total+mass
 			for k, r := range e.order.refs[f] {
 				if cell.share[k] > 0 {
 					v := e.frames[f].baseMotion[k].At(i%cols, i/cols, motion.Subsampling{})
-					e.weights[r].add(i%cols, i/cols, v, w.cells[i]*cell.share[k]/weightUnit)
+					e.importance[r].add(i%cols, i/cols, v, w.cells[i]*cell.share[k]/weightUnit)
 				}
 			}
 		}
@@ -55,7 +56,7 @@ func (e *encoder) weigh() {
 }
 
 // add spreads weight over the four cells that a displaced one covers.
-func (w *weights) add(col, row int, v motion.Vector, weight int64) {
+func (w *importanceMap) add(col, row int, v motion.Vector, weight int64) {
 	const side = motion.Spacing * motion.Subpel
 	x := max(0, min((w.cols-1)*side, col*side+int(v.X)))
 	y := max(0, min((w.rows-1)*side, row*side+int(v.Y)))
@@ -68,16 +69,20 @@ func (w *weights) add(col, row int, v motion.Vector, weight int64) {
 	}
 }
 
+// residualWeight, in percent, is how much worse a prediction from enhanced frames is than one from their originals.
+const residualWeight = 225
+
 // inherit compares a frame with its references' originals. The closer they are,
 // beside the base layer, the more the decoder will lean on them.
 func (e *encoder) inherit(f, cols, rows int) []inheritance {
 	original := func(f int) *picture.Plane {
-		return loadPlane(e.job.Source[f].Planes[0], e.layout.format.Depth)
+		return loadPicture(e.job.Source[f].Planes[0], e.layout.format.Depth)
 	}
-	x, base := original(f), e.frames[f].planes[0].estimate.Base
+	x, base := original(f), e.frames[f].components[0].estimate.Base
 	moved, usable := [2]*picture.Plane{base, base}, [2]bool{}
 	for k, r := range e.order.refs[f] {
-		if usable[k] = e.ahead(r, f); usable[k] {
+		usable[k] = e.ahead(r, f)
+		if usable[k] {
 			moved[k] = picture.New(x.Width, x.Height)
 			e.frames[f].baseMotion[k].Compensate(moved[k], original(r), motion.Subsampling{})
 		}
@@ -100,8 +105,8 @@ func (e *encoder) inherit(f, cols, rows int) []inheritance {
 			mix = max(0, min(weightUnit, weightUnit*(e1-cross+b/8+1)/(e0+e1-2*cross+b/4+2)))
 		}
 		rest := weightUnit - mix
-		novelty := (mix*mix*e0 + rest*rest*e1 + 2*mix*rest*cross) / (weightUnit * weightUnit)
-		passed := weightUnit * (b + 1) / (b + 1 + novelty*9/4)
+		residual := (mix*mix*e0 + rest*rest*e1 + 2*mix*rest*cross) / (weightUnit * weightUnit)
+		passed := weightUnit * (b + 1) / (b + 1 + residual*residualWeight/100)
 		cells[i] = inheritance{b, [2]int64{passed * mix / weightUnit, passed * rest / weightUnit * int64(index(usable[1]))}}
 	}
 	return cells

@@ -2,9 +2,13 @@ package wyner
 
 import (
 	"github.com/wz-codec/wz/dct"
+	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/enhance/motion"
 	"github.com/wz-codec/wz/yuv"
 )
+
+// blockSize is the side of the DCT.
+const blockSize = 4
 
 // regionSize is the side, in luma samples, of the squares that rate is allocated to.
 const regionSize = 16
@@ -22,10 +26,11 @@ const maxGroups = 2
 type layout struct {
 	format     yuv.Format
 	cols, rows int // of regions
-	components []component
+	components []blockGrid
 }
 
-type component struct {
+// A blockGrid is the blocks of one component.
+type blockGrid struct {
 	cols, rows  int // of blocks
 	regionCols  int // blocks across a region
 	regionRows  int
@@ -34,15 +39,15 @@ type component struct {
 }
 
 func newLayout(f yuv.Format) *layout {
-	l := &layout{format: f, cols: (f.Width + regionSize - 1) / regionSize, rows: (f.Height + regionSize - 1) / regionSize}
+	l := &layout{format: f, cols: fixed.CeilDiv(f.Width, regionSize), rows: fixed.CeilDiv(f.Height, regionSize)}
 	for i := range f.Planes() {
 		w, h := f.PlaneSize(i)
-		c := component{cols: (w + 3) / 4, rows: (h + 3) / 4, groups: &lumaGroups}
+		c := blockGrid{cols: fixed.CeilDiv(w, blockSize), rows: fixed.CeilDiv(h, blockSize), groups: &lumaGroups}
 		if i > 0 {
 			c.subsampling.X, c.subsampling.Y = f.Chroma.Shift()
 			c.groups = &chromaGroups
 		}
-		c.regionCols, c.regionRows = regionSize/4>>c.subsampling.X, regionSize/4>>c.subsampling.Y
+		c.regionCols, c.regionRows = regionSize/blockSize>>c.subsampling.X, regionSize/blockSize>>c.subsampling.Y
 		l.components = append(l.components, c)
 	}
 	return l
@@ -50,7 +55,7 @@ func newLayout(f yuv.Format) *layout {
 
 func (l *layout) regions() int { return l.cols * l.rows }
 
-func (c *component) numGroups() int { return int(c.groups[dct.NumBands-1]) + 1 }
+func (c *blockGrid) numGroups() int { return int(c.groups[dct.NumBands-1]) + 1 }
 
 // A span is a run of blocks in one row whose regions drop the same number of planes.
 type span struct {
@@ -59,7 +64,7 @@ type span struct {
 }
 
 // spans lists the blocks that a map does not skip, in raster order.
-func (l *layout) spans(c *component, drops []uint8) []span {
+func (l *layout) spans(c *blockGrid, drops []uint8) []span {
 	var list []span
 	for y := range c.rows {
 		for col, drop := range drops[y/c.regionRows*l.cols:][:l.cols] {

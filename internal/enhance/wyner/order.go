@@ -1,16 +1,21 @@
 package wyner
 
+import "slices"
+
 // none marks a missing reference.
 const none = -1
 
 // An order says which frames of a GOF are predicted from which.
 type order struct {
-	// levels lists the frames in coding order. Those of one level do not refer to each other.
+	// levels lists the frames by their level in the hierarchy, in coding order. Those of one level do not refer to each other.
 	levels [][]int
 	// refs are the frames that each is predicted from. One in an earlier level
 	// is a layer ahead. One in a later level is not, but still helps.
 	refs [][2]int
 }
+
+// all lists the frames in coding order.
+func (o order) all() []int { return slices.Concat(o.levels...) }
 
 func newOrder(frames int) order {
 	return order{refs: make([][2]int, frames)}
@@ -22,7 +27,8 @@ func (o order) ofViews(views int, oneByOne bool) order {
 	all := newOrder(views * len(o.refs))
 	for f := range all.refs {
 		for k, r := range o.refs[f/views] {
-			if all.refs[f][k] = none; r != none {
+			all.refs[f][k] = none
+			if r != none {
 				all.refs[f][k] = r*views + f%views
 			}
 		}
@@ -83,12 +89,15 @@ func hierarchical(frames int) order {
 	return o
 }
 
+// forwardReach is how many frames back forward order looks.
+const forwardReach = 2
+
 // forward predicts each frame from the two before it.
 func forward(frames int) order {
 	o := newOrder(frames)
 	for f := range frames {
 		o.levels = append(o.levels, []int{f})
-		o.refs[f] = o.within(f-1, f-2)
+		o.refs[f] = o.within(f-1, f-forwardReach)
 	}
 	return o
 }

@@ -12,19 +12,20 @@ import (
 
 const (
 	// A region drops none, one or two of its frame's finest planes, or skips them all.
-	skip   = 3
-	depths = skip + 1
+	skip        = 3
+	dropChoices = skip + 1
 
-	// Steps are sent in eighths of an octave, and levels in quarters.
-	stepUnit  = 8
-	maxStep   = 12 * stepUnit
-	levelUnit = sideinfo.ScaleUnit / 4
+	// Steps are sent in eighths of an octave, and the noise in quarters.
+	stepUnit   = 8
+	maxStep    = 12 * stepUnit
+	maxLogStep = maxStep * fixed.One / stepUnit
+	noiseUnit  = sideinfo.ScaleUnit / 4
 )
 
-// A plan is the model parameters of a GOF: all that the decoder needs besides syndromes.
+// A plan is the model parameters of a GOF: all that the decoder needs besides parity.
 type plan struct {
 	layers int
-	levels []predict.Levels // for each component
+	noise  []predict.Noise // for each component
 	frames []framePlan
 }
 
@@ -34,15 +35,15 @@ type framePlan struct {
 }
 
 type componentPlan struct {
-	// plain shows the base layer, because the encoder found the estimate to be worse.
-	plain  bool
-	planes [dct.NumBands]uint8 // log2 of each band's nesting ratio; 0 if it is not coded
-	drops  [maxGroups][]uint8  // for each region
+	// showBase shows the base layer, because the encoder found the estimate to be worse.
+	showBase bool
+	planes   [dct.NumBands]uint8 // log2 of each band's nesting ratio; 0 if it is not coded
+	drops    [maxGroups][]uint8  // for each region
 }
 
 // newPlan returns a plan that codes nothing.
 func newPlan(l *layout, frames, layers int) *plan {
-	p := &plan{layers: layers, levels: make([]predict.Levels, len(l.components)), frames: make([]framePlan, frames)}
+	p := &plan{layers: layers, noise: make([]predict.Noise, len(l.components)), frames: make([]framePlan, frames)}
 	for f := range p.frames {
 		p.frames[f].components = make([]componentPlan, len(l.components))
 		for i, c := range l.components {
@@ -54,8 +55,12 @@ func newPlan(l *layout, frames, layers int) *plan {
 	return p
 }
 
-// target returns the finest plane that a region has after a layer.
-func (p *plan) target(drop uint8, layer int) int { return int(drop) + p.layers - 1 - layer }
+func (p *plan) component(id componentID) *componentPlan {
+	return &p.frames[id.frame].components[id.component]
+}
+
+// finestPlane returns the finest plane that a region has after a layer.
+func (p *plan) finestPlane(drop uint8, layer int) int { return int(drop) + p.layers - 1 - layer }
 
 var stepSizes = func() (sizes [maxStep + 1]int) {
 	for i := range sizes {

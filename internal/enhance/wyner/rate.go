@@ -1,8 +1,14 @@
 package wyner
 
+// Rate control has two knobs. The step is the coarse one: each try of it costs a first pass
+// (findStep). Lambda is the fine one: it changes only which regions are coded, which takes
+// a look at the first pass's tables (findLambda). Both are logarithms, in fixed.One.
+//
+// The first pass counts ideal bits, and the budget real bytes. So the encoder then does dry runs,
+// with estimated codewords, and corrects its target by how far they miss.
+
 import (
 	"context"
-	"slices"
 
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/coding/fixed"
@@ -10,26 +16,38 @@ import (
 	"github.com/wz-codec/wz/sideinfo"
 )
 
-// Rate control works on logarithms, in fixed.One.
 const (
-	// elasticity is by how many tenths of an octave the rate falls for each octave of step.
-	elasticity = 26
-	// surveyTolerance is how far from the budget a survey may land. Changing the slope alone makes up the rest.
-	surveyTolerance = fixed.One / 5
-	maxAttempts     = 4
-	maxSurveys      = 6
-	maxThrift       = 8 * fixed.One
-	// firstMarkup is a first guess of bytes on the wire over the surveyed length, in percent.
-	firstMarkup = 116
+	// typicalRateSlope is by how many tenths of an octave the rate falls for each octave of
+	// step. Two passes measure the true slope, which is trusted between the two bounds.
+	typicalRateSlope, leastRateSlope, mostRateSlope = 26, 3, 60
+	// maxStepMove keeps one bad measure of that slope from throwing the search far off.
+	maxStepMove = 2 * fixed.One
+
+	// stepTolerance is how far from its target a first pass may land. Lambda makes up so much at little cost in quality.
+	stepTolerance = fixed.One / 5
+	// The paper's model has no lambda, so its step must be closer. Forward order has no time for many passes.
+	paperStepTolerance, forwardStepTolerance = fixed.One / 16, 7 * fixed.One / 8
+
+	// These bound the time that a GOF can take.
+	maxAttempts, maxFirstPasses, maxLambdaTries = 4, 6, 12
+	maxLogLambda                                = 8 * fixed.One
+
+	// firstOverhead is a first guess of the size on the wire, in percent of the ideal length.
+	firstOverhead = 116
+	// A GOF is done once it wants between so many thousandths of its budget. What is over is cut from its end.
+	leastFill, mostFill = 975, 1060
+	// roomyTarget, in percent, leaves one-pass coding room for less overhead than that guess.
+	roomyTarget = 110
 )
 
 // encodeAtStep codes the GOF at a fixed step.
 func (e *encoder) encodeAtStep(ctx context.Context) (*sender, error) {
 	step := max(int64(min(e.job.Step, 1<<20)*picture.Unit*fixed.One), 1)
-	if err := e.survey(ctx, min(fixed.Log2(step)-16*fixed.One, maxStep*fixed.One/stepUnit+2*fixed.One)); err != nil {
+	logStep := fixed.Log2(step) - 16*fixed.One // less the 16 fractional bits
+	if err := e.firstPass(ctx, min(logStep, maxLogStep+maxStepMove)); err != nil {
 		return nil, err
 	}
-	if _, protects := e.carrier.(rateless); protects {
+	if e.isRateless() {
 		// A layer's protection depends on its size.
 		if err := e.newSender(false, unlimited).send(ctx, nil); err != nil {
 			return nil, err
@@ -39,167 +57,205 @@ func (e *encoder) encodeAtStep(ctx context.Context) (*sender, error) {
 	return s, s.send(ctx, nil)
 }
 
+// idealLengthFor guesses the ideal length, in rateUnit, that comes to so many bytes on the wire.
+func idealLengthFor(bytes int64) int64 { return bytes * 8 * rateUnit * 100 / firstOverhead }
+
 // encodeToBudget codes the GOF to just under its budget.
 func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
-	budget := int64(max(e.job.Budget, 1))
-	target := budget * 8 * rateUnit * 100 / firstMarkup
-	if _, protects := e.carrier.(rateless); protects || e.drills != nil {
-		target = target * 2 / 3
+	target := idealLengthFor(int64(max(e.job.Budget, 1)))
+	if e.isRateless() || e.trials != nil {
+		target = target * 2 / 3 // the rest goes on spare parity
 	}
-	tolerance := int64(surveyTolerance)
+	tolerance := int64(stepTolerance)
 	if e.stationary {
-		tolerance = fixed.One / 16
+		tolerance = paperStepTolerance
 	} else if e.forward {
-		tolerance = 7 * fixed.One / 8
+		tolerance = forwardStepTolerance
 	}
-	if err := e.findCoarseness(ctx, target, tolerance); err != nil {
+	if err := e.findStep(ctx, target, tolerance); err != nil {
 		return nil, err
 	}
-	if e.forward && e.drills == nil {
-		// Steering changes only the slope, so leave it room for a lower markup than the guess.
-		if roomy := target * 110 / 100; e.outOfReach(roomy * 97 / 100) {
-			if err := e.findCoarseness(ctx, roomy, surveyTolerance/4); err != nil {
-				return nil, err
-			}
-		}
-		return e.steer(ctx)
+	if e.forward && e.trials == nil {
+		return e.encodeInOnePass(ctx, target)
 	}
-	all := slices.Concat(e.order.levels...)
-	// A rehearsal only estimates the lengths of its codewords.
-	var lastSurveyed, lastWanted int64
-	for attempt, rehearsal := 0, true; ; attempt++ {
-		surveyed := e.reallocate(all, target, target/300)
-		s := e.newSender(!rehearsal, e.job.Budget)
-		if rehearsal {
+	return e.encodeByAttempts(ctx, target, tolerance)
+}
+
+// encodeByAttempts does dry runs until one is near the budget, and then real ones until one fits it.
+func (e *encoder) encodeByAttempts(ctx context.Context, target, tolerance int64) (*sender, error) {
+	budget, all := int64(max(e.job.Budget, 1)), e.order.all()
+	nearEnough := budget / 6 // for a real run to be worth its time
+	if e.trials != nil {
+		nearEnough = budget / 16 // those take far longer
+	}
+	var lastLength, lastWanted int64
+	for attempt, dryRun := 0, true; ; attempt++ {
+		length := e.findLambda(all, target, target/300)
+		s := e.newSender(!dryRun, e.job.Budget)
+		if dryRun {
 			s.budget = unlimited
 		}
 		if err := s.send(ctx, nil); err != nil {
 			return nil, err
 		}
 		wanted := int64(s.size() + s.unsent)
-		if !rehearsal && (attempt >= maxAttempts || wanted >= budget*975/1000 && wanted <= budget*106/100) {
+		fits := wanted >= budget*leastFill/1000 && wanted <= budget*mostFill/1000
+		if !dryRun && (fits || attempt >= maxAttempts) {
 			return s, nil
 		}
-		// The size follows the surveyed length in proportion, until two attempts show otherwise.
-		perByte := max(surveyed, 1) / max(wanted, 1)
-		if distance(wanted, lastWanted) > budget/20 && attempt > 0 {
-			perByte = max(perByte/2, min(3*perByte, (surveyed-lastSurveyed)/(wanted-lastWanted)))
+
+		// The size follows the ideal length in proportion, until two attempts well apart show otherwise.
+		perByte := max(length, 1) / max(wanted, 1)
+		if attempt > 0 && distance(wanted, lastWanted) > budget/20 {
+			measured := (length - lastLength) / (wanted - lastWanted)
+			perByte = max(perByte/2, min(3*perByte, measured))
 		}
-		target = max(surveyed/4, surveyed+(budget-wanted)*max(perByte, 1))
-		lastSurveyed, lastWanted = surveyed, wanted
-		rehearsal = rehearsal && attempt < maxAttempts-1 && distance(wanted, budget) > budget/int64(6+10*index(e.drills != nil))
-		spent := !e.stationary && e.outOfReach(target*99/100)
-		if spent {
-			tolerance = surveyTolerance / 8
+		target = max(length/4, length+(budget-wanted)*max(perByte, 1))
+		lastLength, lastWanted = length, wanted
+		dryRun = dryRun && attempt < maxAttempts-1 && distance(wanted, budget) > nearEnough
+
+		var err error
+		switch {
+		case e.stationary:
+			err = e.findStep(ctx, target*103/100, tolerance) // It is better to cut than to fall short.
+		case e.outOfReach(target * 99 / 100):
+			tolerance = stepTolerance / 8
+			err = e.findStep(ctx, target, tolerance)
+		case distance(e.logExcess(target), 0) > 2*stepTolerance:
+			err = e.findStep(ctx, target, tolerance)
 		}
-		if spent || e.stationary || distance(fixed.Log2(max(target, 1)), fixed.Log2(max(e.allocateAll(all, 0), 1))) > 2*surveyTolerance {
-			if err := e.findCoarseness(ctx, target*int64(100+3*index(e.stationary))/100, tolerance); err != nil {
-				return nil, err
-			}
+		if err != nil {
+			return nil, err
 		}
 	}
 }
 
+// encodeInOnePass codes in forward order, with no dry run. Before each frame it shares what
+// is left of the budget among the frames to come, at the overhead seen so far.
+func (e *encoder) encodeInOnePass(ctx context.Context, target int64) (*sender, error) {
+	roomy := target * roomyTarget / 100
+	if e.outOfReach(roomy * 97 / 100) {
+		if err := e.findStep(ctx, roomy, stepTolerance/4); err != nil {
+			return nil, err
+		}
+	}
+	s, all, budget := e.newSender(true, e.job.Budget), e.order.all(), int64(e.job.Budget)
+	// The first guess of the overhead counts as much as a tenth of the GOF.
+	guessedBytes := budget/10 + 1
+	length := idealLengthFor(guessedBytes)
+	return s, s.send(ctx, func(f int) {
+		spent := guessedBytes + int64(max(s.size()-s.planSize, 0))
+		left := max(budget*99/100-int64(s.size()), 0)
+		target := left * (length / spent)
+		// There is time to make up an error later, in proportion to what is left.
+		slack := target/20 + budget*8*rateUnit/200
+		if f == 0 || distance(e.plannedLength(all[f:]), target) > slack {
+			e.findLambda(all[f:], target, slack/3)
+			s.measurePlan()
+		}
+		length += e.plannedLength(all[f : f+1])
+	})
+}
+
 // outOfReach reports whether an ideal length needs a finer step. Where little is
-// skipped, as at high rates, a lower slope adds next to nothing.
+// skipped, as at high rates, a lower lambda adds next to nothing.
 func (e *encoder) outOfReach(length int64) bool {
-	return e.allocateAll(slices.Concat(e.order.levels...), -maxThrift/2) < length
+	return e.allocateAll(e.order.all(), -maxLogLambda/2) < length
 }
 
 func distance(a, b int64) int64 { return max(a-b, b-a) }
 
-// findCoarseness surveys until the ideal length is near target, or cannot get nearer.
-func (e *encoder) findCoarseness(ctx context.Context, target, tolerance int64) error {
-	all := slices.Concat(e.order.levels...)
-	low, high := int64(0), int64(maxStep*fixed.One/stepUnit)
-	coarseness, slope := e.firstCoarseness(target), int64(elasticity)
+// logRatio returns log2(a/b), for lengths that may be zero.
+func logRatio(a, b int64) int64 { return fixed.Log2(max(a, 1)) - fixed.Log2(max(b, 1)) }
+
+// logExcess returns log2 of the GOF's ideal length over target, at the lambda that suits the step.
+func (e *encoder) logExcess(target int64) int64 {
+	return logRatio(e.allocateAll(e.order.all(), 0), target)
+}
+
+// findStep chooses the step. It does first passes until the ideal length is near target, or cannot get nearer.
+func (e *encoder) findStep(ctx context.Context, target, tolerance int64) error {
+	low, high := int64(0), int64(maxLogStep)
+	logStep, slope := e.guessStep(target), int64(typicalRateSlope)
 	var last, lastExcess int64
-	for i := range maxSurveys {
-		coarseness = max(low, min(high, coarseness))
-		if i > 0 && coarseness == last {
+	for i := range maxFirstPasses {
+		logStep = max(low, min(high, logStep))
+		if i > 0 && logStep == last {
 			break
 		}
-		if err := e.survey(ctx, coarseness); err != nil {
+		if err := e.firstPass(ctx, logStep); err != nil {
 			return err
 		}
-		excess := fixed.Log2(max(e.allocateAll(all, 0), 1)) - fixed.Log2(max(target, 1))
+		excess := e.logExcess(target)
 		if distance(excess, 0) <= tolerance {
 			break
 		}
 		if excess > 0 {
-			low = coarseness
+			low = logStep
 		} else {
-			high = coarseness
+			high = logStep
 		}
 		if i > 0 {
-			slope = max(3, min(60, 10*(lastExcess-excess)/(coarseness-last)))
+			slope = max(leastRateSlope, min(mostRateSlope, 10*(lastExcess-excess)/(logStep-last)))
 		}
-		last, lastExcess = coarseness, excess
-		coarseness += max(-2*fixed.One, min(2*fixed.One, excess*10/slope))
+		last, lastExcess = logStep, excess
+		logStep += max(-maxStepMove, min(maxStepMove, excess*10/slope))
 	}
 	return nil
 }
 
-// firstCoarseness guesses from the base layer's error and the bits for each sample.
-func (e *encoder) firstCoarseness(target int64) int64 {
-	if e.surveyed != 0 {
-		return e.surveyed
+// guessStep returns the step of the last first pass. Before any, it goes by a fit to real
+// clips: the step is 1.9 times the base layer's error, times the bits for each sample to the power -0.4.
+func (e *encoder) guessStep(target int64) int64 {
+	if e.logStep != 0 {
+		return e.logStep
 	}
-	level := int64(0)
-	for _, l := range e.levels[0] {
-		level += int64(l) * fixed.One / sideinfo.ScaleUnit / dct.NumBands
+	logNoise := int64(0)
+	for _, noise := range e.noise[0] {
+		logNoise += int64(noise) * fixed.One / sideinfo.ScaleUnit / dct.NumBands
 	}
 	samples := int64(len(e.frames) * e.layout.format.Width * e.layout.format.Height)
-	density := fixed.Log2(max(target, 1)) - fixed.Log2(samples*rateUnit)
-	return level + fixed.One*9/10 - density*4/10
+	return logNoise + fixed.One*9/10 - logRatio(target, samples*rateUnit)*4/10
 }
 
-// allocateAll allocates these frames at one thrift, and returns their ideal length.
-func (e *encoder) allocateAll(frames []int, thrift int64) int64 {
+// allocateAll allocates these frames at one lambda, and returns their ideal length.
+func (e *encoder) allocateAll(frames []int, logLambda int64) int64 {
 	e.pool.For(len(frames), func(i int) {
 		for c := range e.layout.components {
-			e.allocate(task{frames[i], c}, thrift)
+			e.allocate(componentID{frames[i], c}, logLambda)
 		}
 	})
-	return e.idealLength(frames)
+	return e.plannedLength(frames)
 }
 
-// reallocate finds the thrift at which these frames' ideal length is nearest to target, and returns that length.
-func (e *encoder) reallocate(frames []int, target, slack int64) int64 {
-	low, high, thrift := int64(-maxThrift), int64(maxThrift), e.thrift
-	for i := 0; ; i++ {
-		rate := e.allocateAll(frames, thrift)
-		if e.thrift = thrift; distance(rate, target) <= slack || i == 11 || e.stationary {
-			return rate
-		}
-		if rate > target {
-			low = thrift
-		} else {
-			high = thrift
-		}
-		thrift += 3 * (fixed.Log2(max(rate, 1)) - fixed.Log2(max(target, 1)))
-		if thrift <= low || thrift >= high {
-			thrift = (low + high) / 2
+// plannedLength returns the ideal length of what the plan codes of these frames, by the first pass, in rateUnit.
+func (e *encoder) plannedLength(frames []int) (length int64) {
+	for _, f := range frames {
+		for c := range e.tables[f] {
+			length += e.tables[f][c].length
 		}
 	}
+	return length
 }
 
-// steer codes in forward order in one go. Before each frame it shares what is
-// left of the budget among the frames to come, at the markup seen so far.
-func (e *encoder) steer(ctx context.Context) (*sender, error) {
-	s := e.newSender(true, e.job.Budget)
-	all := slices.Concat(e.order.levels...)
-	// The first guess counts as much as a tenth of the GOF.
-	spent := int64(e.job.Budget)/10 + 1
-	surveyed := spent * 8 * rateUnit * 100 / firstMarkup
-	return s, s.send(ctx, func(f int) {
-		left := max(int64(e.job.Budget*99/100-s.size()), 0)
-		target := left * (surveyed / (spent + int64(max(s.size()-s.planSize, 0))))
-		// There is time to make up an error later, in proportion to what is left.
-		if slack := target/20 + int64(e.job.Budget)*8*rateUnit/200; f == 0 || distance(e.idealLength(all[f:]), target) > slack {
-			e.reallocate(all[f:], target, slack/3)
-			s.measurePlan()
+// findLambda allocates these frames so that their ideal length is within slack of target, and returns that length.
+func (e *encoder) findLambda(frames []int, target, slack int64) int64 {
+	const octavesPerOctave = 3 // of lambda, to change the length
+	low, high, logLambda := int64(-maxLogLambda), int64(maxLogLambda), e.logLambda
+	for try := 1; ; try++ {
+		length := e.allocateAll(frames, logLambda)
+		e.logLambda = logLambda
+		if distance(length, target) <= slack || try == maxLambdaTries || e.stationary {
+			return length
 		}
-		surveyed += e.idealLength(all[f : f+1])
-	})
+		if length > target {
+			low = logLambda
+		} else {
+			high = logLambda
+		}
+		logLambda += octavesPerOctave * logRatio(length, target)
+		if logLambda <= low || logLambda >= high {
+			logLambda = (low + high) / 2
+		}
+	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/wz-codec/wz/slepianwolf"
 )
 
-// rateless is the carrier for joint source-channel coding (Xu, chapter IV).
+// rateless is the parityCode for joint source-channel coding (Xu, chapter IV).
 //
 // A layer's symbols, codeword after codeword, are dealt to its packets in turn.
 // So every packet holds a little of every codeword, and any one is as good as
@@ -22,8 +22,9 @@ type rateless struct{ design raptorjscc.Design }
 // NewRateless returns the coder of a preset, other than Realtime, whose layers protect themselves from loss.
 func NewRateless(p Preset) *Coder {
 	c := New(p)
-	if c.carrier = (rateless{raptorjscc.Default}); p == Paper {
-		c.carrier = rateless{raptorjscc.Paper}
+	c.parityCode = (rateless{raptorjscc.Default})
+	if p == Paper {
+		c.parityCode = rateless{raptorjscc.Paper}
 	}
 	return c
 }
@@ -80,13 +81,15 @@ func (s *symbolSource) seek(layer, _ int) {
 
 func (s *symbolSource) next(room int) (record, bool) {
 	w, ok := s.records.codeword(room, true)
-	if s.records.failed = !ok || max(w.symbols, w.m) > maxSymbols(w.n); s.records.failed {
+	s.records.failed = !ok || max(w.symbols, w.m) > maxSymbols(w.n)
+	if s.records.failed {
 		return w, false
 	}
 	w.data = make([]byte, w.symbols)
 	for i := range w.data {
 		packet, bit := s.packets[s.dealt%len(s.packets)], s.dealt/len(s.packets)
-		if w.data[i] = raptorjscc.Erased; bit/8 < len(packet) {
+		w.data[i] = raptorjscc.Erased
+		if bit/8 < len(packet) {
 			w.data[i] = packet[bit/8] >> (7 - bit%8) & 1
 		}
 		s.dealt++

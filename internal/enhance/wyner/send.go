@@ -27,7 +27,7 @@ type sender struct {
 }
 
 func (e *encoder) newSender(exact bool, budget int) *sender {
-	e.latest = e.carrier.newSink(&e.job, 1+(len(e.frames)-1)*index(e.forward), e.latest)
+	e.latest = e.parityCode.newSink(&e.job, 1+(len(e.frames)-1)*index(e.forward), e.latest)
 	return &sender{encoder: e, exact: exact && e.probe == nil, budget: budget, sink: e.latest}
 }
 
@@ -38,18 +38,19 @@ func (s *sender) measurePlan() { s.planSize = len(marshalPlan(s.plan, s.layout, 
 
 // send codes the plan. In forward order, replan may change the frames from f on.
 func (s *sender) send(ctx context.Context, replan func(f int)) error {
-	if err := s.runDrills(ctx); err != nil {
+	if err := s.runTrials(ctx); err != nil {
 		return err
 	}
 	if !s.forward {
-		return s.attempt(slices.Concat(s.order.levels...), func() error { return s.walk(ctx, s.exchange) })
+		return s.attempt(s.order.all(), func() error { return s.codeGOF(ctx, s.exchange) })
 	}
 	for f := range s.frames {
-		if s.unit = f; replan != nil && s.unsent == 0 {
+		s.unit = f
+		if replan != nil && s.unsent == 0 {
 			replan(f)
 		}
 		err := s.attempt([]int{f}, func() error {
-			s.framePass(f, s.exchange)
+			s.codeFrame(f, s.exchange)
 			return ctx.Err()
 		})
 		if err != nil {
@@ -59,7 +60,7 @@ func (s *sender) send(ctx context.Context, replan func(f int)) error {
 	return nil
 }
 
-// attempt codes the present unit of each layer. The survey only estimated how
+// attempt codes the present unit of each layer. The first pass only estimated how
 // far predictions would stray, so it starts again, with one more plane in a
 // band, for as long as a coefficient lands in the wrong cell of its coset.
 func (s *sender) attempt(frames []int, passes func() error) error {
@@ -69,49 +70,58 @@ func (s *sender) attempt(frames []int, passes func() error) error {
 			s.measurePlan()
 		}
 		s.pool.For(len(frames), func(i int) { s.restart(frames[i]) })
-		if err := cmp.Or(passes(), s.err); err != nil || !s.widen(frames) || !s.exact {
+		if err := cmp.Or(passes(), s.err); err != nil {
 			return err
+		}
+		widened := s.widen(frames)
+		if !widened || !s.exact {
+			return nil
 		}
 		s.stats, s.unsent = stats, unsent
 		s.sink.discard(s.unit)
 	}
 }
 
-// widen adds a plane to each band that was found too narrow, and reports whether there was one.
+// widen adds a plane to each band that has aliased, and reports whether there was one.
 func (e *encoder) widen(frames []int) (found bool) {
 	for _, f := range frames {
-		for c := range e.layout.components {
-			p, planes := e.plane(task{f, c}), &e.plan.frames[f].components[c].planes
-			for band, narrow := range p.narrow {
-				if narrow && planes[band] < nsq.MaxPlanes {
+		for i := range e.layout.components {
+			id := componentID{f, i}
+			c, planes := e.component(id), &e.plan.component(id).planes
+			for band, aliased := range c.aliased {
+				if aliased && planes[band] < nsq.MaxPlanes {
 					planes[band]++
-					e.prospects[f][c].least[band], found = planes[band], true
+					e.table(id).leastPlanes[band], found = planes[band], true
 				}
 			}
-			clear(p.narrow[:])
+			clear(c.aliased[:])
 		}
 	}
 	return found
 }
 
-// quantize takes a run's bits from the source.
-func (r *round) quantize(u run) {
-	q, bits, mean := &u.quantizer, r.bits[u.offset:], u.plane.prediction.Mean.Band(u.band)[u.start:]
-	safe := int32(u.step<<q.Planes()/4 - u.step)
-	for i, x := range u.plane.source.Band(u.band)[u.start:u.end] {
-		bits[i] = q.Bit(x, u.bitPlane)
-		if miss := int32(x) - int32(mean[i]); max(miss, -miss) > safe && u.ready() > 0 {
-			if cell := q.Cell(q.Coset(x, u.bitPlane), mean[i]); int32(x) < cell.Low || int32(x) >= cell.High {
-				u.plane.narrow[u.band] = true
-			}
+// findAliases marks the band of a run if a prediction is nearer to another cell of its coefficient's coset than to the right one.
+func findAliases(r run) {
+	if r.bitsBefore() == 0 {
+		return
+	}
+	q, mean := &r.quantizer, r.component.prediction.Mean.Band(r.band)[r.start:]
+	safe := r.period()/4 - int32(r.step)
+	for i, x := range r.component.source.Band(r.band)[r.start:r.end] {
+		miss := int32(x) - int32(mean[i])
+		if max(miss, -miss) <= safe {
+			continue
+		}
+		if cell := q.Cell(q.Coset(x, r.plane), mean[i]); int32(x) < cell.Low || int32(x) >= cell.High {
+			r.component.aliased[r.band] = true
 		}
 	}
 }
 
-func (s *sender) demand(r *round, c chunk) demand {
-	d := demand{layer: r.id.layer, bits: r.bits[c.start:c.end], llrs: r.llrs[c.start:c.end]}
-	d.ideal = idealBits(d.bits, d.llrs)
-	d.worst = s.worst(r, c, d.ideal)
+func (s *sender) demand(p *bitPlane, c chunk) demand {
+	d := demand{layer: p.id.layer, bits: p.bits[c.start:c.end], llrs: p.llrs[c.start:c.end]}
+	d.ideal = idealLength(d.bits, d.llrs)
+	d.worst = s.worst(p, c, d.ideal)
 	return d
 }
 
@@ -122,49 +132,51 @@ func (s *sender) code(d demand) (record, error) {
 	return s.sink.estimate(d), nil
 }
 
-// exchange sends a round, or as much of it as the budget allows.
-func (s *sender) exchange(r *round) {
-	s.eachRun(r, r.quantize)
-	split := r.splitEvenly
+// exchange sends a bit plane, or as much of it as the budget allows.
+func (s *sender) exchange(p *bitPlane) {
+	s.eachRun(p, p.quantize)
+	s.eachRun(p, findAliases)
+	split := p.splitEvenly
 	if s.stationary {
-		split = r.splitByBand
+		split = p.splitByBand
 	}
 	chunks := split()
 	demands, words, errs := make([]demand, len(chunks)), make([]record, len(chunks)), make([]error, len(chunks))
 	s.pool.For(len(chunks), func(i int) {
-		if demands[i] = s.demand(r, chunks[i]); s.unsent == 0 {
+		demands[i] = s.demand(p, chunks[i])
+		if s.unsent == 0 {
 			words[i], errs[i] = s.code(demands[i])
 		}
 	})
 	s.err = cmp.Or(s.err, cmp.Or(errs...))
 	sent := 0
 	for i, c := range chunks {
-		if s.unsent == 0 && s.write(r, c, &words[i], demands[i].ideal) {
+		if s.unsent == 0 && s.write(p, c, &words[i], demands[i].ideal) {
 			sent = c.end
 			continue
 		}
 		word, before := s.sink.estimate(demands[i]), s.size()
-		undo := s.sink.add(r.id.layer, s.unit, &word)
+		undo := s.sink.add(p.id.layer, s.unit, &word)
 		need := s.size() - before
-		if undo(); s.unsent == 0 {
-			sent = s.sendPart(r, c, demands[i].ideal, need)
+		undo()
+		if s.unsent == 0 {
+			sent = s.sendPart(p, c, demands[i].ideal, need)
 		}
 		s.unsent += max(need-(s.size()-before), 1)
 	}
-	copy(r.bits[sent:], slices.Repeat([]uint8{lost}, len(r.bits)-sent))
-	s.eachRun(r, r.accept)
+	copy(p.bits[sent:], slices.Repeat([]uint8{lost}, len(p.bits)-sent))
 }
 
 // sendPart ends the stream with as much as fits of a chunk that needs so many bytes, and returns where that ends.
-func (s *sender) sendPart(r *round, c chunk, ideal, need int) int {
-	const overhead = 24
+func (s *sender) sendPart(p *bitPlane, c chunk, ideal, need int) int {
+	const overhead = 24 // bytes: a record, and perhaps a new packet
 	for tenths := 9; tenths > 5; tenths-- {
-		part := r.prefix(c, ideal*(s.budget-s.size()-overhead)/max(need, 1)*tenths/10)
+		part := p.prefix(c, ideal*(s.budget-s.size()-overhead)/max(need, 1)*tenths/10)
 		if part.end == part.start {
 			break
 		}
-		d := s.demand(r, part)
-		if word, err := s.code(d); err == nil && s.write(r, part, &word, d.ideal) {
+		d := s.demand(p, part)
+		if word, err := s.code(d); err == nil && s.write(p, part, &word, d.ideal) {
 			return part.end
 		}
 	}
@@ -172,14 +184,15 @@ func (s *sender) sendPart(r *round, c chunk, ideal, need int) int {
 }
 
 // write adds a chunk's codeword to the stream, if it fits.
-func (s *sender) write(r *round, c chunk, w *record, ideal int) bool {
-	if c.end < len(r.bits) {
+func (s *sender) write(p *bitPlane, c chunk, w *record, ideal int) bool {
+	if c.end < len(p.bits) {
 		w.kind = partRecord
 	}
-	if undo := s.sink.add(r.id.layer, s.unit, w); s.size() > s.budget {
+	undo := s.sink.add(p.id.layer, s.unit, w)
+	if s.size() > s.budget {
 		undo()
 		return false
 	}
-	s.stats.Add(gof.Stats{Planes: 1, SyndromeBits: s.carrier.length(w), IdealBits: ideal})
+	s.stats.Add(gof.Stats{Planes: 1, SyndromeBits: s.parityCode.length(w), IdealBits: ideal})
 	return true
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/wz-codec/wz/slepianwolf"
 )
 
-// syndromes is the carrier that sends each codeword's LDPC syndrome, in its record.
+// syndromes is the parityCode that sends each codeword's LDPC syndrome, in its record.
 type syndromes struct {
 	family profiles.Family
 	quick  bool // lengths come from a margin, and not from a search
@@ -47,7 +47,8 @@ func (syndromes) open(in gof.Received) (source, []byte) {
 }
 
 func (s *syndromeSource) seek(layer, unit int) {
-	if s.cursor = s.first; layer > 0 || unit > 0 {
+	s.cursor = s.first
+	if layer > 0 || unit > 0 {
 		s.cursor = cursor{rest: s.in.Unit(layer, unit)}
 	}
 }
@@ -76,7 +77,8 @@ const (
 	shortCodeword = 300
 )
 
-// likelyLength estimates the syndrome bits that a search finds for an ideal length.
+// likelyLength estimates the syndrome bits that a search finds for an ideal length: 5% more,
+// and 1.5 times its root for the luck of a short code.
 func likelyLength(ideal int) int {
 	return ideal*105/100 + 3*int(fixed.Exp2(fixed.Log2(int64(ideal)+1)/2))/2
 }
@@ -129,7 +131,8 @@ func (s *syndromeSink) size(plan int) (n int) {
 }
 
 func (s *syndromeSink) finish(plan []byte, out *gof.Encoded) {
-	if out.Layers = s.layers; plan != nil {
+	out.Layers = s.layers
+	if plan != nil {
 		out.Layers[0][0] = slices.Concat(appendPlan(nil, plan), s.layers[0][0])
 	}
 }

@@ -1,8 +1,6 @@
 package wyner
 
 import (
-	"slices"
-
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/coding/arith"
 	"github.com/wz-codec/wz/internal/enhance/gof"
@@ -11,9 +9,9 @@ import (
 	"github.com/wz-codec/wz/sideinfo"
 )
 
-// A wire codes values in either direction, so that the plan's syntax is written
+// A symbolCoder codes values in either direction, so that the plan's syntax is written
 // once. Writing returns the value given, and reading ignores it.
-type wire interface {
+type symbolCoder interface {
 	bit(c *arith.Context, v bool) bool
 	number(m *arith.Number, v int) int
 }
@@ -29,10 +27,10 @@ func (r reading) bit(c *arith.Context, _ bool) bool { return r.Bit(c) }
 func (r reading) number(m *arith.Number, _ int) int { return r.Int(m) }
 
 type planSyntax struct {
-	wire
+	symbolCoder
 	layout *layout
 
-	layers, level, step arith.Number
+	layers, scale, step arith.Number
 	coded               [2][2]arith.Context    // by chroma, and the same in the frame before
 	bandCoded           [2][2][3]arith.Context // by the same in the frame before, being DC, and the bands above and left
 	planes              [2]arith.Number
@@ -55,22 +53,22 @@ func (s *planSyntax) delta(m *arith.Number, v, guess, limit int) int {
 
 func (s *planSyntax) plan(p *plan, o order) {
 	p.layers = 1 + s.delta(&s.layers, p.layers-1, 3, gof.MaxLayers-1)
-	for c := range p.levels {
-		levels := &p.levels[c]
-		for band, level := range levels {
+	for c := range p.noise {
+		noise := &p.noise[c]
+		for band, scale := range noise {
 			guess := 6 * sideinfo.ScaleUnit
 			if band > 0 {
-				guess = int(levels[parentBand(band)])
+				guess = int(noise[parentBand(band)])
 			}
-			if s.bit(&s.idle[index(guess == predict.Idle)], level == predict.Idle) {
+			if s.bit(&s.idle[index(guess == predict.Idle)], scale == predict.Idle) {
 				continue
 			}
-			levels[band] = levelUnit * int16(s.delta(&s.level, int(level/levelUnit), guess/levelUnit, sideinfo.MaxScale/levelUnit))
+			noise[band] = noiseUnit * int16(s.delta(&s.scale, int(scale/noiseUnit), guess/noiseUnit, sideinfo.MaxScale/noiseUnit))
 		}
 	}
 	before := &newPlan(s.layout, 1, 1).frames[0]
 	before.step = 8 * stepUnit
-	for _, f := range slices.Concat(o.levels...) {
+	for _, f := range o.all() {
 		frame := &p.frames[f]
 		frame.step = s.delta(&s.step, frame.step, before.step, maxStep)
 		for c := range frame.components {
@@ -155,32 +153,32 @@ func (s *planSyntax) drops(drops, lower, old []uint8) {
 	}
 }
 
-// plainFlags lists the plan's plain flags. They stand before the rest at one bit
+// showBaseFlags lists the plan's plain flags. They stand before the rest at one bit
 // each, so that the encoder can set them last without changing the plan's size.
-func plainFlags(p *plan) (flags []*bool) {
+func showBaseFlags(p *plan) (flags []*bool) {
 	for f := range p.frames {
 		for c := range p.frames[f].components {
-			flags = append(flags, &p.frames[f].components[c].plain)
+			flags = append(flags, &p.frames[f].components[c].showBase)
 		}
 	}
 	return flags
 }
 
 func marshalPlan(p *plan, l *layout, o order) []byte {
-	flags := plainFlags(p)
+	flags := showBaseFlags(p)
 	data := make([]byte, (len(flags)+7)/8)
 	for i, flag := range flags {
 		data[i/8] |= byte(index(*flag)) << (i % 8)
 	}
 	var w writing
-	(&planSyntax{wire: &w, layout: l}).plan(p, o)
+	(&planSyntax{symbolCoder: &w, layout: l}).plan(p, o)
 	return append(data, w.Finish()...)
 }
 
 // parsePlan returns the plan in data, or nil if it is not whole.
 func parsePlan(data []byte, l *layout, o order) *plan {
 	p := newPlan(l, len(o.refs), 1)
-	flags := plainFlags(p)
+	flags := showBaseFlags(p)
 	size := (len(flags) + 7) / 8
 	if len(data) <= size {
 		return nil
@@ -189,7 +187,7 @@ func parsePlan(data []byte, l *layout, o order) *plan {
 		*flag = data[i/8]>>(i%8)&1 != 0
 	}
 	r := reading{arith.NewDecoder(data[size:])}
-	if (&planSyntax{wire: r, layout: l}).plan(p, o); r.Overrun() {
+	if (&planSyntax{symbolCoder: r, layout: l}).plan(p, o); r.Overrun() {
 		return nil
 	}
 	return p

@@ -1,11 +1,20 @@
 // Package wyner is the Wyner-Ziv enhancement coder (Xu, chapter II).
 //
-// Each layer is a pass over the GOF. A frame is predicted from what the decoder
-// has so far, its next bit plane is exchanged as parity (carrier.go), and its estimate
-// moves to the conditional mean. Encoder and decoder walk the same passes (pass.go),
-// and differ only in where a plane's bits come from. The encoder uses the
-// prediction to choose which planes to send and at what length, never to change
-// a bit of them.
+// It sends parity about the bit planes of the original, from which a decoder that has a
+// good enough picture recovers them. The encoder looks at the base layer to choose which
+// planes to send and how much parity, never to change a bit of them.
+//
+// Start with algorithm.go, which is the whole algorithm. docs/primer.md takes one
+// coefficient through it by number. The other files are:
+//
+//	state, layout, bitplane, temporal   what the algorithm works on
+//	order, schedule                     which frames go when
+//	plan, syntax, record                the payload
+//	paritycode, syndromes, rateless     the Slepian-Wolf codes
+//	decode, receive                     the decoder
+//	encode, send, split, repair         the encoder
+//	rate                                where the step and lambda are chosen
+//	importance, firstpass, allocate     what each frame and region gets
 package wyner
 
 import (
@@ -13,7 +22,7 @@ import (
 	"github.com/wz-codec/wz/internal/enhance/wyner/network"
 )
 
-// Model is the version of the correlation model and of the payload.
+// Model is the version of the correlation model and of the payload that the coder writes.
 const Model = 1
 
 // A Preset is a configuration that encoder and decoder must share.
@@ -27,20 +36,22 @@ const (
 )
 
 type settings struct {
-	order   func(frames int) order
-	carrier carrier
-	// deadZone is how far the zero cell reaches to each side, in percent of the step. A
-	// stationary model overrates the error in flat areas, and so gains from a wider one.
-	deadZone int
-	forward  bool // frames are sent and decoded one by one
+	order      func(frames int) order
+	parityCode parityCode
+	deadZone   int  // how far the zero cell reaches to each side, in percent of the step
+	forward    bool // frames are sent and decoded one by one
 	// stationary is the paper's model: no prediction, three luma bands, a codeword for each.
 	stationary bool
 }
 
+// A zero cell that is wider than the others saves the many coefficients near zero from
+// costing a bit. A stationary model overrates the error in flat areas, and so gains from a wider one still.
+const usualDeadZone, paperDeadZone = 78, 100
+
 var presets = [...]settings{
-	Default:  {order: hierarchical, deadZone: 78, carrier: syndromes{family: profiles.Video}},
-	Realtime: {order: forward, deadZone: 78, carrier: syndromes{family: profiles.Video, quick: true}, forward: true},
-	Paper:    {order: independent, deadZone: 100, carrier: syndromes{family: profiles.Paper}, stationary: true},
+	Default:  {order: hierarchical, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video}},
+	Realtime: {order: forward, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video, quick: true}, forward: true},
+	Paper:    {order: independent, deadZone: paperDeadZone, parityCode: syndromes{family: profiles.Paper}, stationary: true},
 }
 
 // A Coder is an enhance.Coder.

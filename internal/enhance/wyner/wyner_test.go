@@ -310,7 +310,7 @@ func TestOrdersCodeEachFrameOnce(t *testing.T) {
 				c = c.Stereo()
 			}
 			g := c.newGOF(small, frames, nil)
-			all := slices.Sorted(slices.Values(slices.Concat(g.order.levels...)))
+			all := slices.Sorted(slices.Values(g.order.all()))
 			for f, refs := range g.order.refs {
 				wrong := func(r int) bool { return r != none && (g.frames[r].level == g.frames[f].level || (r-f)%c.views != 0) }
 				if len(all) != frames || all[f] != f || slices.ContainsFunc(refs[:], wrong) {

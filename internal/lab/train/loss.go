@@ -17,7 +17,7 @@ var logistics = [...]struct{ scale, weight float64 }{{1.1, 0.9}, {2.6, 0.09}, {7
 // derivatives by the mean, the scale output and the shape output.
 type loss func(s *sample, mean, scale, shape float64) (value, byMean, byScale, byShape float64)
 
-// squaredError is the loss of the polish network. Its gradient is clipped, so that one wild sample cannot undo a batch.
+// squaredError is the loss of the post-filter. Its gradient is clipped, so that one wild sample cannot undo a batch.
 func squaredError(s *sample, mean, _, _ float64) (value, byMean, byScale, byShape float64) {
 	unit := float64(s.unit)
 	z := (mean - float64(s.truth)) / unit

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	firstContext = network.Features + network.Doubts
+	firstContext = network.Features + network.DamageFeatures
 	inputs       = firstContext + network.Contexts
 	batch        = 256
 )
@@ -173,13 +173,13 @@ func (m *mlp) quantize(features int) (w network.Weights) {
 	return w
 }
 
-// load undoes quantize, for a network that has no doubts. They start with no weight.
+// load undoes quantize, for a network that has no damage features. They start with no weight.
 func (m *mlp) load(w network.Weights) {
 	for i := range m.layers {
 		l := &m.layers[i]
 		for o, row := range w[i].Weights {
 			if i == 0 {
-				row = slices.Insert(slices.Clone(row), network.Features, make([]int8, network.Doubts)...)
+				row = slices.Insert(slices.Clone(row), network.Features, make([]int8, network.DamageFeatures)...)
 			}
 			for j, v := range row {
 				l.set(o*l.in+j, float32(v)/network.WeightUnit)
@@ -207,7 +207,7 @@ func offset(layer, unit int, weights []int8) (sum int16) {
 
 // inputZero returns the integer that is 0 at input j.
 func inputZero(j int) int16 {
-	if j < firstContext || j == firstContext+network.LevelContext {
+	if j < firstContext || j == firstContext+network.NoiseContext {
 		return featureZero
 	}
 	return 0

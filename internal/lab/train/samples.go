@@ -39,32 +39,32 @@ func (c *collector) features() int {
 
 // probe picks coefficients in proportion to how uncertain they are, since those
 // hold the bits and the error. That depends on the inputs alone, so it biases nothing.
-func (c *collector) probe(l *wyner.Lesson) {
-	if c.repair != (l.Suspects != nil) {
+func (c *collector) probe(l *wyner.Sample) {
+	if c.repair != (l.Damaged != nil) {
 		return
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	t, share, list := l.Tile, c.share, &c.samples[l.Role]
-	if l.Role == network.Polish {
+	if l.Role == network.PostFilter {
 		share *= 3
 	}
-	level := math.Exp2(float64(t.Context[network.LevelContext]) / sideinfo.ScaleUnit)
+	level := math.Exp2(float64(t.Context[network.NoiseContext]) / sideinfo.ScaleUnit)
 	gap := func() int { return int(c.rng.ExpFloat64() / share) }
 	for i := gap(); i < t.Len; i += 1 + gap() {
 		spread := math.Exp2(float64(t.Outputs[network.ScaleOutput][i]) / network.OutputUnit)
 		reach := max(float64(l.Step), c.baseError) / 4
-		if l.Role == network.Polish {
+		if l.Role == network.PostFilter {
 			spread, reach = level, 2*c.baseError
 		}
-		if c.repair && !l.Suspects[i] || c.rng.Float64() > 0.08+spread/reach {
+		if c.repair && !l.Damaged[i] || c.rng.Float64() > 0.08+spread/reach {
 			continue
 		}
 		s := sample{truth: l.Original[i] - l.Start[i], unit: float32(max(float64(l.Step), c.baseError) / 5)}
 		switch {
-		case l.Role == network.Polish && c.repair:
+		case l.Role == network.PostFilter && c.repair:
 			s.unit = float32(2 * c.baseError)
-		case l.Role == network.Polish:
+		case l.Role == network.PostFilter:
 			s.unit = float32(c.baseError * 2 / 3)
 		case c.repair:
 			s.unit = max(s.unit, float32(spread)) // or the worst damage would drown out the rest

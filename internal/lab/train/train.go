@@ -66,7 +66,7 @@ func Run(ctx context.Context, gofs [][]*yuv.Frame, opt Options) (network.Pair, e
 			return 2e-3*(1+math.Cos(math.Pi*(float64(round)+progress)/float64(opt.Rounds))) + 1e-5
 		}
 		fmt.Fprintf(opt.Log, "round %d of %d:", round+1, opt.Rounds)
-		for role, l := range [network.Roles]loss{network.Model: surprisal, network.Polish: squaredError} {
+		for role, l := range [network.Roles]loss{network.Model: surprisal, network.PostFilter: squaredError} {
 			samples := c.samples[role]
 			if len(samples) < batch {
 				return weights, fmt.Errorf("the clips gave only %d samples to train on: give more video", len(samples))
@@ -120,7 +120,7 @@ func (c *collector) encode(ctx context.Context, frames []*yuv.Frame, encoders []
 	if c.rng.IntN(3) == 0 {
 		preset, job.Layers = wyner.Realtime, 2
 	}
-	_, err = wyner.NewTrainee(preset, networks, c.probe).Encode(ctx, job)
+	_, err = wyner.NewForTraining(preset, networks, c.probe).Encode(ctx, job)
 	return err
 }
 

@@ -13,20 +13,20 @@ import (
 
 // The sizes of the network.
 const (
-	Features   = 36 // inputs that differ between coefficients: logarithms, as from vec.Log
-	Doubts     = 4  // further features, of damage, that only the networks for repair have
-	Contexts   = 24 // inputs that are the same over a band
-	Hidden1    = 32
-	Hidden2    = 16
-	Candidates = 10
-	Outputs    = Candidates + 2
+	Features       = 36 // inputs that differ between coefficients: logarithms, as from vec.Log
+	DamageFeatures = 4  // further features that only the networks for repair have
+	Contexts       = 24 // inputs that are the same over a band
+	Hidden1        = 32
+	Hidden2        = 16
+	Candidates     = 10
+	Outputs        = Candidates + 2
 
 	ScaleOutput = Candidates // in octaves
 	ShapeOutput = Candidates + 1
 )
 
-// LevelContext is the one context that is a logarithm like the features.
-const LevelContext = 17
+// NoiseContext is the one context that is a logarithm like the features.
+const NoiseContext = 17
 
 // The network's fixed point. A layer's inputs, once shifted, have InputUnit for 1.
 const (
@@ -67,7 +67,7 @@ func New(w Weights) *Network {
 
 // A Tile is the inputs and outputs for a run of coefficients in one band.
 type Tile struct {
-	Features   [Features + Doubts]vec.Row
+	Features   [Features + DamageFeatures]vec.Row
 	Candidates [Candidates]vec.Row
 	Outputs    [Outputs]vec.Row
 

@@ -11,8 +11,8 @@ type Role int
 
 // The roles.
 const (
-	Model  Role = iota // gives the densities that planes are decoded with
-	Polish             // gives the last estimate, which is only shown
+	Model      Role = iota // gives the densities that planes are decoded with
+	PostFilter             // gives the last estimate, which is only shown
 	Roles
 )
 
@@ -20,7 +20,7 @@ const (
 type Pair [Roles]Weights
 
 // Networks returns the networks with p's weights.
-func (p Pair) Networks() [Roles]*Network { return [Roles]*Network{New(p[Model]), New(p[Polish])} }
+func (p Pair) Networks() [Roles]*Network { return [Roles]*Network{New(p[Model]), New(p[PostFilter])} }
 
 // A Set is all of the codec's networks. Those for repair take over wherever the
 // side information is damaged.

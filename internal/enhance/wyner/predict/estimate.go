@@ -17,14 +17,17 @@ import (
 	"github.com/wz-codec/wz/sideinfo"
 )
 
-// Levels is the size of the base layer's error in each band of a component,
+// Noise is the correlation noise of a component: the scale of the base layer's error in each band,
 // in sideinfo.ScaleUnit.
-type Levels [dct.NumBands]int16
+type Noise [dct.NumBands]int16
 
-// Idle is the level of a band that is not worth the time: it is neither coded nor predicted.
+// Idle is the noise of a band that is not worth the time: it is neither coded nor predicted.
 const Idle = 0
 
-func (l *Levels) size(band int) int16 {
+// AllIdle reports whether nothing of the component is coded or predicted.
+func (l *Noise) AllIdle() bool { return *l == Noise{} }
+
+func (l *Noise) size(band int) int16 {
 	return int16(fixed.Exp2(int64(l[band]) * fixed.One / sideinfo.ScaleUnit))
 }
 
@@ -32,10 +35,10 @@ func (l *Levels) size(band int) int16 {
 type Estimate struct {
 	Base    *picture.Plane
 	Picture *picture.Plane
-	// Spread is the scale of each coefficient's remaining error.
-	Spread *dct.Bands
-	// Surprise is how far the planes have moved each coefficient from its predictions.
-	Surprise *dct.Bands
+	// Scale is the scale of each coefficient's remaining error.
+	Scale *dct.Bands
+	// Innovation is how far the planes have moved each coefficient from its predictions.
+	Innovation *dct.Bands
 }
 
 // NewEstimate returns room for an estimate that starts from base.
@@ -45,25 +48,25 @@ func NewEstimate(base *picture.Plane) *Estimate {
 }
 
 // Reset forgets everything but the base layer.
-func (e *Estimate) Reset(levels *Levels) {
+func (e *Estimate) Reset(noise *Noise) {
 	copy(e.Picture.Pix, e.Base.Pix)
-	clear(e.Surprise.Coef)
-	for band, level := range levels {
-		vec.Fill(e.Spread.Band(band), level)
+	clear(e.Innovation.Coef)
+	for band, scale := range noise {
+		vec.Fill(e.Scale.Band(band), scale)
 	}
 }
 
-// Snapshot returns a copy of as much of e as a [Link] needs.
+// Snapshot returns a copy of as much of e as a [Reference] needs.
 func (e *Estimate) Snapshot() *Estimate {
-	pix, spread := *e.Picture, *e.Spread
-	pix.Pix, spread.Coef = slices.Clone(pix.Pix), slices.Clone(spread.Coef)
-	return &Estimate{Base: e.Base, Picture: &pix, Spread: &spread}
+	pix, scale := *e.Picture, *e.Scale
+	pix.Pix, scale.Coef = slices.Clone(pix.Pix), slices.Clone(scale.Coef)
+	return &Estimate{Base: e.Base, Picture: &pix, Scale: &scale}
 }
 
-// A Link is another frame to predict from.
-type Link struct {
+// A Reference is another frame to predict from.
+type Reference struct {
 	Frame    *Estimate // nil if there is none
-	Doubt    *Doubt
+	Damage   *DamageMap
 	Motion   *motion.Field
 	Distance int  // in frames; negative for an earlier one
 	Ahead    bool // it has one more layer than the frame being predicted
@@ -81,10 +84,10 @@ func NewPrediction(w, h int) *Prediction {
 
 // Stationary is the paper's model (Xu, section II.D.2): each coefficient is
 // that of the base layer plus Gaussian noise, with one variance for each band.
-func (p *Prediction) Stationary(e *Estimate, levels *Levels) {
+func (p *Prediction) Stationary(e *Estimate, noise *Noise) {
 	e.Base.Transform(p.Mean)
 	clear(p.Shape.Coef)
-	for band, level := range levels {
-		vec.Fill(p.Scale.Band(band), level)
+	for band, scale := range noise {
+		vec.Fill(p.Scale.Band(band), scale)
 	}
 }

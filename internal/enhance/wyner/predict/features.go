@@ -15,16 +15,16 @@ var (
 	// candidates are the corrections that the network mixes. The magnitude of each is a feature too.
 	candidates = [network.Candidates]difference{
 		{enhanced0, own}, {enhanced1, own}, {base0, base}, {base1, base}, {base, own},
-		{own, nothing}, {blurred, own}, {ripple, nothing}, {surprise, nothing}, {enhanced0, enhanced1},
+		{own, nothing}, {blurred, own}, {ripple, nothing}, {innovation, nothing}, {enhanced0, enhanced1},
 	}
 	// single are further magnitudes of the coefficient itself.
 	single = [...]difference{{enhanced0, base0}, {enhanced1, base1}, {base, nothing}}
 	// nearby are averaged over the same band of 3x3 blocks.
-	nearby = [...]difference{{enhanced0, own}, {enhanced1, own}, {own, nothing}, {surprise, nothing}, {base, own}}
+	nearby = [...]difference{{enhanced0, own}, {enhanced1, own}, {own, nothing}, {innovation, nothing}, {base, own}}
 	// blockwise are averaged over the bands of the block. The first regional of
 	// them are averaged over 3x3 blocks as well.
 	blockwise = [...]difference{
-		{enhanced0, own}, {enhanced1, own}, {own, nothing}, {surprise, nothing}, {base0, base}, {base1, base},
+		{enhanced0, own}, {enhanced1, own}, {own, nothing}, {innovation, nothing}, {base0, base}, {base1, base},
 		{enhanced0, enhanced1}, {base, own},
 	}
 )
@@ -87,7 +87,7 @@ func (w *workspace) summarise(i int, s *bandScratch) {
 	vec.LogDistance(sum, sum, w.zeros, floor)
 }
 
-// follow finds, for each block, the block of a link that it comes from.
+// follow finds, for each block, the block of a reference that it comes from.
 func (w *workspace) follow(origins []int32, field *motion.Field, s motion.Subsampling) {
 	const block = 4 * motion.Subpel
 	cols, rows := w.sources[own].Cols, w.sources[own].Rows
@@ -111,11 +111,11 @@ func (w *workspace) prepareBand(s *bandScratch, in *Input, band int) {
 		vec.Distance(s.nearby[i], a, b)
 		smooth(s.nearby[i], s.tmp, w.sources[own].Cols)
 	}
-	size := in.Levels.size(band)
+	size := in.Noise.size(band)
 	vec.Fill(s.spatialBound[:], size)
 	clean, repair := &s.limits[0], &s.limits[1]
 	vec.Fill(clean.temporalBound[:], vec.Saturate(16*int32(size)))
-	vec.Fill(clean.ceiling[:], max(ceiling, in.Levels[band]+3*vec.LogUnit))
+	vec.Fill(clean.ceiling[:], max(ceiling, in.Noise[band]+3*vec.LogUnit))
 	vec.Fill(repair.temporalBound[:], vec.GainUnit)
 	vec.Fill(repair.ceiling[:], ceiling+2*vec.LogUnit)
 	const on = 4 * vec.LogUnit
@@ -128,10 +128,10 @@ func (w *workspace) prepareBand(s *bandScratch, in *Input, band int) {
 	c := &s.tile.Context
 	clear(c[:])
 	c[band] = on
-	extra := append(c[:dct.NumBands], flag(in.Chroma), in.Levels[band])
-	for i := range in.Links {
-		link := in.link(i)
-		extra = append(extra, flag(link.Ahead), flag(link.Distance < 0), vec.Log(uint32(1+min(max(link.Distance, -link.Distance), 8))))
+	extra := append(c[:dct.NumBands], flag(in.Chroma), in.Noise[band])
+	for i := range in.References {
+		reference := in.reference(i)
+		extra = append(extra, flag(reference.Ahead), flag(reference.Distance < 0), vec.Log(uint32(1+min(max(reference.Distance, -reference.Distance), 8))))
 	}
 }
 
@@ -165,11 +165,11 @@ func (w *workspace) fillTile(s *bandScratch, in *Input, band, at, repair int) {
 	for _, plane := range w.summaries {
 		copy(next(), plane[at:])
 	}
-	copy(next(), in.Frame.Spread.Band(band)[at:])
+	copy(next(), in.Frame.Scale.Band(band)[at:])
 	for i, origins := range w.origins {
-		row, spread := next(), in.link(i).Frame.Spread.Band(band)
+		row, scale := next(), in.reference(i).Frame.Scale.Band(band)
 		for x, origin := range origins[at:][:len(row)] {
-			row[x] = spread[origin]
+			row[x] = scale[origin]
 		}
 	}
 	both := next()
@@ -178,7 +178,7 @@ func (w *workspace) fillTile(s *bandScratch, in *Input, band, at, repair int) {
 	for i := range network.Features {
 		vec.Min(t.Features[i][:t.Len], t.Features[i][:], limits.ceiling[:])
 	}
-	for _, plane := range w.doubts[:repair*network.Doubts] {
+	for _, plane := range w.damage[:repair*network.DamageFeatures] {
 		copy(next(), plane[at:])
 	}
 }

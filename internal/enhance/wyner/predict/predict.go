@@ -14,26 +14,26 @@ import (
 // Input is what one component of one frame is predicted from.
 type Input struct {
 	Frame       *Estimate
-	Doubt       *Doubt
-	Links       [2]Link
-	Levels      *Levels
+	Damage      *DamageMap
+	References  [2]Reference
+	Noise       *Noise
 	Chroma      bool
 	Subsampling motion.Subsampling
 	// Observe, if set, is shown each tile after the network has run on it, with
 	// its place, the estimate that it started from, and for a network of repair,
 	// which columns count. It is how training sees the inputs.
-	Observe func(t *network.Tile, band, block int, start []int16, suspects []bool)
+	Observe func(t *network.Tile, band, block int, start []int16, damaged []bool)
 }
 
-// link returns link i. The first stands in for a missing second, and the frame
+// reference returns reference i. The first stands in for a missing second, and the frame
 // itself for a missing first.
-func (in *Input) link(i int) Link {
+func (in *Input) reference(i int) Reference {
 	for ; i >= 0; i-- {
-		if in.Links[i].Frame != nil {
-			return in.Links[i]
+		if in.References[i].Frame != nil {
+			return in.References[i]
 		}
 	}
-	return Link{Frame: in.Frame, Doubt: in.Doubt}
+	return Reference{Frame: in.Frame, Damage: in.Damage}
 }
 
 // A Predictor predicts planes of one size. It is safe for concurrent use.
@@ -49,8 +49,8 @@ type workspace struct {
 	summaries [len(blockwise) + regional][]int16
 	origins   [2][]int32
 	zeros     []int16
-	doubts    [network.Doubts][]int16
-	suspects  []bool // empty if there is no damage
+	damage    [network.DamageFeatures][]int16
+	damaged   []bool // empty if there is no damage
 }
 
 type bandScratch struct {
@@ -98,10 +98,10 @@ const (
 func (p *Predictor) Predict(out *Prediction, nets network.Set, role network.Role, in *Input, pool *par.Pool) {
 	w := p.workspaces.Get()
 	defer p.workspaces.Put(w)
-	w.sources[surprise] = in.Frame.Surprise
+	w.sources[innovation] = in.Frame.Innovation
 	pool.For(computed+len(w.origins), func(i int) {
-		if link := i - computed; link >= 0 {
-			w.follow(w.origins[link], in.link(link).Motion, in.Subsampling)
+		if reference := i - computed; reference >= 0 {
+			w.follow(w.origins[reference], in.reference(reference).Motion, in.Subsampling)
 			return
 		}
 		c := p.canvases.Get()
@@ -115,10 +115,10 @@ func (p *Predictor) Predict(out *Prediction, nets network.Set, role network.Role
 			f(i, s)
 		}
 	}
-	w.suspect(in)
+	w.describeDamage(in)
 	pool.For(len(blockwise), withScratch(w.summarise))
 	pool.For(dct.NumBands, withScratch(func(band int, s *bandScratch) {
-		if in.Levels[band] == Idle {
+		if in.Noise[band] == Idle {
 			copy(out.Mean.Band(band), w.band(own, band))
 			clear(out.Scale.Band(band))
 			clear(out.Shape.Band(band))
@@ -129,13 +129,13 @@ func (p *Predictor) Predict(out *Prediction, nets network.Set, role network.Role
 	}))
 }
 
-// predictBand runs the first network on the blocks that are above suspicion, and the second on the rest.
+// predictBand runs the first network on the blocks that no damage has reached, and the second on the rest.
 func (w *workspace) predictBand(out *Prediction, s *bandScratch, nets [2]*network.Network, in *Input, band int) {
 	t, start := &s.tile, w.band(own, band)
 	var current *network.Network
 	for at := 0; at < len(start); at += vec.TileWidth {
 		t.Len = min(vec.TileWidth, len(start)-at)
-		run := func(repair int, suspects []bool, mean, scale, shape []int16) {
+		run := func(repair int, damaged []bool, mean, scale, shape []int16) {
 			if current != nets[repair] {
 				current = nets[repair]
 				current.SetContext(t)
@@ -146,22 +146,22 @@ func (w *workspace) predictBand(out *Prediction, s *bandScratch, nets [2]*networ
 			vec.AddScaled(scale[:t.Len], w.zeros, t.Outputs[network.ScaleOutput][:], toScale)
 			vec.AddScaled(shape[:t.Len], w.zeros, t.Outputs[network.ShapeOutput][:], toShape)
 			if in.Observe != nil {
-				in.Observe(t, band, at, start[at:], suspects)
+				in.Observe(t, band, at, start[at:], damaged)
 			}
 		}
 		mean, scale, shape := out.Mean.Band(band)[at:], out.Scale.Band(band)[at:], out.Shape.Band(band)[at:]
-		var suspects []bool
-		if len(w.suspects) > 0 {
-			suspects = w.suspects[at:][:t.Len]
+		var damaged []bool
+		if len(w.damaged) > 0 {
+			damaged = w.damaged[at:][:t.Len]
 		}
-		if suspects == nil || slices.Contains(suspects, false) {
+		if damaged == nil || slices.Contains(damaged, false) {
 			run(0, nil, mean, scale, shape)
 		}
-		if slices.Contains(suspects, true) {
+		if slices.Contains(damaged, true) {
 			r := &s.repaired
-			run(1, suspects, r[0][:], r[1][:], r[2][:])
-			for i, suspect := range suspects {
-				if suspect {
+			run(1, damaged, r[0][:], r[1][:], r[2][:])
+			for i, isDamaged := range damaged {
+				if isDamaged {
 					mean[i], scale[i], shape[i] = r[0][i], r[1][i], r[2][i]
 				}
 			}

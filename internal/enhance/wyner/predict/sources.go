@@ -13,19 +13,19 @@ type source int
 const (
 	own       source = iota // the present estimate
 	base                    // the base layer
-	enhanced0               // each link's estimate, moved onto this frame
+	enhanced0               // each reference's estimate, moved onto this frame
 	enhanced1
-	base0 // each link's base layer, moved likewise
+	base0 // each reference's base layer, moved likewise
 	base1
-	blurred  // own, low-pass filtered across block edges
-	ripple   // the small coefficients of own, on a grid shifted by half a block
-	surprise // Estimate.Surprise
-	nothing  // zeros
+	blurred    // own, low-pass filtered across block edges
+	ripple     // the small coefficients of own, on a grid shifted by half a block
+	innovation // Estimate.Innovation
+	nothing    // zeros
 	numSources
 )
 
 // computed is the number of sources that have to be worked out.
-const computed = int(surprise)
+const computed = int(innovation)
 
 // A canvas is scratch space for making one source.
 type canvas struct {
@@ -49,15 +49,15 @@ func (c *canvas) draw(dst *dct.Bands, s source, in *Input) {
 	case base:
 		from = in.Frame.Base
 	case enhanced0, enhanced1:
-		link := in.link(int(s - enhanced0))
-		from = c.move(link.Frame.Picture, link.Motion, in.Subsampling)
+		reference := in.reference(int(s - enhanced0))
+		from = c.move(reference.Frame.Picture, reference.Motion, in.Subsampling)
 	case base0, base1:
-		link := in.link(int(s - base0))
-		from = c.move(link.Frame.Base, link.Motion, in.Subsampling)
+		reference := in.reference(int(s - base0))
+		from = c.move(reference.Frame.Base, reference.Motion, in.Subsampling)
 	case blurred:
 		c.blur(in.Frame.Picture)
 	default:
-		c.ripple(in.Frame.Picture, in.Levels)
+		c.ripple(in.Frame.Picture, in.Noise)
 	}
 	from.Transform(dst)
 }
@@ -88,11 +88,11 @@ func (c *canvas) blur(p *picture.Plane) {
 
 // ripple keeps what a soft threshold would take out of p. Coding artefacts
 // line up with the block grid, so on a shifted grid they look like noise.
-func (c *canvas) ripple(p *picture.Plane, levels *Levels) {
+func (c *canvas) ripple(p *picture.Plane, noise *Noise) {
 	dct.Forward(c.bands, p.From(-2, -2), p.Stride)
 	clear(c.bands.Band(0))
 	bound := c.row[:c.bands.Cols*c.bands.Rows]
-	vec.Fill(bound, levels.size(1))
+	vec.Fill(bound, noise.size(1))
 	for band := 1; band < dct.NumBands; band++ {
 		vec.Limit(c.bands.Band(band), c.bands.Band(band), bound)
 	}

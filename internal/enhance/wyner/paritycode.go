@@ -5,9 +5,9 @@ import (
 	"github.com/wz-codec/wz/slepianwolf"
 )
 
-// A carrier is a way of getting bit planes across: as LDPC syndromes
+// A parityCode is a Slepian-Wolf code, which gets bit planes across: as LDPC syndromes
 // (syndromes.go), or as the symbols of a rateless code (rateless.go).
-type carrier interface {
+type parityCode interface {
 	// newSink returns an empty GOF to write to, of layers that have so many units.
 	// before is the sink of the last attempt at it, or nil.
 	newSink(job *gof.Job, units int, before sink) sink
@@ -17,6 +17,11 @@ type carrier interface {
 	decode(w *record, llrs []slepianwolf.LLR, bits []uint8, soft []slepianwolf.LLR) bool
 	// length returns how many bits of a codeword have arrived.
 	length(w *record) int
+}
+
+func (s *settings) isRateless() bool {
+	_, ok := s.parityCode.(rateless)
+	return ok
 }
 
 // A demand is what a codeword has to carry.
@@ -53,7 +58,7 @@ type source interface {
 	next(room int) (record, bool)
 }
 
-func idealBits(bits []uint8, llrs []slepianwolf.LLR) int {
+func idealLength(bits []uint8, llrs []slepianwolf.LLR) int {
 	n, _ := slepianwolf.IdealBits(bits, llrs) // It fails only on slices of unequal length.
 	return n
 }

@@ -1,4 +1,4 @@
-package wyner
+package model1
 
 import (
 	"encoding/binary"
@@ -38,23 +38,6 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 func checksum(bits []uint8) uint32 { return crc32.Checksum(bits, castagnoli) >> 8 }
 
 func (r *record) accepts(bits []uint8) bool { return checksum(bits) == r.check }
-
-func appendPlan(unit, plan []byte) []byte {
-	return append(binary.AppendUvarint(unit, uint64(len(plan)*kinds+planRecord)), plan...)
-}
-
-func planSize(n int) int { return len(binary.AppendUvarint(nil, uint64(n*kinds))) + n }
-
-func (r *record) appendTo(unit []byte, rateless bool) []byte {
-	unit = binary.AppendUvarint(unit, uint64(r.m*kinds+r.kind))
-	if r.kind == partRecord {
-		unit = binary.AppendUvarint(unit, uint64(r.n))
-	}
-	if unit = binary.BigEndian.AppendUint32(unit, uint32(r.seed)<<24|r.check); rateless {
-		return binary.AppendUvarint(unit, uint64(r.symbols))
-	}
-	return append(unit, r.data...)
-}
 
 // A cursor reads a unit. Once anything is missing or out of range, it has failed for good.
 type cursor struct {
@@ -119,7 +102,7 @@ func (c *cursor) codeword(room int, rateless bool) (record, bool) {
 	return r, !c.failed
 }
 
-// Cut implements enhance.Coder. A unit is useful up to the end of any record,
+// Cut implements enhance.Decoder. A unit is useful up to the end of any record,
 // but a packet of rateless symbols only whole.
 func (c *Coder) Cut(unit []byte, limit int) (n int) {
 	if _, whole := c.carrier.(rateless); whole {

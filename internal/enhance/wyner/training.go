@@ -7,13 +7,13 @@ import (
 
 // A Probe is shown what the networks see while a clip is encoded. It may be
 // called from several threads.
-type Probe func(*Lesson)
+type Probe func(*Sample)
 
-// A Lesson is a tile that a network has run on, and the truth about its coefficients.
-type Lesson struct {
+// A Sample is a tile that a network has run on, and the truth about its coefficients.
+type Sample struct {
 	Role network.Role
-	// Suspects is nil unless it was a network of repair. Then it marks the columns that count.
-	Suspects []bool
+	// Damaged is nil unless it was a network of repair. Then it marks the columns that count.
+	Damaged  []bool
 	Tile     *network.Tile
 	Start    []int16 // the estimates that the candidates correct
 	Original []int16
@@ -22,21 +22,21 @@ type Lesson struct {
 	Cell func(i int) (cell nsq.Cell, known bool)
 }
 
-// NewTrainee returns a coder that runs the given networks under a probe. It
+// NewForTraining returns a coder that runs the given networks under a probe. It
 // only estimates its codewords, so its layers do not decode.
-func NewTrainee(p Preset, networks network.Set, probe Probe) *Coder {
+func NewForTraining(p Preset, networks network.Set, probe Probe) *Coder {
 	return &Coder{settings: presets[p], views: 1, networks: func() network.Set { return networks }, probe: probe}
 }
 
-func (g *gofState) observer(t task, role network.Role) func(*network.Tile, int, int, []int16, []bool) {
+func (g *gofState) observer(id componentID, role network.Role) func(*network.Tile, int, int, []int16, []bool) {
 	if g.probe == nil {
 		return nil
 	}
-	return func(tile *network.Tile, band, block int, start []int16, suspects []bool) {
-		s := g.strip(t, band)
-		original := s.plane.source.Band(band)[block:]
-		g.probe(&Lesson{
-			Role: role, Suspects: suspects, Tile: tile, Start: start, Original: original,
+	return func(tile *network.Tile, band, block int, start []int16, damaged []bool) {
+		s := g.codedBand(id, band)
+		original := s.component.source.Band(band)[block:]
+		g.probe(&Sample{
+			Role: role, Damaged: damaged, Tile: tile, Start: start, Original: original,
 			Step: s.step,
 			Cell: func(i int) (nsq.Cell, bool) {
 				coset := s.cosets[block+i]

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/internal/enhance/gof"
-	"github.com/wz-codec/wz/internal/enhance/wyner/network"
+	"github.com/wz-codec/wz/internal/enhance/model1/network"
 	"github.com/wz-codec/wz/internal/sys/vec"
 )
 

@@ -1,12 +1,12 @@
-package wyner
+package model1
 
 import (
 	"context"
 	"slices"
 
+	"github.com/wz-codec/wz/internal/enhance/model1/network"
+	"github.com/wz-codec/wz/internal/enhance/model1/predict"
 	"github.com/wz-codec/wz/internal/enhance/picture"
-	"github.com/wz-codec/wz/internal/enhance/wyner/network"
-	"github.com/wz-codec/wz/internal/enhance/wyner/predict"
 	"github.com/wz-codec/wz/nsq"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -119,37 +119,6 @@ func (g *gofState) finish(f int) *yuv.Frame {
 		pix.Store(out.Planes[c], out.Format.Depth)
 	})
 	return out
-}
-
-// walk takes the whole GOF through all its layers, in the order of sending.
-func (g *gofState) walk(ctx context.Context, exchange func(*round)) error {
-	if g.forward {
-		for f := 0; f < len(g.frames) && ctx.Err() == nil; f++ {
-			g.framePass(f, exchange)
-		}
-		return ctx.Err()
-	}
-	for layer := range g.plan.layers {
-		for _, level := range g.order.levels {
-			for _, batch := range g.batches(level, layer) {
-				if err := ctx.Err(); err != nil {
-					return err
-				}
-				g.pass(batch, layer, exchange)
-			}
-		}
-	}
-	return nil
-}
-
-// framePass takes the next frame in forward order through all its layers.
-func (g *gofState) framePass(f int, exchange func(*round)) {
-	for c := 0; f >= 3*g.views && c < len(g.layout.components); c++ {
-		g.plane(task{f - 3*g.views, c}).past = nil
-	}
-	for layer := range g.plan.layers {
-		g.pass([]int{f}, layer, exchange)
-	}
 }
 
 // finishAll emits every frame as it is to be shown.

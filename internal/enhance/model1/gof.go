@@ -1,18 +1,18 @@
-package wyner
+package model1
 
 import (
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/enhance/gof"
+	"github.com/wz-codec/wz/internal/enhance/model1/network"
+	"github.com/wz-codec/wz/internal/enhance/model1/predict"
 	"github.com/wz-codec/wz/internal/enhance/motion"
 	"github.com/wz-codec/wz/internal/enhance/picture"
-	"github.com/wz-codec/wz/internal/enhance/wyner/network"
-	"github.com/wz-codec/wz/internal/enhance/wyner/predict"
 	"github.com/wz-codec/wz/internal/sys/par"
 	"github.com/wz-codec/wz/nsq"
 	"github.com/wz-codec/wz/yuv"
 )
 
-// A gofState is the decoder's knowledge of a group of frames. The encoder keeps one too.
+// A gofState is the decoder's knowledge of a group of frames.
 type gofState struct {
 	*Coder
 	layout     *layout
@@ -45,10 +45,6 @@ type plane struct {
 	cosets     []nsq.Coset         // band after band
 	spans      [maxGroups][]span
 	prediction *predict.Prediction // during a pass
-
-	// In the encoder only:
-	source *dct.Bands
-	narrow [dct.NumBands]bool // a prediction has picked the wrong cell of a coset
 }
 
 func (p *plane) bandCosets(band int) []nsq.Coset {
@@ -175,7 +171,7 @@ func (g *gofState) predict(t task, role network.Role, layer int) {
 	}
 	in := predict.Input{
 		Frame: p.estimate, Doubt: g.frames[t.frame].doubt, Levels: levels, Chroma: t.component > 0,
-		Subsampling: g.layout.components[t.component].subsampling, Observe: g.observer(t, role),
+		Subsampling: g.layout.components[t.component].subsampling,
 	}
 	for k, r := range g.order.refs[t.frame] {
 		if r != none {
@@ -185,7 +181,7 @@ func (g *gofState) predict(t task, role network.Role, layer int) {
 			}
 		}
 	}
-	g.predictors[t.component].Predict(p.prediction, g.networks(), role, &in, g.pool)
+	g.predictors[t.component].Predict(p.prediction, network.Trained(), role, &in, g.pool)
 	g.anchor(t, role == network.Polish)
 }
 

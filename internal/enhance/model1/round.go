@@ -1,9 +1,9 @@
-package wyner
+package model1
 
 import (
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/coding/fixed"
-	"github.com/wz-codec/wz/internal/enhance/wyner/predict"
+	"github.com/wz-codec/wz/internal/enhance/model1/predict"
 	"github.com/wz-codec/wz/internal/sys/vec"
 	"github.com/wz-codec/wz/nsq"
 	"github.com/wz-codec/wz/sideinfo"
@@ -195,3 +195,6 @@ func (g *gofState) update(t task) {
 	p.estimate.Picture.Restore(p.prediction.Mean)
 	g.release(t)
 }
+
+// A roundID names a round by its first frame.
+type roundID struct{ frame, layer, depth int }

@@ -1,0 +1,45 @@
+package network
+
+import (
+	_ "embed"
+	"encoding/json"
+	"sync"
+)
+
+// A Role is what a network is for.
+type Role int
+
+// The roles.
+const (
+	Model  Role = iota // gives the densities that planes are decoded with
+	Polish             // gives the last estimate, which is only shown
+	Roles
+)
+
+// A Pair is the weights for each role.
+type Pair [Roles]Weights
+
+// Networks returns the networks with p's weights.
+func (p Pair) Networks() [Roles]*Network { return [Roles]*Network{New(p[Model]), New(p[Polish])} }
+
+// A Set is all of the codec's networks. Those for repair take over wherever the
+// side information is damaged.
+type Set struct{ Clean, Repair [Roles]*Network }
+
+var (
+	//go:embed clean.json
+	cleanJSON []byte
+	//go:embed repair.json
+	repairJSON []byte
+)
+
+func parse(data []byte) (p Pair) {
+	if err := json.Unmarshal(data, &p); err != nil {
+		panic("network: embedded weights: " + err.Error())
+	}
+	return p
+}
+
+// Trained returns the networks that streams are coded with. Changing their
+// weights changes the stream format.
+var Trained = sync.OnceValue(func() Set { return Set{parse(cleanJSON).Networks(), parse(repairJSON).Networks()} })

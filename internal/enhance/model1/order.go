@@ -1,0 +1,105 @@
+package model1
+
+// none marks a missing reference.
+const none = -1
+
+// An order says which frames of a GOF are predicted from which.
+type order struct {
+	// levels lists the frames in coding order. Those of one level do not refer to each other.
+	levels [][]int
+	// refs are the frames that each is predicted from. One in an earlier level
+	// is a layer ahead. One in a later level is not, but still helps.
+	refs [][2]int
+}
+
+func newOrder(frames int) order {
+	return order{refs: make([][2]int, frames)}
+}
+
+// ofViews returns the order of several views in turn, each of which has order o.
+// If they go one by one, each has its own levels.
+func (o order) ofViews(views int, oneByOne bool) order {
+	all := newOrder(views * len(o.refs))
+	for f := range all.refs {
+		for k, r := range o.refs[f/views] {
+			if all.refs[f][k] = none; r != none {
+				all.refs[f][k] = r*views + f%views
+			}
+		}
+	}
+	for _, level := range o.levels {
+		for i := range views * len(level) {
+			if i == 0 || oneByOne {
+				all.levels = append(all.levels, nil)
+			}
+			last := &all.levels[len(all.levels)-1]
+			*last = append(*last, level[i/views]*views+i%views)
+		}
+	}
+	return all
+}
+
+// within returns those of two frames that are in the GOF, padded with none.
+func (o *order) within(a, b int) [2]int {
+	if b < 0 || b >= len(o.refs) {
+		b = none
+	}
+	if a < 0 || a >= len(o.refs) {
+		a, b = b, none
+	}
+	return [2]int{a, b}
+}
+
+// hierarchical starts in the middle of the GOF, and then halves the distance
+// between coded frames at each level.
+func hierarchical(frames int) order {
+	o := newOrder(frames)
+	key := frames / 2
+	o.levels, o.refs[key] = [][]int{{key}}, o.within(key-1, key+1)
+	span := 1
+	for 2*span <= max(key, frames-1-key) {
+		span *= 2
+	}
+	for ; span > 0; span /= 2 {
+		var level []int
+		for f := range frames {
+			if d := f - key; d%span != 0 || d/span%2 == 0 {
+				continue
+			}
+			level = append(level, f)
+			inward := -1
+			if f < key {
+				inward = 1
+			}
+			o.refs[f] = o.within(f+inward*span, f-inward*span)
+			if o.refs[f][1] == none && span > 1 {
+				o.refs[f] = o.within(f+inward*span, f-inward)
+			}
+		}
+		if level != nil {
+			o.levels = append(o.levels, level)
+		}
+	}
+	return o
+}
+
+// forward predicts each frame from the two before it.
+func forward(frames int) order {
+	o := newOrder(frames)
+	for f := range frames {
+		o.levels = append(o.levels, []int{f})
+		o.refs[f] = o.within(f-1, f-2)
+	}
+	return o
+}
+
+// independent has all frames in one level, and no prediction.
+func independent(frames int) order {
+	o := newOrder(frames)
+	o.levels = make([][]int, 1)
+	for f := range frames {
+		o.levels[0] = append(o.levels[0], f)
+		o.refs[f] = [2]int{none, none}
+	}
+	return o
+}
