@@ -15,7 +15,7 @@ import (
 	"github.com/wz-codec/wz/yuv"
 )
 
-// The benchmarks here measure quality, not time. They give the figures of docs/results.md that wzlab does not.
+// The benchmarks here measure quality, not time. They give the figures of docs/results/quality.md that wzlab does not.
 
 var benchmarkSet = []string{"foreman", "coastguard", "news", "football", "mother_daughter"}
 

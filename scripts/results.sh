@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures the benchmark set for docs/results.md, and draws the pictures in docs/img.
+# Measures the benchmark set for docs/results/quality.md, and draws the pictures in docs/img.
 #
 #   WZ_TESTDATA=FOLDER scripts/results.sh [PART...]
 #

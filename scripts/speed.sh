@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Times whole commands beside x264, for docs/performance.md. Needs FFmpeg, GNU
+# Times whole commands beside x264, for docs/results/speed.md. Needs FFmpeg, GNU
 # time, a quiet machine, and WZ_TESTDATA set to the folder that holds clips/.
 # Each line is the median of RUNS runs (default 3), taken in turn.
 set -euo pipefail

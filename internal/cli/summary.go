@@ -14,7 +14,7 @@ import (
 	"github.com/wz-codec/wz/yuv"
 )
 
-// A Summary is what a command reports at its end. docs/usage.md lists its fields.
+// A Summary is what a command reports at its end. docs/reference/commands.md lists its fields.
 type Summary struct {
 	Width  int    `json:"width"`
 	Height int    `json:"height"`

@@ -29,7 +29,7 @@ func TestHugeY4MHeadersAreRefusedInLittleMemory(t *testing.T) {
 	}
 }
 
-// withFields changes integers in the first GOF header of a stream, as docs/format.md lays it out.
+// withFields changes integers in the first GOF header of a stream, as docs/reference/format.md lays it out.
 func withFields(f folder, stream []byte, changes map[int]int64) []byte {
 	const payload, checksum = 8, 4
 	size := int(binary.BigEndian.Uint16(stream[2:])&0x3fff) + 1

@@ -14,7 +14,7 @@ import (
 	"github.com/wz-codec/wz/internal/lab/trial"
 )
 
-// Experiments give the figures of docs/results.md.
+// Experiments give the figures of docs/results/quality.md.
 var Experiments = []lab.Experiment{
 	{Name: "wz-standard", Title: "Every preset and baseline at the standard point", Source: source, MaxClips: lab.AnyNumber, Run: everything},
 	{Name: "wz-long", Title: "The two main presets at the standard point, for long clips", Source: source, MaxClips: lab.AnyNumber, Run: presets},
