@@ -38,7 +38,7 @@ const (
 )
 
 // A Protection is an erasure code over packets: a name, or NAME:key=value:key=value
-// with the settings of its paper. docs/guides/protection.md lists them all.
+// with the settings of its paper. docs/reference/protection.md lists them all.
 type Protection string
 
 // Some of the protections.

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Streams live CIF video over loopback, with both ends on this machine, for
-# docs/guides/streaming.md. Needs Linux, FFmpeg, a quiet machine, and WZ_TESTDATA set to
+# docs/results/streaming.md. Needs Linux, FFmpeg, a quiet machine, and WZ_TESTDATA set to
 # the folder that holds clips/. It fails unless the run holds real time.
 #
 #   [DURATION=300] [FPS=15] scripts/live.sh PORT [FLAGS FOR wzcast send]

@@ -11,7 +11,7 @@ import (
 	"github.com/wz-codec/wz/internal/coding/bp/planetest"
 )
 
-// These benchmarks measure the figures of docs/reference/codes.md.
+// These benchmarks measure the figures of docs/results/codes.md.
 
 // planes returns the planes that WZ_PLANES names, or else synthetic ones.
 func planes(b *testing.B) (sources []source) {
