@@ -40,7 +40,8 @@ func Example_primer() {
 
 	// The last bit is not sent, but its sum with those of two other coefficients,
 	// which the decoder is nearly sure are 0 and 1.
-	parity := q.Bit(x, 0) ^ 0 ^ 1
+	others := [2]uint8{0, 1}
+	parity := q.Bit(x, 0) ^ others[0] ^ others[1]
 	own, check := inBits(good.LLR(&q, q.Coset(x, 1))), checkLLR(parity, +6, -7)
 	fmt.Printf("parity %d: LLR %+.1f %+.1f = %+.1f\n", parity, own, check, own+check)
 	// Output:
