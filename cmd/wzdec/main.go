@@ -2,9 +2,11 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -12,6 +14,7 @@ import (
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/cli/input"
+	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -103,13 +106,25 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 	return summary.Print(cmd, cmd.ErrOrStderr(), f.json)
 }
 
+// newDecoder also reports whether the stream was made with wzenc's --base.
+func newDecoder(stream io.Reader) (_ *wz.Decoder, externalBase bool, _ error) {
+	var start bytes.Buffer
+	first, _, err := container.NewReader(io.TeeReader(stream, &start)).NextGOF()
+	if err != nil {
+		return nil, false, err
+	}
+	d, err := wz.NewDecoder(io.MultiReader(&start, stream))
+	return d, first.ExternalBase, err
+}
+
 func (f *flags) decodeStream(cmd *cobra.Command, file *input.File) (*cli.Summary, error) {
-	d, err := wz.NewDecoder(file)
+	d, externalBase, err := newDecoder(file)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file.Name, err)
 	}
+	header, converted := input.CutBaseTag(d.Header())
 	if f.sideInfo != "" {
-		side, err := cli.OpenBeside(cmd, f.sideInfo, f.raw, d.Header(), yuv.Planar)
+		side, err := cli.OpenBeside(cmd, f.sideInfo, input.Options{Raw: f.raw, Unconverted: externalBase && !converted}, header, yuv.Planar)
 		if err != nil {
 			return nil, err
 		}
@@ -118,12 +133,12 @@ func (f *flags) decodeStream(cmd *cobra.Command, file *input.File) (*cli.Summary
 	}
 	if f.right.output != "" {
 		defer f.right.close()
-		if err := f.right.open(cmd, f.raw, d.Header(), d.Start()); err != nil {
+		if err := f.right.open(cmd, f.raw, header, d.Start()); err != nil {
 			return nil, err
 		}
 		f.options.Right = f.right.write
 	}
-	summary, whole, err := f.play(cmd, d.Header(), d.Start(), func(emit func(*yuv.Frame) error) (*wz.Report, error) {
+	summary, whole, err := f.play(cmd, header, d.Start(), func(emit func(*yuv.Frame) error) (*wz.Report, error) {
 		return d.Decode(cmd.Context(), f.options, emit)
 	})
 	if err != nil {

@@ -30,7 +30,7 @@ func (v *view) create(cmd *cobra.Command, inputs []string, fill func() error) er
 // open readies the view for a video that begins at frame start of its source.
 func (v *view) open(cmd *cobra.Command, raw input.Raw, h yuv.Header, start int) (err error) {
 	if v.reference != "" {
-		if v.original, err = cli.OpenBeside(cmd, v.reference, raw, h, yuv.Planar); err != nil {
+		if v.original, err = cli.OpenBeside(cmd, v.reference, input.Options{Raw: raw}, h, yuv.Planar); err != nil {
 			return err
 		}
 		if v.meter, err = cli.NewMeter(v.original, h.Format, start); err != nil {

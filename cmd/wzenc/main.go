@@ -121,11 +121,12 @@ func (f *flags) encode(cmd *cobra.Command, w io.Writer, name string) (*wz.Report
 	}
 	defer video.Close()
 	if f.base != "" {
-		base, err := cli.OpenBeside(cmd, f.base, input.Raw{Width: f.raw.Width, Height: f.raw.Height}, video.Header(), video.Layout())
+		base, err := cli.OpenBeside(cmd, f.base, input.Options{Raw: input.Raw{Width: f.raw.Width, Height: f.raw.Height}}, video.Header(), video.Layout())
 		if err != nil {
 			return nil, err
 		}
 		defer base.Close()
+		base.AsBase(video)
 		o.Base = base
 	}
 	if f.right != "" {

@@ -17,9 +17,9 @@ func InputOptions(cmd *cobra.Command) input.Options {
 
 // OpenBeside opens a video that goes with the main one, which has a header and a layout.
 // If it is raw, given comes before what its name says, and the main video after.
-func OpenBeside(cmd *cobra.Command, name string, given input.Raw, h yuv.Header, layout yuv.Layout) (*input.Video, error) {
+func OpenBeside(cmd *cobra.Command, name string, given input.Options, h yuv.Header, layout yuv.Layout) (*input.Video, error) {
 	o := InputOptions(cmd)
-	o.Raw, o.Like = given, input.RawOf(h, layout)
+	o.Raw, o.Unconverted, o.Like = given.Raw, given.Unconverted, input.RawOf(h, layout)
 	v, err := input.Open(cmd.Context(), name, o)
 	if err != nil {
 		return nil, err

@@ -7,7 +7,6 @@ import (
 	"image"
 	"image/png"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -15,7 +14,6 @@ import (
 
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/lab/scene"
-	"github.com/wz-codec/wz/internal/sys/ffmpeg"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -158,22 +156,16 @@ func TestImagesInNaturalOrder(t *testing.T) {
 }
 
 func TestMoviesKeepTheirDuration(t *testing.T) {
-	program, err := exec.LookPath("ffmpeg")
-	if err != nil {
-		t.Skip("FFmpeg is not on PATH")
-	}
-	f := newFolder(t)
-	f.check(os.Symlink(program, filepath.Join(f.dir, "ffmpeg")))
+	f, convert := withFFmpeg(t)
 	f.write("in.y4m", y4m("W32 H16 F30:1", "FRAME", planar(f, yuv.Format{Width: 32, Height: 16, Depth: 8}, 31)))
 	for name, c := range map[string]struct{ keep, prints string }{
 		"even.mkv":   {"1", "31 frames of 32x16 4:2:0 8-bit at 30 frames/s"},
 		"uneven.mkv": {"lt(n,10)+eq(n,30)", "31 frames of 32x16 4:2:0 8-bit at 30 frames/s"},
 		"%02d.png":   {"eq(n,0)", "1 frames of 32x16"},
 	} {
-		made := filepath.Join(f.dir, "made"+filepath.Ext(name))
-		args := append([]string{"-i", filepath.Join(f.dir, "in.y4m"), "-vf", "select='" + c.keep + "'", "-bf", "0"}, ffmpeg.Passthrough(t.Context())...)
-		f.check(exec.Command(program, append(args, made)...).Run())
-		f.check(os.Rename(made, filepath.Join(f.dir, name)))
+		made := "made" + filepath.Ext(name)
+		convert("-i in.y4m -vf select='" + c.keep + "' -bf 0 " + made)
+		f.check(os.Rename(filepath.Join(f.dir, made), filepath.Join(f.dir, name)))
 		f.run(c.prints, "wzenc", name, "-o", "c.wz", "--code", "none", "--base-encoder", "builtin")
 	}
 	// A reference is given repeats only if the encoder's input was.

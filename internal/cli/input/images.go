@@ -26,10 +26,11 @@ import (
 
 // images is a yuv.Source that converts pictures to 8-bit 4:2:0, by BT.601.
 type images struct {
-	ctx       context.Context // for FFmpeg
-	header    yuv.Header
-	paths     []string
-	converter converter
+	ctx         context.Context // for FFmpeg
+	header      yuv.Header
+	paths       []string
+	ignoreAlpha bool
+	converter   converter
 }
 
 // isBuiltIn reports whether a name is that of a kind of image that needs no FFmpeg.
@@ -61,7 +62,7 @@ func naturalKey(path string) string {
 	return number.ReplaceAllStringFunc(strings.ToLower(path), func(digits string) string { return fmt.Sprintf("%030s", digits) })
 }
 
-func (v *Video) openFolder(ctx context.Context) error {
+func (v *Video) openFolder(ctx context.Context, o Options) error {
 	paths, others, err := listImages(v.file.path)
 	if err != nil {
 		return err
@@ -72,11 +73,11 @@ func (v *Video) openFolder(ctx context.Context) error {
 	} else if len(others) > 0 {
 		v.note(fmt.Sprintf("warning: %s: leaving out %d images that are not %s, such as %s", v.file.Name, len(others), kinds, slices.Min(others)))
 	}
-	return v.openImages(ctx, paths, defaultRate)
+	return v.openImages(ctx, paths, defaultRate, o)
 }
 
-func (v *Video) openImages(ctx context.Context, paths []string, rate yuv.Rate) error {
-	s := &images{ctx: ctx, paths: paths, converter: converter{warn: v.warn}}
+func (v *Video) openImages(ctx context.Context, paths []string, rate yuv.Rate, o Options) error {
+	s := &images{ctx: ctx, paths: paths, ignoreAlpha: o.Unconverted, converter: converter{warn: v.warn}}
 	first, err := s.readImage(paths[0])
 	if err != nil {
 		return err
@@ -84,7 +85,7 @@ func (v *Video) openImages(ctx context.Context, paths []string, rate yuv.Rate) e
 	d := colour.Unknown
 	d.Matrix = rgbMatrix
 	s.header = yuv.Header{Format: first.Format, Rate: rate, Tags: []string{"Ip", "A1:1", "C420jpeg", colour.LimitedRangeTag, d.Tag()}}
-	v.source, v.Frames, v.skip = s, len(paths), s.skip
+	v.source, v.Frames, v.skip, v.converted = s, len(paths), s.skip, true
 	return nil
 }
 
@@ -115,6 +116,11 @@ func (s *images) readImage(path string) (*yuv.Frame, error) {
 		// The cause is not wrapped, as a decoder's io.EOF would pass for the end of the video.
 		return nil, fmt.Errorf("%s: %s", filepath.Base(path), err.Error())
 	}
+	if s.ignoreAlpha {
+		for i := 3; i < len(img.Pix); i += 4 {
+			img.Pix[i] = 255
+		}
+	}
 	rgba := storage{chroma: yuv.C444, depth: 8, rgba: true}
 	format := rgba.format(img.Rect.Dx(), img.Rect.Dy())
 	f, err := s.converter.frame(img.Pix, rgba, format)
@@ -140,7 +146,7 @@ func loadImage(ctx context.Context, path string) (*image.NRGBA, error) {
 	if _, err := file.file.Seek(0, io.SeekStart); err != nil {
 		return nil, err
 	}
-	converted, ffmpegErr := file.forFFmpeg(file).PNG(ctx)
+	converted, ffmpegErr := file.forFFmpeg(file).PNG(ctx, isFullRangeTIFF(file.file))
 	if errors.Is(ffmpegErr, ffmpeg.ErrMissing) {
 		return nil, fmt.Errorf("%w; save it as RGB, or else it needs FFmpeg, but %w", err, ffmpegErr)
 	} else if ffmpegErr != nil {

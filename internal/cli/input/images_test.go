@@ -109,3 +109,19 @@ func FuzzImage(f *testing.F) {
 		}
 	})
 }
+
+func TestFullRangeYCbCrTIFF(t *testing.T) {
+	name := makeMovie(t, "1.tiff", green+"-frames:v 1 -vf scale=out_range=pc -pix_fmt yuv444p")
+	data, err := os.ReadFile(name)
+	check(t, err)
+	const limited, full = "\x0f\x00\x00\x00\x01\x00\x00\x00\xeb", "\x00\x00\x00\x00\x01\x00\x00\x00\xff" // ReferenceBlackWhite of luma
+	check(t, os.WriteFile(name, bytes.Replace(data, []byte(limited), []byte(full), 1), 0o600))
+	r := read(t, filepath.Dir(name), Options{})
+	if check(t, r.err); !alike(r.pixel(8), [3]int{127, 96, 67}) {
+		t.Errorf("in a folder, it is %v", r.pixel(8))
+	}
+	r = read(t, name, Options{})
+	if check(t, r.err); !r.has("XCOLORRANGE=FULL") || !alike(r.pixel(8), [3]int{129, 91, 59}) {
+		t.Errorf("alone, it is %v with %q", r.pixel(8), r.Tags)
+	}
+}

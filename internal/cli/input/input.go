@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/enhance/gof"
@@ -24,6 +25,8 @@ type Video struct {
 	file       *File
 	source     yuv.Source
 	rate       yuv.Rate // in place of the source's, if it is set
+	tags       []string // to add to the source's
+	converted  bool     // it is a movie or images; see convertedTag
 	layout     yuv.Layout
 	process    *ffmpeg.Process
 	note       func(string)
@@ -40,6 +43,8 @@ type Options struct {
 	Like Raw
 	// Need, if not 0, is how many frames will be read.
 	Need int
+	// Unconverted reads the external base of a stream for which CutBaseTag finds no tag.
+	Unconverted bool
 	// Note is called with guesses and warnings.
 	Note func(string)
 }
@@ -68,9 +73,9 @@ func (v *Video) identify(ctx context.Context, o Options) (err error) {
 	start, kind := f.start(), KindOf(f.Name)
 	switch {
 	case f.dir:
-		err = v.openFolder(ctx)
+		err = v.openFolder(ctx, o)
 	case f.sequence.paths != nil && isBuiltIn(f.Name):
-		err = v.openImages(ctx, f.sequence.paths, fallbackRate)
+		err = v.openImages(ctx, f.sequence.paths, fallbackRate, o)
 	case f.sequence.paths != nil:
 		err = v.openForeign(ctx, o)
 	case len(start) == 0 || kind == Y4M || bytes.HasPrefix(start, []byte(y4mMagic)):
@@ -102,7 +107,7 @@ func (v *Video) Layout() yuv.Layout { return v.layout }
 // Header implements yuv.Source.
 func (v *Video) Header() yuv.Header {
 	h := v.source.Header()
-	h.Rate = cmp.Or(v.rate, h.Rate)
+	h.Rate, h.Tags = cmp.Or(v.rate, h.Rate), append(slices.Clip(h.Tags), v.tags...)
 	return h
 }
 

@@ -48,6 +48,10 @@ const reorderDepth = 16
 
 // openMovie surveys the file's streams, and starts decoding the main one.
 func (v *Video) openMovie(ctx context.Context, content io.Reader, o Options) error {
+	if o.Unconverted {
+		return v.openUnconverted(ctx, content)
+	}
+	v.converted = true
 	in, packets := v.file.forFFmpeg(content), 0
 	if v.file.sequence.paths != nil {
 		packets = 1
@@ -61,6 +65,9 @@ func (v *Video) openMovie(ctx context.Context, content io.Reader, o Options) err
 	stream, err := mainStream(streams)
 	if err != nil {
 		return err
+	}
+	if v.file.file != nil && isFullRangeTIFF(v.file.file) {
+		stream.Traits = append(stream.Traits, "pc")
 	}
 	fieldOrder := in.FieldOrder(ctx, stream)
 	s, decoding := v.planDecoding(ctx, stream)

@@ -75,9 +75,23 @@ func (f *Frames) Read(buf []byte) (int, error) {
 	return n, err
 }
 
+// Y4M starts converting the first video stream to the format, of those that package yuv has, that FFmpeg
+// finds nearest. Released streams were coded against its pictures, so its options must not change.
+func (in Input) Y4M(ctx context.Context) (*Process, error) {
+	const formats = "format=yuv420p|yuv422p|yuv444p|yuv411p|yuvj420p|yuvj422p|yuvj444p|gray|gray9le|gray10le|gray12le|" +
+		"yuv420p9le|yuv422p9le|yuv444p9le|yuv420p10le|yuv422p10le|yuv444p10le|yuv420p12le|yuv422p12le|yuv444p12le"
+	output := []string{"-map", "0:v:0", "-vf", formats, "-strict", "-1", "-f", "yuv4mpegpipe", "pipe:1"}
+	return Start(ctx, in.stdin(), slices.Concat(in.args, Passthrough(ctx), output)...)
+}
+
 // PNG returns the first picture of an input as an 8-bit PNG file with alpha. Any damage is an error.
-func (in Input) PNG(ctx context.Context) ([]byte, error) {
-	p, err := Start(ctx, in.stdin(), append(slices.Clone(in.args), "-frames:v", "1", "-pix_fmt", "rgba", "-c:v", "png", "-compression_level", "0", "-f", "image2pipe", "pipe:1")...)
+// fullRange says that it is YCbCr of that range, whatever FFmpeg finds.
+func (in Input) PNG(ctx context.Context, fullRange bool) ([]byte, error) {
+	args := slices.Clone(in.args)
+	if fullRange {
+		args = append(args, "-vf", "scale=in_range=pc")
+	}
+	p, err := Start(ctx, in.stdin(), append(args, "-frames:v", "1", "-pix_fmt", "rgba", "-c:v", "png", "-compression_level", "0", "-f", "image2pipe", "pipe:1")...)
 	if err != nil {
 		return nil, err
 	}
