@@ -17,12 +17,21 @@ import (
 
 func isHeader(packet []byte) bool { return packet[1]&0x0f == 0 }
 
+// With a fifth of the packets lost, the yardstick is a perfect still of the first frame.
 func TestLossIsConcealed(t *testing.T) {
+	const (
+		seeds          = 8
+		meanLead       = 3.5 // dB over the still
+		worstShortfall = 1   // dB under it, where much of an intra frame is lost
+		mostHarm       = 0.1 // dB that the enhancement may take from the concealed base layer
+	)
 	c := newClip(tiny, 12)
+	frozen := psnr(t, c, slices.Repeat(c.Frames[:1], len(c.Frames)))
 	forModes(t, func(t *testing.T, o wz.Options) {
 		o.GOF, o.PacketSize = 4, 120
 		coded, _ := encode(t, c, o)
-		for seed := range uint64(8) {
+		mean := 0.0
+		for seed := range uint64(seeds) {
 			rng, headers := rand.New(rand.NewPCG(seed, 0)), 0
 			lossy := slices.DeleteFunc(slices.Clone(coded), func(p []byte) bool {
 				if isHeader(p) {
@@ -32,9 +41,15 @@ func TestLossIsConcealed(t *testing.T) {
 				return rng.IntN(5) == 0
 			})
 			frames, report := decode(t, lossy.bytes(), wz.DecodeOptions{})
-			if quality := psnr(t, c, frames); quality < 12 || len(report.Warnings) == 0 {
-				t.Errorf("seed %d: %.1f dB, warnings %q", seed, quality, report.Warnings)
+			base, _ := decode(t, lossy.bytes(), wz.DecodeOptions{BaseOnly: true})
+			quality, baseQuality := psnr(t, c, frames), psnr(t, c, base)
+			if quality < frozen-worstShortfall || quality < baseQuality-mostHarm || len(report.Warnings) == 0 {
+				t.Errorf("seed %d: %.2f dB, from a base of %.2f; a still has %.2f; warnings %q", seed, quality, baseQuality, frozen, report.Warnings)
 			}
+			mean += quality / seeds
+		}
+		if mean < frozen+meanLead {
+			t.Errorf("%.2f dB on average; a still has %.2f", mean, frozen)
 		}
 	})
 }

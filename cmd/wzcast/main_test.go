@@ -144,7 +144,7 @@ func TestInterruptKeepsTheRecording(t *testing.T) {
 	}
 	clitest.Folder(t, nil)
 	address := freeAddress(t)
-	receiver, sender := start(t, "recv -o out.wz "+address), start(t, "send clip.wz --loop "+address)
+	receiver, sender := start(t, "recv -o out.wz --deadline 1m "+address), start(t, "send clip.wz --loop "+address)
 	for len(receiver.gofs) < 3 && receiver.next() {
 		continue
 	}
@@ -163,11 +163,8 @@ func TestInterruptKeepsTheRecording(t *testing.T) {
 // drain waits until a receiver has read all that was sent to it, so that a busy
 // machine loses nothing. Where that cannot be seen, it waits a moment.
 func drain(to *net.UDPAddr) {
-	for range 10000 {
+	for waiting := true; waiting; waiting = queued(to) {
 		time.Sleep(50 * time.Microsecond)
-		if !queued(to) {
-			return
-		}
 	}
 }
 

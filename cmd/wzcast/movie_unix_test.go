@@ -24,7 +24,7 @@ func TestInterruptKeepsMoviesAndImages(t *testing.T) {
 	t.Setenv("PATH", path)
 	for _, name := range []string{"out.mkv", "out%d.png"} {
 		address := freeAddress(t)
-		receiver := start(t, "recv -o "+name+" "+address, setsid) // which runs it in a new process group
+		receiver := start(t, "recv --deadline 1m -o "+name+" "+address, setsid) // which runs it in a new process group
 		sender := start(t, "send clip.wz --loop "+address)
 		for len(receiver.gofs) < 3 && receiver.next() {
 			continue

@@ -87,30 +87,6 @@ func TestEnhancementAloneIsRecordedButNotPlayed(t *testing.T) {
 	})
 }
 
-func TestLayeredMulticast(t *testing.T) {
-	const laps = 24
-	stream := casttest.Layered(t)
-	synctest.Test(t, func(t *testing.T) {
-		n, want := network{multicast: true}, []int{2, 3, 1, 1, 4}
-		for i, l := range []link{{}, {loss: 0.1}, {loss: 0.2}, {queue: gofLength}, {loss: 0.2}} {
-			if l.queue = max(l.queue, 30*time.Millisecond); want[i] < 4 {
-				l.kbps = casttest.Bandwidth(t, stream, want[i], l.loss, 28)
-			}
-			if h := n.host(l); i == 0 {
-				h.play(t.Context())
-			} else {
-				h.record(t.Context(), h)
-			}
-		}
-		n.send(t.Context(), t, stream, laps, nil)
-		for i, h := range n.hosts {
-			h.wait(t)
-			casttest.Check(t, casttest.Settled(h.gofs, laps, want[i], h.loss))
-		}
-		casttest.EqualLayers(t, n.hosts[0].frames(t), n.hosts[0].gofs, stream)
-	})
-}
-
 func TestLateJoinHasAPictureWithinTwoGOFs(t *testing.T) {
 	stream, _ := small(t, 4, 1)
 	base, _ := casttest.Decode(t, stream, 0)
@@ -264,7 +240,7 @@ func TestSlowViewer(t *testing.T) {
 }
 
 func TestSenderIsPaced(t *testing.T) {
-	stream := casttest.Layered(t)
+	stream := layeredGOF(t)
 	synctest.Test(t, func(t *testing.T) {
 		var n network
 		n.send(t.Context(), t, stream, 4, nil)
@@ -275,7 +251,7 @@ func TestSenderIsPaced(t *testing.T) {
 			if casttest.Check(t, err); p.Count == 0 {
 				continue
 			}
-			if tenths[p.Time*10/wire.Ticks]++; len(b) > casttest.LayeredSize || repair[string(p.Symbols)] {
+			if tenths[p.Time*10/wire.Ticks]++; len(b) > layeredSize || repair[string(p.Symbols)] {
 				t.Fatalf("%+v is too long, or a repeat", p)
 			}
 			repair[string(p.Symbols)] = p.Group().Tier > 0

@@ -42,7 +42,7 @@ func (n *network) Send(g wire.Group, b []byte) error {
 
 // send sends so many laps of a stream as one session, and ends it unless ctx has ended.
 func (n *network) send(ctx context.Context, t *testing.T, stream []byte, laps int, key *wire.Key) {
-	s, err := cast.NewSender(n, cast.SendOptions{Key: key, Loss: 0.25, Layers: gof.MaxLayers, PacketSize: casttest.LayeredSize})
+	s, err := cast.NewSender(n, cast.SendOptions{Key: key, Loss: 0.25, Layers: gof.MaxLayers, PacketSize: layeredSize})
 	for i := 0; i < laps && err == nil; i++ {
 		_, err = s.Send(ctx, bytes.NewReader(stream))
 	}

@@ -4,8 +4,9 @@ package casttest
 import (
 	"bytes"
 	"context"
-	"errors"
-	"io"
+	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/wz-codec/wz"
@@ -48,17 +49,13 @@ func Decode(t testing.TB, stream []byte, layers int) (frames []*yuv.Frame, warni
 }
 
 // Frames parses Y4M.
-func Frames(t testing.TB, y4m []byte) (frames []*yuv.Frame) {
+func Frames(t testing.TB, y4m []byte) []*yuv.Frame {
 	t.Helper()
 	r, err := yuv.NewY4MReader(bytes.NewReader(y4m))
-	for Check(t, err); ; {
-		f, err := r.Read()
-		if errors.Is(err, io.EOF) {
-			return frames
-		}
-		Check(t, err)
-		frames = append(frames, f)
-	}
+	Check(t, err)
+	frames, err := yuv.ReadFrames(r, math.MaxInt)
+	Check(t, err)
+	return frames
 }
 
 // Check ends the test if there is an error.
@@ -67,4 +64,37 @@ func Check(t testing.TB, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
+}
+
+// Equal fails the test unless two videos are the same.
+func Equal(t testing.TB, got, want []*yuv.Frame) {
+	t.Helper()
+	if len(got) != len(want) {
+		t.Fatalf("%d frames, want %d", len(got), len(want))
+	}
+	for i := range got {
+		if !slices.EqualFunc(got[i].Planes, want[i].Planes, func(a, b yuv.Plane) bool { return slices.Equal(a.Pix, b.Pix) }) {
+			t.Fatalf("frame %d of %d differs", i, len(got))
+		}
+	}
+}
+
+// Hostile returns a datagram that is random, or a truncated, altered or exact copy
+// of one of those that have been heard.
+func Hostile(r *rand.Rand, heard [][]byte) []byte {
+	b := bytes.Clone(heard[r.IntN(len(heard))])
+	switch r.IntN(5) {
+	case 0:
+		b = make([]byte, r.IntN(300))
+		fallthrough
+	case 1: // The start stays, so that this gets as far as the checksum.
+		for i := r.IntN(2) * 14; i < len(b); i++ {
+			b[i] = byte(r.Uint32())
+		}
+	case 2:
+		b = b[:r.IntN(len(b))]
+	case 3:
+		b[r.IntN(len(b))] ^= 1 << r.IntN(8)
+	}
+	return b
 }

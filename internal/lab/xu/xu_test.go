@@ -30,7 +30,9 @@ var holds = map[string]func(*finding.Page) bool{
 	},
 	"xu-fig9": func(p *finding.Page) bool { return value(p, 0, "Loss, dB") > 0 && value(p, 0, "Loss, dB") < 3 },
 	"xu-fig10": func(p *finding.Page) bool {
-		return value(p, 0, "PSNR, dB") > 20 && value(p, 0, "Paper's gain, dB") == 1.93
+		const ours, fgs = 0, 3 // On a damaged base layer, the default preset is ahead at no more rate.
+		gain := value(p, ours, "PSNR, dB") - value(p, fgs, "PSNR, dB")
+		return gain > 0.5 && math.Abs(value(p, ours, "Gain, dB")-gain) < 0.01 && value(p, ours, "Real kb/s") < 1.01*value(p, fgs, "Real kb/s")
 	},
 	"xu-fig11": func(p *finding.Page) bool { return value(p, 4, "Packets lost, %") >= value(p, 0, "Packets lost, %") },
 	"xu-table2": func(p *finding.Page) bool {
