@@ -6,7 +6,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/wz-codec/wz/internal/base/align"
+	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/enhance/gof"
@@ -86,7 +86,7 @@ type decoding struct {
 	in      *container.Reader
 	live    *container.Live
 	pool    *par.Pool
-	side    align.Video
+	side    baselayer.Aligned
 	emit    func(*yuv.Frame) error
 	last    [2]*yuv.Frame // the latest frame of each view
 	report  *Report
@@ -110,7 +110,7 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Fr
 	d.used = true
 	run := &decoding{
 		options: o, in: d.in, live: d.live, pool: par.New(o.Threads), emit: emit, report: newReport(d.first),
-		side: align.Video{Role: "side information", Source: o.SideInfo},
+		side: baselayer.Aligned{Role: "side information", Source: o.SideInfo},
 	}
 	err := par.RunPipeline(ctx, run.pool, enhance.DecodingMemory(d.first, o.layersOf(d.first)), func(ctx context.Context, p *par.Pipeline) error {
 		return run.feed(ctx, p, d.first)

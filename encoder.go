@@ -7,7 +7,6 @@ import (
 	"io"
 	"slices"
 
-	"github.com/wz-codec/wz/internal/base/align"
 	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/container/protect"
@@ -101,7 +100,7 @@ func (e *encoding) feed(ctx context.Context, p *par.Pipeline, src yuv.Source, h 
 	if err != nil {
 		return err
 	}
-	external := align.Video{Role: "base video", Source: o.Base}
+	external := baselayer.Aligned{Role: "base video", Source: o.Base}
 	if h.ExternalBase {
 		if err := external.Skip(o.Start); err != nil {
 			return err
@@ -160,7 +159,7 @@ func readGOF(src yuv.Source, h container.Header, first *yuv.Frame, want, length 
 
 // seek returns frame n of src, which has so many views in turn.
 func seek(src yuv.Source, n, views int) (f *yuv.Frame, err error) {
-	skipped, err := align.Skip(src, n)
+	skipped, err := baselayer.Skip(src, n)
 	if err == nil {
 		f, err = src.Read()
 	}

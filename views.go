@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/wz-codec/wz/internal/base/align"
+	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -14,7 +14,7 @@ import (
 // how everything past this file sees stereo.
 type pair struct {
 	left  yuv.Source
-	right align.Video
+	right baselayer.Aligned
 	next  *yuv.Frame // of the right view
 	err   error      // from skipping in the right view
 }
@@ -23,7 +23,7 @@ func newPair(left, right yuv.Source) (*pair, error) {
 	if l, r := left.Header().Format, right.Header().Format; l != r {
 		return nil, fmt.Errorf("the right view is %v, but the left is %v; give two of the same size and format", r, l)
 	}
-	return &pair{left: left, right: align.Video{Role: "right view", Source: right}}, nil
+	return &pair{left: left, right: baselayer.Aligned{Role: "right view", Source: right}}, nil
 }
 
 func (p *pair) Header() yuv.Header {
@@ -34,7 +34,7 @@ func (p *pair) Header() yuv.Header {
 
 // SkipAhead passes over whole pairs, as far as the left view can seek.
 func (p *pair) SkipAhead(n int) int {
-	pairs := align.SkipAhead(p.left, n/2)
+	pairs := baselayer.SkipAhead(p.left, n/2)
 	p.err = p.right.Skip(pairs)
 	return 2 * pairs
 }

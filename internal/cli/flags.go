@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/cli/bitrate"
 	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/enhance"
 )
@@ -25,7 +24,7 @@ type number struct {
 func (n number) Set(text string) error {
 	text = strings.TrimSpace(text)
 	if n.unit == "kb/s" {
-		kbps, err := bitrate.Parse(text)
+		kbps, err := ParseBitRate(text)
 		if err != nil {
 			return err
 		}

@@ -3,20 +3,20 @@ package cli
 import (
 	"fmt"
 
-	"github.com/wz-codec/wz/internal/base/align"
+	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/yuv"
 )
 
 // A Meter measures decoded frames against a reference.
 type Meter struct {
-	reference align.Video
+	reference baselayer.Aligned
 	frames    []yuv.PSNR
 	ssim      yuv.SSIM
 }
 
 // NewMeter returns a meter for a video that begins at frame start of reference.
 func NewMeter(reference yuv.Source, format yuv.Format, start int) (*Meter, error) {
-	m := &Meter{reference: align.Video{Role: "reference", Source: reference}}
+	m := &Meter{reference: baselayer.Aligned{Role: "reference", Source: reference}}
 	if have := reference.Header().Format; have != format {
 		return nil, fmt.Errorf("%v is %v, but the video is %v; give the encoder's own input", &m.reference, have, format)
 	}

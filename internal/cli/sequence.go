@@ -9,12 +9,12 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/wz-codec/wz/internal/cli/numbering"
+	"github.com/wz-codec/wz/internal/cli/input"
 )
 
 // A sequence writes files numbered from 1. They wait in a hidden folder until they are committed.
 type sequence struct {
-	numbering.Pattern
+	input.Pattern
 	dir string // empty, or ends in a separator
 
 	mu               sync.Mutex
@@ -25,7 +25,7 @@ type sequence struct {
 // newSequence checks that the files of a pattern can be written, and that none is one of the inputs.
 func newSequence(pattern string, inputs []string) (*sequence, error) {
 	dir, file := filepath.Split(pattern)
-	n, ok := numbering.Parse(file)
+	n, ok := input.ParsePattern(file)
 	if !ok {
 		return nil, Usage(fmt.Errorf("an image holds one frame, so its name needs one place for a number, as in out%%04d%s", filepath.Ext(file)))
 	}
@@ -59,7 +59,7 @@ func (s *sequence) isRead(file string, inputs []string) bool {
 	folders := slices.Clone(inputs)
 	for _, in := range inputs {
 		dir, pattern := filepath.Split(in)
-		n, numbered := numbering.Parse(pattern)
+		n, numbered := input.ParsePattern(pattern)
 		if numbered && n.Has(file) {
 			folders = append(folders, dir+".")
 		}

@@ -8,7 +8,7 @@ import (
 
 // Modes are first estimated by SATD, and the promising ones then tried in full and
 // compared by squared error and true bits. These scale the two distortions, so that
-// the price of a bit can be a whole number.
+// lambda can be a whole number.
 const (
 	estimateScale = 16
 	trialScale    = 256
@@ -20,9 +20,9 @@ type mbEncoder struct {
 	source    *frame
 	otherView int // the reference that is the left view of this right one, or -1
 
-	estimatePrice, trialPrice int // of a bit
-	best                      trial
-	scratch                   [16 * 16]byte
+	estimateLambda, trialLambda int // the cost of a bit
+	best                        trial
+	scratch                     [16 * 16]byte
 }
 
 // A trial is one way to code a macroblock.
@@ -36,15 +36,15 @@ type trial struct {
 // decide chooses the macroblock's mode, and leaves it reconstructed.
 func (e *mbEncoder) decide() {
 	step := int(dsp.Quantizers[e.slice.qp].Scale[0]) // sixteen times the quantizer step
-	e.estimatePrice, e.trialPrice = step*3/8, step*step*interBitPrice/256
+	e.estimateLambda, e.trialLambda = step*3/8, step*step*interLambda/256
 	e.best.cost = math.MaxInt64
 	if e.slice.intra {
-		e.trialPrice = step * step * intraBitPrice / 256
+		e.trialLambda = step * step * intraLambda / 256
 		e.tryIntra(1 << 28)
 	} else {
 		e.tryInter()
 	}
-	if e.best.cost > int64(rawBits*e.trialPrice) {
+	if e.best.cost > int64(rawBits*e.trialLambda) {
 		e.tryRaw()
 	}
 	*e.mb, e.mbSyntax, e.moved = e.best.info, e.best.syntax, math.MaxUint16
@@ -60,7 +60,7 @@ func (e *mbEncoder) offer() {
 		w.ue(0) // mb_skip_run
 		e.write(&w)
 	}
-	cost := int64(w.count) * int64(e.trialPrice)
+	cost := int64(w.count) * int64(e.trialLambda)
 	for plane := range 3 {
 		src, side := e.samples(e.source, plane)
 		out, _ := e.samples(e.frame, plane)
@@ -98,17 +98,17 @@ func (e *mbEncoder) tryInter() {
 	e.predictInter()
 	e.offer()
 	if e.quantizeInter(); e.cbp == 0 {
-		if e.quantizeChroma(); e.cbp == 0 && e.best.cost < int64(sureSkipBits*e.trialPrice) {
+		if e.quantizeChroma(); e.cbp == 0 && e.best.cost < int64(sureSkipBits*e.trialLambda) {
 			return
 		}
 	}
 
 	layouts := append(make([]layout, 0, 4), e.searchWhole())
 	least := layouts[0].cost
-	if least > unsplitBits*e.estimatePrice {
+	if least > unsplitBits*e.estimateLambda {
 		quads := e.searchSplit(type8x8, layouts[0])
 		layouts = append(layouts, quads)
-		if quads.cost < least+twoVectorBits*e.estimatePrice {
+		if quads.cost < least+twoVectorBits*e.estimateLambda {
 			layouts = append(layouts, e.searchSplit(1, quads), e.searchSplit(2, quads))
 		}
 	}
@@ -176,9 +176,9 @@ func (e *mbEncoder) chooseWholeMode(mode *int, firstPlane, lastPlane int, predic
 		}
 		*mode = m
 		predict()
-		cost := ueBits(m) * e.estimatePrice
+		cost := ueBits(m) * e.estimateLambda
 		if firstPlane > 0 {
-			cost = ueBits(chromaModes[m]) * e.estimatePrice
+			cost = ueBits(chromaModes[m]) * e.estimateLambda
 		}
 		for plane := firstPlane; plane <= lastPlane; plane++ {
 			src, side := e.samples(e.source, plane)
@@ -198,7 +198,7 @@ func (e *mbEncoder) chooseWholeMode(mode *int, firstPlane, lastPlane int, predic
 func (e *mbEncoder) codeIntra4x4(limit int) bool {
 	e.begin(mbIntra4x4, e.slice.qp)
 	source, _ := e.samples(e.source, 0)
-	have, q, estimate := &blockSides[e.sides()], e.lumaQuantizer(), 8*e.estimatePrice
+	have, q, estimate := &blockSides[e.sides()], e.lumaQuantizer(), 8*e.estimateLambda
 	var border dsp.Border
 	for i, block := range codingOrder {
 		src, dst := blockIn(source, block), e.loadBorder(&border, block, have[block])
@@ -208,9 +208,9 @@ func (e *mbEncoder) codeIntra4x4(limit int) bool {
 				continue
 			}
 			dsp.Predict4x4(dst, &border, mode)
-			cost := estimateScale*dsp.SATD(src, dst, 4, 4) + e.estimatePrice
+			cost := estimateScale*dsp.SATD(src, dst, 4, 4) + e.estimateLambda
 			if mode != predicted {
-				cost += 3 * e.estimatePrice
+				cost += 3 * e.estimateLambda
 			}
 			if cost < least {
 				best, least = mode, cost

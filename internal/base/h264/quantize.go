@@ -2,13 +2,13 @@ package h264
 
 import "github.com/wz-codec/wz/internal/base/h264/dsp"
 
-// Levels are chosen by rate and distortion. Both are priced in 256ths of a squared
+// Levels are chosen by rate and distortion. Both are counted in 256ths of a squared
 // quantizer step, in which a bit costs the same at every QP.
 // The usual Lagrangian, 0.85 * 2^((QP-12)/3), would be 35; it is lower here because
 // later blocks are predicted from this one, and most of all from an intra one.
 const (
-	interBitPrice = 28
-	intraBitPrice = 22
+	interLambda = 28
+	intraLambda = 22
 )
 
 // exactSizes holds how many 256ths of a step each level stood for before rounding.
@@ -18,14 +18,14 @@ type exactSizes [16]int32
 // the scan first. It returns TotalCoeff, and how much better the block then is than
 // an empty one.
 func (e *mbEncoder) trim(levels *dsp.Coeffs, exact *exactSizes, scan []uint8, context int) (total uint8, gain int) {
-	price := interBitPrice
+	lambda := interLambda
 	if e.mb.intra() {
-		price = intraBitPrice
+		lambda = intraLambda
 	}
 	cost := func(l *levelList) int {
 		var w bitWriter
 		w.residualBlock(l, len(scan), context)
-		return price * w.count
+		return lambda * w.count
 	}
 	var l levelList
 	l.gather(levels, scan)
@@ -34,7 +34,7 @@ func (e *mbEncoder) trim(levels *dsp.Coeffs, exact *exactSizes, scan []uint8, co
 		at := scan[l.places[i]] & 15
 		level, want := l.levels[i], int(exact[at])
 		size := abs(int(level))
-		if harm := 2*(want-256*size) + 256; harm < 2*price || size == 1 && harm < 9*price {
+		if harm := 2*(want-256*size) + 256; harm < 2*lambda || size == 1 && harm < 9*lambda {
 			trial := l
 			level -= level>>15 | 1
 			if trial.levels[i] = level; level == 0 {
@@ -49,7 +49,7 @@ func (e *mbEncoder) trim(levels *dsp.Coeffs, exact *exactSizes, scan []uint8, co
 		}
 		gain += size * (2*want - 256*size)
 	}
-	if gain += price*int(tokenCode(context).words[0].length) - rate; gain <= 0 {
+	if gain += lambda*int(tokenCode(context).words[0].length) - rate; gain <= 0 {
 		return 0, 0
 	}
 	return uint8(l.count), gain
@@ -93,7 +93,7 @@ func (e *mbEncoder) quantizeDC(plane int, coeffs []int32, shift uint, q *dsp.Qua
 // keep reports whether a group of blocks gains enough to pay for the tokens that
 // they need even when empty. If not, it empties them.
 func (e *mbEncoder) keep(blocks []int, gain int) bool {
-	if gain > len(blocks)*interBitPrice {
+	if gain > len(blocks)*interLambda {
 		return true
 	}
 	for _, block := range blocks {
@@ -155,7 +155,7 @@ func (e *mbEncoder) quantizeChroma() {
 	}
 	if e.keep(chromaBlocks, acGain) {
 		e.cbp |= 2 << 4
-	} else if dcGain > 2*interBitPrice {
+	} else if dcGain > 2*interLambda {
 		e.cbp |= 1 << 4
 	}
 }

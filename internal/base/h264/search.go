@@ -18,7 +18,7 @@ type motionSearch struct {
 	ref       *frame
 	scratch   dsp.Block
 	predicted vector
-	price     int // of a bit, as mbEncoder.estimatePrice
+	lambda    int // the cost of a bit, as mbEncoder.estimateLambda
 	low, high vector
 	best      match
 }
@@ -31,7 +31,7 @@ func (e *mbEncoder) search(p partition, ref int, seeds []vector) match {
 	limit := func(samples int) int16 { return int16(clamp(4*samples, -1<<vectorBits, 1<<vectorBits-4)) }
 	s := motionSearch{
 		src: luma.at(r.x, r.y), area: r, ref: e.refs[ref].frame, scratch: dsp.Block{Pix: e.scratch[:], Stride: 16},
-		predicted: e.predictVector(p, ref), price: e.estimatePrice,
+		predicted: e.predictVector(p, ref), lambda: e.estimateLambda,
 		low:  vector{limit(-16 - r.x), limit(-16 - r.y)},
 		high: vector{limit(luma.width - r.x), limit(luma.height - r.y)},
 		best: match{cost: 1 << 30},
@@ -118,7 +118,7 @@ func (s *motionSearch) tryFraction(mv vector) int {
 
 func (s *motionSearch) offer(mv vector, distortion int) int {
 	bits := ueBits(signedCode(int(mv.x-s.predicted.x))) + ueBits(signedCode(int(mv.y-s.predicted.y)))
-	cost := distortion*estimateScale + bits*s.price
+	cost := distortion*estimateScale + bits*s.lambda
 	if cost < s.best.cost {
 		s.best = match{mv, cost}
 	}
@@ -168,9 +168,9 @@ func (e *mbEncoder) searchSplit(mbType int, from layout) layout {
 	return l
 }
 
-// layoutCost prices all of a layout but its vectors.
+// layoutCost costs all of a layout but its vectors.
 func (e *mbEncoder) layoutCost(mbType, ref int) int {
 	var w bitWriter
 	w.layout(mbType, ref, len(e.refs))
-	return w.count * e.estimatePrice
+	return w.count * e.estimateLambda
 }

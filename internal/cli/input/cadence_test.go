@@ -12,15 +12,15 @@ import (
 )
 
 // play fits frames that last so many milliseconds each to a rate, chosen from the
-// first few if surveyed is not 0. It returns the frame in each place.
-func play(t *testing.T, durations []float64, surveyed int) (c cadence, places []int) {
-	timing := ffmpeg.Timing{Tick: 0.001, Whole: surveyed == 0}
+// first few if probed is not 0. It returns the frame in each place.
+func play(t *testing.T, durations []float64, probed int) (c cadence, places []int) {
+	timing := ffmpeg.Timing{Tick: 0.001, Whole: probed == 0}
 	var frames []timedFrame
 	now := 0.0
 	for i, d := range durations {
 		f := timedFrame{&yuv.Frame{Format: yuv.Format{Width: i}}, math.Round(now) / 1000, d / 1000}
 		frames, now = append(frames, f), now+d
-		if timing.Whole || i < surveyed {
+		if timing.Whole || i < probed {
 			timing.Times, timing.Durations[1] = append(timing.Times, f.time), f.duration
 		}
 	}
@@ -110,9 +110,9 @@ func TestAPipeKeepsTimeBeyondItsSurvey(t *testing.T) {
 		"clock jump": {[]float64{40, 1e9, 40}, 3},
 		"stuck":      {times(20, 0), 20},
 	} {
-		const surveyed = 10
-		if _, places := play(t, append(times(surveyed, 40), c.rest...), surveyed); len(places) != surveyed+c.want {
-			t.Errorf("%s: %d frames, want %d", name, len(places)-surveyed, c.want)
+		const probed = 10
+		if _, places := play(t, append(times(probed, 40), c.rest...), probed); len(places) != probed+c.want {
+			t.Errorf("%s: %d frames, want %d", name, len(places)-probed, c.want)
 		}
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"os"
 	"strings"
 
-	"github.com/wz-codec/wz/internal/cli/numbering"
 	"github.com/wz-codec/wz/internal/container"
 )
 
@@ -32,7 +31,7 @@ func OpenFile(name string) (*File, error) {
 		return &File{Reader: bufio.NewReader(os.Stdin), Name: "standard input"}, nil
 	}
 	file, err := os.Open(name)
-	if pattern, ok := numbering.Parse(name); ok && errors.Is(err, fs.ErrNotExist) {
+	if pattern, ok := ParsePattern(name); ok && errors.Is(err, fs.ErrNotExist) {
 		return openSequence(name, pattern)
 	}
 	if err != nil {
@@ -45,7 +44,7 @@ func OpenFile(name string) (*File, error) {
 	return f, nil
 }
 
-func openSequence(name string, pattern numbering.Pattern) (*File, error) {
+func openSequence(name string, pattern Pattern) (*File, error) {
 	s := findSequence(pattern)
 	if s.paths == nil {
 		return nil, fmt.Errorf("%s: there is no such file, nor any from %s to %s; give the folder if the numbers start higher",

@@ -46,7 +46,7 @@ func (f *File) forFFmpeg(content io.Reader) ffmpeg.Input {
 // reorderDepth is the most frames that H.264 and HEVC may decode ahead of the one shown.
 const reorderDepth = 16
 
-// openMovie surveys the file's streams, and starts decoding the main one.
+// openMovie probes the file's streams, and starts decoding the main one.
 func (v *Video) openMovie(ctx context.Context, content io.Reader, o Options) error {
 	if o.Unconverted {
 		return v.openUnconverted(ctx, content)
@@ -58,7 +58,7 @@ func (v *Video) openMovie(ctx context.Context, content io.Reader, o Options) err
 	} else if o.Need > 0 {
 		packets = o.Need + 2*reorderDepth
 	}
-	streams, err := in.Survey(ctx, packets)
+	streams, err := in.Probe(ctx, packets)
 	if err != nil {
 		return err
 	}

@@ -2,8 +2,6 @@ package input
 
 import (
 	"os"
-
-	"github.com/wz-codec/wz/internal/cli/numbering"
 )
 
 // A sequence is the images that a name such as frame%04d.png stands for.
@@ -16,7 +14,7 @@ type sequence struct {
 const lastFirstNumber = 4
 
 // findSequence returns the files of a pattern, up to the first number that is missing.
-func findSequence(pattern numbering.Pattern) (s sequence) {
+func findSequence(pattern Pattern) (s sequence) {
 	for n := 0; n <= lastFirstNumber || len(s.paths) > 0; n++ {
 		path := pattern.Name(n)
 		_, err := os.Stat(path)
@@ -37,7 +35,7 @@ func Files(names []string) (files []string) {
 	for _, name := range names {
 		files = append(files, name)
 		info, err := os.Stat(name)
-		pattern, isPattern := numbering.Parse(name)
+		pattern, isPattern := ParsePattern(name)
 		if err != nil && isPattern {
 			files = append(files, findSequence(pattern).paths...)
 		} else if err == nil && info.IsDir() {

@@ -15,7 +15,7 @@ import (
 // stream, so that a reference or side information is later placed alike, and only then.
 const retimedTag = "XRETIMED"
 
-// paced returns a movie at its one frame rate. unseen is whether more of it may be read than was surveyed.
+// paced returns a movie at its one frame rate. unseen is whether more of it may be read than was probed.
 func (v *Video) paced(m *movie, c cadence, t ffmpeg.Timing, unseen bool, o Options) yuv.Source {
 	beside, relabelled := o.Like != (Raw{}), o.Rate != (yuv.Rate{})
 	if c.clock > 0 && !beside && !relabelled {

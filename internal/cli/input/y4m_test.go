@@ -11,7 +11,7 @@ import (
 
 	"github.com/disintegration/imaging"
 
-	"github.com/wz-codec/wz/internal/base/align"
+	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -72,13 +72,13 @@ func TestSkippedFramesAreNotRead(t *testing.T) {
 			t.Cleanup(v.Close)
 			return v
 		}
-		side := align.Video{Source: open()}
+		side := baselayer.Aligned{Source: open()}
 		check(t, side.Skip(2))
 		f, err := side.Source.Read()
 		if check(t, err); f.Planes[0].Pix[0]>>(f.Format.Depth-8) != 235 {
 			t.Errorf("%s: got %v", path, f.Planes[0].Pix)
 		}
-		if n, err := align.Skip(open(), 9); n != 3 || !errors.Is(err, io.EOF) {
+		if n, err := baselayer.Skip(open(), 9); n != 3 || !errors.Is(err, io.EOF) {
 			t.Errorf("%s: skipped %d frames, and then %v", path, n, err)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/cli/bitrate"
+	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/lab/channel"
 )
 
@@ -54,7 +54,7 @@ func ParseRate(text string) (Rate, error) {
 		}
 		return Rate{v, true}, nil
 	}
-	kbps, err := bitrate.Parse(text)
+	kbps, err := cli.ParseBitRate(text)
 	if err != nil {
 		return Rate{}, fmt.Errorf("%q is not a rate: %w", text, err)
 	}

@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/wz-codec/wz/internal/cli/textfile"
+	"github.com/wz-codec/wz/internal/cli"
 )
 
 // A Setting is a line of an experiment file.
@@ -18,7 +18,7 @@ type Setting struct {
 // ReadSettings reads an experiment file: lines of "name = value", where a colon
 // will do for the equals sign, and # starts a comment at the start of a word.
 func ReadSettings(r io.Reader) (list []Setting, err error) {
-	text, err := textfile.Read(r, 1)
+	text, err := cli.ReadText(r, 1)
 	if err != nil {
 		return nil, err
 	}

@@ -22,7 +22,7 @@ const (
 // x is wrong with probability 1/(1+eˣ) (Richardson and Urbanke, 2001).
 type Density [bins]float64
 
-// entropyAt returns the bits of doubt that an LLR of magnitude x leaves.
+// entropyAt returns the bits of uncertainty that an LLR of magnitude x leaves.
 func entropyAt(x float64) float64 {
 	return (math.Log1p(math.Exp(-x)) + x/(1+math.Exp(x))) / math.Ln2
 }

@@ -18,13 +18,13 @@ const (
 	Gaussian
 )
 
-// A chart says, for each iteration and each degree, how much doubt is left in
+// A chart says, for each iteration and each degree, how much uncertainty is left in
 // the messages from variables of that degree, as a share of the most that the
 // schedule allows. A distribution λ keeps to the schedule if Σ λᵢ·row[i] ≤ 1 in
 // every row.
 type chart [][]float64
 
-// schedule returns the share of the doubt that may be left after some of the
+// schedule returns the share of the uncertainty that may be left after some of the
 // iterations. Each step goes as the root of what is left, like the random
 // swings of a finite code, so that it is an even guard against them. The last
 // 2% are left to Limits.Stability.
@@ -41,7 +41,7 @@ func (s *Spec) chart(degrees []int, lambda []float64, checkDegree float64) chart
 	return fullChart(s.Channel, degrees, lambda, checkDegree, s.Iterations)
 }
 
-// fullChart measures doubt as entropy. It holds the evolving density to the
+// fullChart measures uncertainty as entropy. It holds the evolving density to the
 // schedule, so that the chart covers the whole way even where λ would stall.
 func fullChart(channel *Density, degrees []int, lambda []float64, checkDegree float64, iterations int) chart {
 	rows := make(chart, iterations)
@@ -77,9 +77,9 @@ func sumOf(sums map[int]*Density, n int) *Density {
 	return sums[n]
 }
 
-// gaussianChart measures doubt as φ(m) = 1 - E[tanh(x/2)], for x Gaussian with
-// mean m and variance 2m. From doubt r, a check of degree k sends messages of
-// mean u = φ⁻¹(1 - (1-r)^(k-1)), and a variable of degree i returns doubt
+// gaussianChart measures uncertainty as φ(m) = 1 - E[tanh(x/2)], for x Gaussian with
+// mean m and variance 2m. From uncertainty r, a check of degree k sends messages of
+// mean u = φ⁻¹(1 - (1-r)^(k-1)), and a variable of degree i returns uncertainty
 // φ(m₀ + (i-1)u).
 func gaussianChart(entropy float64, degrees []int, checkDegree float64, iterations int) chart {
 	const maxMean = 200

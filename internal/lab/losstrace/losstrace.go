@@ -13,7 +13,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/wz-codec/wz/internal/cli/textfile"
+	"github.com/wz-codec/wz/internal/cli"
 )
 
 const maxMiB = 64
@@ -21,7 +21,7 @@ const maxMiB = 64
 // Read returns true for each packet that was lost, and false for each that arrived.
 // There is at least one.
 func Read(r io.Reader) ([]bool, error) {
-	text, err := textfile.Read(r, maxMiB)
+	text, err := cli.ReadText(r, maxMiB)
 	if err != nil {
 		return nil, err
 	}

@@ -32,7 +32,7 @@ type rung struct {
 	PSNR [4]float64 // of each alone, and of each together
 }
 
-// A fit is the curves of one survey, and the samples that they were and were not fitted to.
+// A fit is the curves of one first pass, and the samples that they were and were not fitted to.
 type fit struct {
 	Curves        stereo.Curves
 	Fitted, Fresh []stereo.Sample
@@ -130,7 +130,7 @@ func addSavings(page *finding.Page, qps []int, ladder []rung) {
 	}})
 }
 
-// fitAt surveys the pair as wzenc does, and then tries the curves at QPs drawn from the range of the survey.
+// fitAt makes a first pass over the pair as wzenc does, and then tries the curves at QPs drawn from the range of that pass.
 func (p *pair) fitAt(ctx context.Context, kbps float64, fresh int, seed uint64) (f fit, err error) {
 	h := container.Header{Video: p.bench.Header, Frames: len(p.bench.Frames), PacketSize: packetSize}
 	job := stereo.Job{Frames: p.bench.Frames, Settings: baselayer.Settings{SliceBytes: h.SliceRoom(), Video: h.Video}}

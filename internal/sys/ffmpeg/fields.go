@@ -9,13 +9,13 @@ import (
 	"strings"
 )
 
-// fieldCodecs may give their field order only in their frames, where a survey does not look.
+// fieldCodecs may give their field order only in their frames, where a probe does not look.
 var fieldCodecs = []string{"h264", "dvvideo", "mpeg4", "vc1", "prores", "dnxhd", "ffv1"}
 
 // fieldOrders has Y4M's tag for the first word of each of FFmpeg's field orders.
 var fieldOrders = map[string]string{"progressive": "Ip", "top": "It", "bottom": "Ib"}
 
-// FieldOrder returns Y4M's tag for the interlacing of a surveyed stream. It decodes a frame if it must.
+// FieldOrder returns Y4M's tag for the interlacing of a probed stream. It decodes a frame if it must.
 func (in Input) FieldOrder(ctx context.Context, s Stream) string {
 	for _, trait := range s.Traits {
 		word, _, _ := strings.Cut(trait, " ")

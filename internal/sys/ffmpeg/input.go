@@ -5,7 +5,7 @@ import (
 	"strconv"
 )
 
-// An Input is what FFmpeg is to read. It may be surveyed, and then decoded once.
+// An Input is what FFmpeg is to read. It may be probed, and then decoded once.
 // Its name is never taken for an option or a protocol, and its content cannot
 // refer FFmpeg to the network.
 type Input struct {

@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// A survey sees only the start of a pipe, which is kept in memory for the decoder.
+// A probe sees only the start of a pipe, which is kept in memory for the decoder.
 const (
 	// headerBytes is how far to look for the first packet. It allows for a large index or cover picture.
 	headerBytes = 128 << 20
@@ -23,7 +23,7 @@ const (
 // A pipe is a source that two processes read in turn, each from its start.
 type pipe struct {
 	source  io.Reader
-	kept    [][]byte   // what the survey has read
+	kept    [][]byte   // what the probe has read
 	pending chan chunk // gives the result of the Read in progress, if there is one
 	err     error      // what ended the source
 }
@@ -87,7 +87,7 @@ func (f *pipeFeed) Read(buf []byte) (int, error) {
 }
 
 // sample returns a feed of the start of the source, and keeps what it gives.
-// The survey sets hasPacket when it has seen one.
+// The probe sets hasPacket when it has seen one.
 func (p *pipe) sample(hasPacket *atomic.Bool) *pipeFeed {
 	f := p.newFeed()
 	size, waited := 0, time.Duration(0)
@@ -117,7 +117,7 @@ func (p *pipe) sample(hasPacket *atomic.Bool) *pipeFeed {
 	return f
 }
 
-// start returns what the survey has read.
+// start returns what the probe has read.
 func (p *pipe) start() io.Reader {
 	var chunks []io.Reader
 	for _, data := range p.kept {

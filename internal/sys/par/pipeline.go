@@ -3,8 +3,6 @@ package par
 import (
 	"context"
 	"sync"
-
-	"github.com/wz-codec/wz/internal/sys/memory"
 )
 
 // maxTasks bounds memory on large machines. Further threads help within GOFs.
@@ -33,7 +31,7 @@ type Pipeline struct {
 // when all are done, or on the first error. In that case it waits for the
 // tasks but not for feed, which may be blocked on input.
 func RunPipeline(ctx context.Context, pool *Pool, bytes int64, feed func(context.Context, *Pipeline) error) error {
-	p := &Pipeline{pool: pool, queue: make(chan chan Step, min(pool.Size(), maxTasks, memory.Fit(bytes))-1)}
+	p := &Pipeline{pool: pool, queue: make(chan chan Step, min(pool.Size(), maxTasks, fit(bytes))-1)}
 	p.ctx, p.fail = context.WithCancelCause(ctx)
 	defer func() {
 		p.starting.Lock()

@@ -22,19 +22,19 @@ func (t *Tables) Failure(layers []Stake, checks []float64) float64 {
 	if !t.system.Separate {
 		// inCheck returns how many of a layer's bits each check of another holds.
 		inCheck := func(lower, upper int) float64 { return max(1, float64(layers[lower].Bits)/float64(layers[upper].Bits)) }
-		doubt := make([]float64, len(layers)) // of each layer's bits, once it is decoded
+		uncertainty := make([]float64, len(layers)) // of each layer's bits, once it is decoded
 		for l := range layers {
 			check := dual(t.channel)
 			for lower := range l {
-				check += inCheck(lower, l) * doubt[lower]
+				check += inCheck(lower, l) * uncertainty[lower]
 			}
 			own := min(dual(check), t.channel)
 			if l == 0 {
 				own = t.channel
 			}
 			extrinsic := modem.Variance(t.lookUp(own, checks[l]).information)
-			if doubt[l] = dual(own + extrinsic); l > 0 {
-				prior += inCheck(l, 0) * dual(check-doubt[0]+dual(extrinsic))
+			if uncertainty[l] = dual(own + extrinsic); l > 0 {
+				prior += inCheck(l, 0) * dual(check-uncertainty[0]+dual(extrinsic))
 			}
 		}
 	}

@@ -46,7 +46,7 @@ func NewTables(s System, length int) *Tables {
 	}
 }
 
-// dual swaps strength with doubt, which is what adds at a check node.
+// dual swaps strength with uncertainty, which is what adds at a check node.
 func dual(strength float64) float64 { return modem.Variance(1 - modem.J(strength)) }
 
 // lookUp interpolates between the four nearest entries.
@@ -100,11 +100,11 @@ func (t *Tables) simulate(strength, checks float64) (e entry) {
 				if o *= extrinsic[i]; o.Bit() != bits[i] {
 					return false
 				}
-				worst = max(worst, o.Doubt())
+				worst = max(worst, o.ErrorProbability())
 			}
 			return true
 		})
-		// Errors too rare to be seen show in the doubt of the weakest bit.
+		// Errors too rare to be seen show in the uncertainty of the weakest bit.
 		const unseen = 0.02
 		if !right {
 			failures++

@@ -15,13 +15,13 @@ func TestUncodedErrorRatesMatchTheirClosedForms(t *testing.T) {
 				m := Modem{QPSK: qpsk, Rayleigh: rayleigh, SNR: snr}
 				r := rand.New(rand.NewPCG(1, math.Float64bits(want)))
 				bits := RandomBits(n, r)
-				var wrong, doubt float64
+				var wrong, uncertainty float64
 				for i, o := range m.Send(bits, r) {
-					wrong, doubt = wrong+float64(o.Bit()^bits[i])/n, doubt+o.Doubt()/n
+					wrong, uncertainty = wrong+float64(o.Bit()^bits[i])/n, uncertainty+o.ErrorProbability()/n
 				}
 				// The beliefs are honest if they expect as many errors as there are.
-				if slack := 4 * math.Sqrt(want/n); math.Abs(wrong-want) > slack || math.Abs(doubt-want) > slack {
-					t.Errorf("%+v: %.5f of the bits are wrong, and the beliefs expect %.5f; want %.5f", m, wrong, doubt, want)
+				if slack := 4 * math.Sqrt(want/n); math.Abs(wrong-want) > slack || math.Abs(uncertainty-want) > slack {
+					t.Errorf("%+v: %.5f of the bits are wrong, and the beliefs expect %.5f; want %.5f", m, wrong, uncertainty, want)
 				}
 			}
 		}
@@ -44,8 +44,8 @@ func TestJIsTheInformationOfGaussianBeliefs(t *testing.T) {
 
 func TestXOR(t *testing.T) {
 	// The sum of bits that are 1 with chances 0.1 and 0.3 is 1 with chance 0.34.
-	if got := Odds(9).XOR(7.0 / 3).Doubt(); math.Abs(got-0.34) > 1e-12 {
-		t.Errorf("doubt %v, want 0.34", got)
+	if got := Odds(9).XOR(7.0 / 3).ErrorProbability(); math.Abs(got-0.34) > 1e-12 {
+		t.Errorf("uncertainty %v, want 0.34", got)
 	}
 	if got := Odds(4).XOR(Known(1)); math.Abs(float64(got)-0.25) > 1e-9 {
 		t.Errorf("adding a known 1 to odds of 4 gives %v, want 0.25", got)

@@ -42,8 +42,8 @@ func (o Odds) Bit() uint8 {
 	return 0
 }
 
-// Doubt returns the chance that Bit is wrong.
-func (o Odds) Doubt() float64 { return float64(min(o, 1) / (1 + o)) }
+// ErrorProbability returns the chance that Bit is wrong.
+func (o Odds) ErrorProbability() float64 { return float64(min(o, 1) / (1 + o)) }
 
 // XOR returns the belief in the sum of two independent bits: the box-plus of
 // their LLRs (Huo, eq. 11).

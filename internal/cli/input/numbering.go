@@ -1,5 +1,4 @@
-// Package numbering names the files of a sequence of images, such as frame%04d.png.
-package numbering
+package input
 
 import (
 	"fmt"
@@ -14,11 +13,11 @@ type Pattern struct {
 	digits        int
 }
 
-var syntax = regexp.MustCompile(`^((?:[^%]|%%)*)%([0-9]{0,2})d((?:[^%]|%%)*)$`)
+var patternSyntax = regexp.MustCompile(`^((?:[^%]|%%)*)%([0-9]{0,2})d((?:[^%]|%%)*)$`)
 
-// Parse returns the pattern that a name is, or false if it has no one place for a number.
-func Parse(file string) (Pattern, bool) {
-	parts := syntax.FindStringSubmatch(file)
+// ParsePattern returns the pattern that a name is, or false if it has no one place for a number.
+func ParsePattern(file string) (Pattern, bool) {
+	parts := patternSyntax.FindStringSubmatch(file)
 	if parts == nil {
 		return Pattern{}, false
 	}

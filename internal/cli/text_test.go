@@ -1,4 +1,4 @@
-package textfile
+package cli
 
 import (
 	"encoding/binary"
@@ -23,27 +23,27 @@ func TestEveryWayOfSavingReadsTheSame(t *testing.T) {
 		"UTF-16LE": wide("\ufeff"+windows, binary.LittleEndian), "UTF-16LE, no BOM": wide(want, binary.LittleEndian),
 		"UTF-16BE": wide("\ufeff"+windows, binary.BigEndian), "UTF-16BE, no BOM": wide(want, binary.BigEndian),
 	} {
-		if got, err := Read(strings.NewReader(saved), 1); got != want || err != nil {
+		if got, err := ReadText(strings.NewReader(saved), 1); got != want || err != nil {
 			t.Errorf("%s: read %q, %v", name, got, err)
 		}
 	}
 }
 
-func TestLimit(t *testing.T) {
+func TestTextLimit(t *testing.T) {
 	full := strings.Repeat("a", 1<<20)
-	if _, err := Read(strings.NewReader(full), 1); err != nil {
+	if _, err := ReadText(strings.NewReader(full), 1); err != nil {
 		t.Errorf("at the limit: %v", err)
 	}
-	if _, err := Read(strings.NewReader(full+"a"), 1); err == nil || !strings.Contains(err.Error(), "over 1 MiB") {
+	if _, err := ReadText(strings.NewReader(full+"a"), 1); err == nil || !strings.Contains(err.Error(), "over 1 MiB") {
 		t.Errorf("past the limit: %v", err)
 	}
 }
 
-func FuzzRead(f *testing.F) {
+func FuzzReadText(f *testing.F) {
 	f.Add("a\r\nb")
 	f.Add(wide("\ufeffa\r\n", binary.BigEndian))
 	f.Fuzz(func(t *testing.T, saved string) {
-		if text, _ := Read(strings.NewReader(saved), 1); strings.ContainsAny(text, "\r\x1a") {
+		if text, _ := ReadText(strings.NewReader(saved), 1); strings.ContainsAny(text, "\r\x1a") {
 			t.Errorf("read %q", text)
 		}
 	})

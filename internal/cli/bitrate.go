@@ -1,5 +1,4 @@
-// Package bitrate reads bit rates as people write them.
-package bitrate
+package cli
 
 import (
 	"errors"
@@ -15,9 +14,9 @@ var withUnit = regexp.MustCompile(`^([+-]?(?:\d+\.?\d*|\.\d+))[\s\pZ]*([kKmMgG]?
 // millibits, so m is mega.
 var exponents = map[string]string{"": "e-3", "k": "e0", "m": "e3", "g": "e6"}
 
-// Parse returns a rate in kb/s. A plain number is kb/s already, and any other has
+// ParseBitRate returns a rate in kb/s. A plain number is kb/s already, and any other has
 // a decimal prefix or a unit of bits: 500k, 1.5M, 2Mbps, 500 kbit/s.
-func Parse(text string) (kbps float64, err error) {
+func ParseBitRate(text string) (kbps float64, err error) {
 	text = strings.TrimSpace(text)
 	kbps, err = strconv.ParseFloat(text, 64)
 	if err == nil {

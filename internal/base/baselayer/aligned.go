@@ -1,25 +1,22 @@
-// Package align reads a second video in step with the one being coded, and
-// refuses one of another size or length.
-package align
+package baselayer
 
 import (
 	"errors"
 	"fmt"
 	"io"
 
-	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/yuv"
 )
 
-// A Video is a source that must have a frame for each of the main video's.
-type Video struct {
+// An Aligned is a source that must have a frame for each of the main video's.
+type Aligned struct {
 	Role   string // what messages call it, such as "side information"
 	Source yuv.Source
 	read   int
 }
 
 // String names the video by its role, after its file if it has one.
-func (v *Video) String() string {
+func (v *Aligned) String() string {
 	if file, ok := v.Source.(interface{ Name() string }); ok {
 		return file.Name() + ": the " + v.Role
 	}
@@ -27,13 +24,13 @@ func (v *Video) String() string {
 }
 
 // Skip drops n frames.
-func (v *Video) Skip(n int) error {
+func (v *Aligned) Skip(n int) error {
 	skipped, err := Skip(v.Source, n)
 	v.read += skipped
 	return v.explain(err)
 }
 
-func (v *Video) read1() (*yuv.Frame, error) {
+func (v *Aligned) read1() (*yuv.Frame, error) {
 	f, err := v.Source.Read()
 	if err != nil {
 		return nil, v.explain(err)
@@ -43,7 +40,7 @@ func (v *Video) read1() (*yuv.Frame, error) {
 }
 
 // explain turns the end of the video into an error.
-func (v *Video) explain(err error) error {
+func (v *Aligned) explain(err error) error {
 	if errors.Is(err, io.EOF) {
 		return fmt.Errorf("%v is too short: it ends after %d frames; give one that matches the whole source, from its first frame",
 			v, v.read)
@@ -52,7 +49,7 @@ func (v *Video) explain(err error) error {
 }
 
 // Next returns the next n frames, converted to the given chroma and depth.
-func (v *Video) Next(n int, format yuv.Format) ([]*yuv.Frame, error) {
+func (v *Aligned) Next(n int, format yuv.Format) ([]*yuv.Frame, error) {
 	frames := make([]*yuv.Frame, n)
 	for i := range frames {
 		f, err := v.read1()
@@ -62,17 +59,17 @@ func (v *Video) Next(n int, format yuv.Format) ([]*yuv.Frame, error) {
 		if err := f.Validate(); err != nil {
 			return nil, fmt.Errorf("%v: %w", v, err)
 		}
-		if !baselayer.Covers(f.Format, format) {
+		if !Covers(f.Format, format) {
 			return nil, fmt.Errorf("%v is %dx%d, but the video is %dx%d; give one of the same size",
 				v, f.Format.Width, f.Format.Height, format.Width, format.Height)
 		}
-		frames[i] = baselayer.Convert(f, format)
+		frames[i] = Convert(f, format)
 	}
 	return frames, nil
 }
 
 // End checks that no frames are left.
-func (v *Video) End() error {
+func (v *Aligned) End() error {
 	_, err := v.Source.Read()
 	if errors.Is(err, io.EOF) {
 		return nil

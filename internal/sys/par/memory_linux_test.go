@@ -1,4 +1,4 @@
-package memory
+package par
 
 import (
 	"runtime/debug"
@@ -33,11 +33,11 @@ func FuzzGroupLimit(f *testing.F) {
 }
 
 func TestCheckAndFit(t *testing.T) {
-	if Check(1<<20) != nil || Check(1<<60) == nil {
-		t.Errorf("1 MB gives %v, and 2^60 bytes %v", Check(1<<20), Check(1<<60))
+	if CheckMemory(1<<20) != nil || CheckMemory(1<<60) == nil {
+		t.Errorf("1 MB gives %v, and 2^60 bytes %v", CheckMemory(1<<20), CheckMemory(1<<60))
 	}
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(35 << 20))
-	if some, huge := Fit(10<<20), Fit(1<<60); some != 3 || huge != 1 {
+	if some, huge := fit(10<<20), fit(1<<60); some != 3 || huge != 1 {
 		t.Errorf("%d of 10 MB fit in 35, and %d of 2^60 bytes", some, huge)
 	}
 }

@@ -24,12 +24,12 @@ type Timing struct {
 // bareTimeBase is what FFmpeg gives a stream that has no container, whose timestamps it makes up.
 var bareTimeBase = Ratio{1, 1200000}
 
-// surveyLogBytes holds the description of any input, after any number of tags and chapters that is likely.
-const surveyLogBytes = 4 << 20
+// probeLogBytes holds the description of any input, after any number of tags and chapters that is likely.
+const probeLogBytes = 4 << 20
 
-// Survey returns the video streams of an input, and their timing, without decoding them. It
+// Probe returns the video streams of an input, and their timing, without decoding them. It
 // stops when a stream has so many packets, unless that is 0, and sees only the start of a pipe.
-func (in Input) Survey(ctx context.Context, packets int) ([]Stream, error) {
+func (in Input) Probe(ctx context.Context, packets int) ([]Stream, error) {
 	var stdin io.Reader
 	var hasPacket atomic.Bool
 	if in.pipe != nil {
@@ -37,7 +37,7 @@ func (in Input) Survey(ctx context.Context, packets int) ([]Stream, error) {
 	}
 	// 0:V is every video stream but attached pictures. No packet waits for another stream's, or in a buffer.
 	output := []string{"-map", "0:V?", "-c", "copy", "-max_interleave_delta", "1", "-flush_packets", "1", "-f", "framecrc", "pipe:1"}
-	p, err := start(ctx, stdin, "level+verbose", surveyLogBytes, slices.Concat([]string{"-hide_banner", "-nostats"}, in.args, output))
+	p, err := start(ctx, stdin, "level+verbose", probeLogBytes, slices.Concat([]string{"-hide_banner", "-nostats"}, in.args, output))
 	if err != nil {
 		return nil, err
 	}

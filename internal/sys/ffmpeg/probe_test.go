@@ -84,21 +84,21 @@ func FuzzListing(f *testing.F) {
 	})
 }
 
-// A live source has sent a little, and sends the rest only when the survey is over.
+// A live source has sent a little, and sends the rest only when the probe is over.
 func TestALivePipeIsSurveyedAndThenReadWhole(t *testing.T) {
 	frames := func(n int) []byte { return bytes.Repeat([]byte("FRAME\n"+strings.Repeat("x", 64*64)), n) }
 	r, w := io.Pipe()
 	defer func() { _ = r.Close() }()
-	surveyed := make(chan struct{})
+	probed := make(chan struct{})
 	go func() {
 		_, _ = w.Write(append([]byte("YUV4MPEG2 W64 H64 F10:1 Cmono\n"), frames(60)...))
-		<-surveyed
+		<-probed
 		_, _ = w.Write(frames(5))
 		_ = w.Close()
 	}()
 	in := Pipe(r)
-	streams, err := in.Survey(t.Context(), 0)
-	close(surveyed)
+	streams, err := in.Probe(t.Context(), 0)
+	close(probed)
 	if errors.Is(err, ErrMissing) {
 		t.Skip(err)
 	}

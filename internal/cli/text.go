@@ -1,5 +1,4 @@
-// Package textfile reads text as editors, shells and spreadsheets save it.
-package textfile
+package cli
 
 import (
 	"bytes"
@@ -10,12 +9,12 @@ import (
 	"unicode/utf16"
 )
 
-// plain ends lines with \n, and drops byte-order marks and DOS's end-of-file mark.
-var plain = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "", "\x1a", "")
+// plainText ends lines with \n, and drops byte-order marks and DOS's end-of-file mark.
+var plainText = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\ufeff", "", "\x1a", "")
 
-// Read returns UTF-8 or UTF-16 text of at most so many MiB as UTF-8, with every
+// ReadText returns UTF-8 or UTF-16 text of at most so many MiB as UTF-8, with every
 // line end a \n.
-func Read(r io.Reader, mebibytes int) (string, error) {
+func ReadText(r io.Reader, mebibytes int) (string, error) {
 	data, err := io.ReadAll(io.LimitReader(r, int64(mebibytes)<<20+1))
 	if err != nil {
 		return "", err
@@ -23,11 +22,11 @@ func Read(r io.Reader, mebibytes int) (string, error) {
 	if len(data) > mebibytes<<20 {
 		return "", fmt.Errorf("the text is over %d MiB; check that it is the right file, or shorten it", mebibytes)
 	}
-	return plain.Replace(decode(data)), nil
+	return plainText.Replace(decodeText(data)), nil
 }
 
-// decode knows UTF-16 by its byte-order mark, or by a zero in its first character.
-func decode(data []byte) string {
+// decodeText knows UTF-16 by its byte-order mark, or by a zero in its first character.
+func decodeText(data []byte) string {
 	var order binary.ByteOrder
 	switch {
 	case len(data) < 2 || len(data)%2 != 0:

@@ -1,4 +1,4 @@
-package bitrate
+package cli
 
 import (
 	"math"
@@ -14,38 +14,38 @@ var spellings = map[string]float64{
 	"500 kbps": 500, "500\u00a0k": 500, "2 Mbits/sec": 2000, "64000bps": 64, "64000 bit/s": 64,
 }
 
-func TestSpellings(t *testing.T) {
+func TestBitRateSpellings(t *testing.T) {
 	for text, want := range spellings {
-		got, err := Parse(text)
+		got, err := ParseBitRate(text)
 		if err != nil || got != want {
 			t.Errorf("%q is %v kb/s, error %v; want %v", text, got, err, want)
 		}
 	}
 }
 
-func TestRefusals(t *testing.T) {
+func TestBitRateRefusals(t *testing.T) {
 	for text, cause := range map[string]string{
 		"500kB/s": "bytes", "2MB": "bytes", "500KBPS": "bytes", "60 kbytes/s": "bytes", "1,500": "comma", "1,5M": "comma",
 		"": "such as", "k": "such as", "1 500": "such as", "500kk": "such as", "500kHz": "such as", "2Mb/min": "such as",
 		strings.Repeat("9", 400) + "k": "range",
 	} {
-		got, err := Parse(text)
+		got, err := ParseBitRate(text)
 		if err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%.20q is %v kb/s, error %v; want %q", text, got, err, cause)
 		}
 	}
 }
 
-func FuzzParse(f *testing.F) {
+func FuzzParseBitRate(f *testing.F) {
 	for text := range spellings {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		kbps, err := Parse(text)
+		kbps, err := ParseBitRate(text)
 		if err != nil || math.IsNaN(kbps) || math.IsInf(kbps, 0) {
 			return
 		}
-		again, err := Parse(strconv.FormatFloat(kbps, 'f', -1, 64) + " kb/s")
+		again, err := ParseBitRate(strconv.FormatFloat(kbps, 'f', -1, 64) + " kb/s")
 		if err != nil || again != kbps {
 			t.Errorf("%q is %v kb/s, which reads back as %v, error %v", text, kbps, again, err)
 		}

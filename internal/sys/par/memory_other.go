@@ -1,5 +1,5 @@
 //go:build !linux
 
-package memory
+package par
 
 func systemLimit() int64 { return unknown }

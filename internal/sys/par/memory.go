@@ -1,6 +1,4 @@
-// Package memory tells whether work fits in what the process may use. Go cannot
-// recover from a failed allocation, so the question has to come first.
-package memory
+package par
 
 import (
 	"fmt"
@@ -14,17 +12,17 @@ var limit = sync.OnceValue(systemLimit)
 
 const unknown = math.MaxInt64
 
-// Check returns an error, which reads "needs about…", if so many bytes cannot be had.
-func Check(need int64) error {
+// CheckMemory returns an error, which reads "needs about…", if so many bytes cannot be had.
+func CheckMemory(need int64) error {
 	if need > limit() {
 		return fmt.Errorf("needs about %d MB of memory, and this process may use %d MB", need>>20, limit()>>20)
 	}
 	return nil
 }
 
-// Fit returns how many pieces of work of a size to have in hand at once, which is at
+// fit returns how many pieces of work of a size to have in hand at once, which is at
 // least one. It leaves a third for other programs, and heeds GOMEMLIMIT too.
-func Fit(need int64) int {
+func fit(need int64) int {
 	room := min(limit()/3*2, debug.SetMemoryLimit(-1))
 	return int(min(max(room/max(need, 1), 1), math.MaxInt32))
 }

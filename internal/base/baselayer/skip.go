@@ -1,4 +1,4 @@
-package align
+package baselayer
 
 import "github.com/wz-codec/wz/yuv"
 
