@@ -68,9 +68,9 @@ func (e *encoding) codeBase(ctx context.Context, h container.Header, source []*y
 	switch {
 	case e.coder != nil:
 	case e.options.Protect == ProtectStereo:
-		channel, total = e.stereoChannel(), e.policy.AfterCopies(h, total)
+		channel, total = e.stereoChannel(), e.channel.AfterCopies(h, total)
 	default:
-		total = e.policy.SingleBytes(h, total)
+		total = e.channel.SingleBytes(h, total)
 	}
 	room := total - (h.Size() - h.LayerCost())
 	if h.Stereo {
@@ -83,7 +83,7 @@ func (e *encoding) codeBase(ctx context.Context, h container.Header, source []*y
 	// A frame's packets are full, but for its last, which is half full on average.
 	room -= h.Frames * container.Overhead / 2
 	s.Bytes = max(room-room/h.PacketSize*container.Overhead, 1)
-	if e.coder == nil && e.policy.High > 0 {
+	if e.coder == nil && len(e.channel) > 0 {
 		return e.leaveRoomForParity(ctx, h, source, s, int64(max(budget, 1)))
 	}
 	return e.base.Encode(ctx, source, s)
@@ -101,7 +101,7 @@ func (e *encoding) leaveRoomForParity(ctx context.Context, h container.Header, s
 		}
 		g := container.GOF{Header: h, Base: coded.Frames}
 		g.Header.Params = coded.Params
-		e.policy.Single(&g, 0)
+		e.channel.Single(&g, 0)
 		size := int64(g.Size())
 		if miss := max(overrunWeight*(size-budget), budget-size); best == nil || miss < least {
 			best, least = coded, miss
@@ -115,5 +115,5 @@ func (e *encoding) leaveRoomForParity(ctx context.Context, h container.Header, s
 }
 
 func (e *encoding) stereoChannel() *stereo.Channel {
-	return &stereo.Channel{Low: e.policy.Low, High: e.policy.High}
+	return &stereo.Channel{Low: e.options.Loss, High: e.options.LossUpTo}
 }

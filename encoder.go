@@ -9,6 +9,7 @@ import (
 
 	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/internal/container/protect"
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/enhance/gof"
@@ -19,7 +20,7 @@ import (
 // An Encoder turns video into a .wz stream.
 type Encoder struct {
 	options    Options
-	protection container.Protection
+	protection layout.Protection
 	pool       *par.Pool
 }
 
@@ -33,7 +34,7 @@ func NewEncoder(o Options) (*Encoder, error) {
 	if spec == ProtectStereo { // which differs only in the base layer's parity
 		spec = ProtectRS
 	}
-	protection, err := container.ParseProtection(string(spec))
+	protection, err := layout.ParseProtection(string(spec))
 	if err != nil {
 		return nil, err
 	}
@@ -43,12 +44,12 @@ func NewEncoder(o Options) (*Encoder, error) {
 // An encoding is the state of one call of Encode.
 type encoding struct {
 	*Encoder
-	base   baselayer.Encoder
-	coder  enhance.Coder
-	policy protect.Policy
-	rates  rateControl
-	out    *container.Writer
-	report *Report
+	base    baselayer.Encoder
+	coder   enhance.Coder
+	channel protect.Channel
+	rates   rateControl
+	out     *container.Writer
+	report  *Report
 }
 
 // Encode codes src to w, with one Write for each packet. It works on several
@@ -76,7 +77,7 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 	if o.Right != nil && !sameRate(o.Right.Header().Rate, h.View().Rate) {
 		run.report.Warnings = append(run.report.Warnings, fmt.Sprintf("the right view has %v frames/s, and is coded at the left's %v", o.Right.Header().Rate, h.View().Rate))
 	}
-	run.policy = protect.Policy{Low: o.Loss, High: o.LossUpTo, Scheme: h.Scheme}
+	run.channel = protect.Uniform(o.Loss, o.LossUpTo)
 	if o.Base == nil {
 		if err := run.chooseBaseEncoder(ctx); err != nil {
 			return nil, err
@@ -226,7 +227,7 @@ func (e *encoding) encodeGOF(ctx context.Context, in rawGOF, b budget) (_ *coded
 	}
 	enhanced := &gof.Encoded{Frames: base}
 	if e.coder == nil {
-		e.policy.Single(g, b.base)
+		e.channel.Single(g, b.base)
 	} else if enhanced, err = e.enhance(ctx, g, source, base, b.enhancement); err != nil {
 		return nil, err
 	}
@@ -271,7 +272,7 @@ func (e *encoding) enhance(ctx context.Context, g *container.GOF, source, base [
 			return baselayer.Damaged(&baselayer.GOF{Params: h.Params, Frames: g.Base, Stereo: h.Stereo}, h.Video.Format, loss, seed)
 		},
 	}
-	plan := e.policy.Plan(g, enhance.Curve(h), budget)
+	plan := e.channel.Plan(g, enhance.Curve(h), budget)
 	plan.Brief(&job)
 	enhanced, err := e.coder.Encode(ctx, job)
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/container/extract"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/yuv"
@@ -32,7 +33,7 @@ const goldenFrames = 5
 func recipes() map[string]recipe {
 	all := smallRecipes()
 	addFullGOFs(all)
-	for _, name := range container.SchemeNames {
+	for _, name := range layout.SchemeNames {
 		// These have lost packets, so that their hashes depend on the parity.
 		o := wz.Options{Code: wz.CodeFGS, Loss: 0.25, Protect: wz.Protection(name), PacketSize: 100, Step: 12, GOF: 5}
 		all["protect-"+name] = recipe{options: o, channel: channel.Loss(0.1, 2)}

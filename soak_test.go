@@ -12,6 +12,7 @@ import (
 
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -34,7 +35,7 @@ type specimen struct {
 
 func specimens(t testing.TB) (all []specimen) {
 	c := newClip(yuv.Format{Width: 32, Height: 32, Depth: 8}, soakFrames)
-	packed := container.SchemeNames[container.LT+1:]
+	packed := layout.SchemeNames[layout.LT+1:]
 	for i, o := range []wz.Options{
 		{Code: wz.CodeNone}, {Code: wz.CodeFGS}, {Code: wz.CodeLDPC}, {Code: wz.CodeRaptor},
 		{Code: wz.CodeFGS, Preset: wz.PresetRealtime}, {Code: wz.CodeLDPC, Preset: wz.PresetRealtime},

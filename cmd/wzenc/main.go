@@ -13,7 +13,7 @@ import (
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/cli/input"
-	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -55,7 +55,7 @@ reads. - is standard input or output. Rates are in kb/s, or have a unit:
 	set.StringVar(&f.right, "right", "", "code two views: IN is the left, and this `file` the right")
 	set.IntVar(&o.Layers, "layers", 0, "`N` enhancement layers, 1 to 8 (default 4, or 2 with --preset realtime)")
 	set.Var(cli.ProbabilityRange(&o.Loss, &o.LossUpTo), "loss", "protect the whole stream for this `share` of lost packets, as in 10%, or a range, as in 0-30%")
-	set.StringVar((*string)(&o.Protect), "protect", "", "with --loss, the packet code's `name`, or name:key=value: "+strings.Join(container.SchemeNames, ", ")+", or with --right, stereo (default re-rs)")
+	set.StringVar((*string)(&o.Protect), "protect", "", "with --loss, the packet code's `name`, or name:key=value: "+strings.Join(layout.SchemeNames, ", ")+", or with --right, stereo (default re-rs)")
 	set.IntVar(&o.PacketSize, "packet-size", 0, "greatest packet size in `bytes`, 64 to 16384 (default 1200)")
 	set.BoolVar(&f.json, "json", false, "give the summary as JSON")
 	return cmd

@@ -18,7 +18,7 @@ import (
 
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/cli/clitest"
-	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 )
 
 // small is a comparison of a few milliseconds a job.
@@ -153,7 +153,7 @@ func TestEveryProtectionIsRanked(t *testing.T) {
 	clitest.Folder(t, nil)
 	succeed(t, "compare clip.y4m -o out --schemes fgs+all --rates none --losses 10% --trials 1 --packet-size 200 --frames 2")
 	report := string(clitest.Read(t, "out/report.md"))
-	for _, name := range container.SchemeNames {
+	for _, name := range layout.SchemeNames {
 		if !strings.Contains(report, ". FGS+"+name+" |") {
 			t.Errorf("%s has no rank", name)
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/lab/report"
 )
@@ -78,10 +79,10 @@ func (in *inspection) read(r *container.Reader) error {
 			First: h.First / h.Views(), Frames: h.Frames / h.Views(), Bytes: g.Sizes(),
 			HeaderCopies: h.Repeats + 1, BaseParity: h.BaseParity, Shares: h.Shares, Sources: h.Sources,
 		}
-		if h.ViewParity != [container.ViewLayers]int{} {
+		if h.ViewParity != [layout.ViewLayers]int{} {
 			in.Protection, size.ViewParity = string(wz.ProtectStereo), slices.Clone(h.ViewParity[:])
 		} else if h.Packed() {
-			for _, l := range g.Packing().Layers {
+			for _, l := range g.Layout().PackedLayers() {
 				size.Symbols, size.Parity = append(size.Symbols, l.Source), append(size.Parity, l.Parity)
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 )
 
 // baseHeaderRepeats lets the slices of a base layer be used when the packet with
@@ -20,7 +21,7 @@ const baseHeaderRepeats = 2
 // varint length: the control data if this is the first rateless layer, and the units.
 func Split(g *container.GOF) ([][]byte, error) {
 	base := container.GOF{Header: g.Header, Base: g.Base}
-	base.Header.Layers, base.Header.Protection = 0, container.Protection{Repeats: baseHeaderRepeats}
+	base.Header.Layers, base.Header.Protection = 0, layout.Protection{Repeats: baseHeaderRepeats}
 	b, err := marshal(&base)
 	blocks := [][]byte{b}
 	for l, units := range g.Layers {
@@ -44,16 +45,16 @@ func Join(blocks [][]byte) (*container.GOF, error) {
 		return nil, err
 	}
 	h := &g.Header
-	h.Layers, h.Protection, g.Layers = len(blocks)-1, container.Protection{}, nil
+	h.Layers, h.Protection, g.Layers = len(blocks)-1, layout.Protection{}, nil
 	for l, block := range blocks[1:] {
 		units := make([][]byte, h.Units())
 		if !h.Rateless {
 			copy(units, splitStrings(block, len(units)))
-		} else if units = splitStrings(block, container.MaxPackets); l == 0 && len(units) > 0 {
+		} else if units = splitStrings(block, layout.MaxPackets); l == 0 && len(units) > 0 {
 			g.Control, units = units[0], units[1:]
 		}
 		for i, unit := range units {
-			if h.Rateless && len(unit) > h.Payload() {
+			if h.Rateless && len(unit) > h.PacketSize-container.Overhead {
 				units[i] = nil
 			}
 		}

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/internal/enhance"
 )
 
@@ -54,7 +54,7 @@ func (n number) Set(text string) error {
 var choices = map[string][]string{
 	"code":         enhance.Codes,
 	"preset":       enhance.Presets,
-	"protect":      append([]string{string(wz.ProtectStereo)}, container.SchemeNames...),
+	"protect":      append([]string{string(wz.ProtectStereo)}, layout.SchemeNames...),
 	"base-encoder": {string(wz.BaseAuto), string(wz.BaseBuiltin), string(wz.BaseX264)},
 	"size":         {"qcif", "sif", "cif", "4cif", "720p", "1080p", "2160p"},
 	"pix-fmt":      {"yuv420p", "yuv422p", "yuv444p", "yuv411p", "gray", "yuv420p10le", "yuv422p10le", "yuv444p10le", "yv12", "nv12", "nv21", "yuyv", "uyvy"},

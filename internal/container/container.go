@@ -5,18 +5,35 @@
 // each frame. An enhancement layer has one for the whole GOF, or one for each
 // frame. Each unit starts a new packet.
 //
-// A Writer adds the Protection that a header asks for, and a Reader uses it up, so
-// that neither's caller sees parity.
+// A Writer adds the protection that a header asks for, and a Reader uses it up, so
+// that neither's caller sees parity. Package layout does that for them, and package
+// protect decides how much there is to be.
 package container
 
-import "errors"
+import (
+	"github.com/wz-codec/wz/internal/container/layout"
+	"github.com/wz-codec/wz/internal/container/packet"
+)
+
+// Version is the version of the container.
+const Version = packet.Version
+
+// Bounds on the size of a packet, overhead included.
+const (
+	MinPacketSize = 64
+	MaxPacketSize = packet.MaxSize
+)
+
+// Overhead is the bytes that a packet adds to its payload. From fragment 128 of
+// a unit it is one more, and so on as the varint grows.
+const Overhead = packet.Overhead
 
 // Errors that a Reader wraps.
 var (
 	// ErrInvalid means that the input is not a .wz stream, or is a broken one.
-	ErrInvalid = errors.New("invalid stream")
+	ErrInvalid = packet.ErrInvalid
 	// ErrUnsupported means that the stream is too new, or beyond a limit.
-	ErrUnsupported = errors.New("unsupported stream")
+	ErrUnsupported = packet.ErrUnsupported
 )
 
 // A Slot is a unit's place in its GOF.
@@ -24,6 +41,8 @@ type Slot struct {
 	Layer int // 0 is the base layer
 	Index int // the frame, or 0 if the unit serves the whole GOF
 }
+
+func slotOf(p packet.Packet) Slot { return Slot{Layer: p.Kind - packet.KindBase, Index: p.Unit} }
 
 // A Unit is what has arrived of one frame's base layer, or of a part of an
 // enhancement layer.
@@ -77,4 +96,12 @@ func (g *GOF) unit(s Slot) Unit {
 		return Unit{Slot: s, Packets: g.Layers[s.Layer-1], Control: g.Control}
 	}
 	return Unit{Slot: s, Data: g.Layers[s.Layer-1][s.Index]}
+}
+
+// Layout returns the GOF as its protection sees it, with its source measured. They share their units.
+func (g *GOF) Layout() *layout.GOF {
+	l := g.Header.layout()
+	l.Base, l.Units, l.Control = g.Base, g.Layers, g.Control
+	l.Measure()
+	return l
 }

@@ -4,6 +4,9 @@ import (
 	"bytes"
 	"cmp"
 	"slices"
+
+	"github.com/wz-codec/wz/internal/container/layout"
+	"github.com/wz-codec/wz/internal/container/packet"
 )
 
 // maxStrayBytes bounds the packets that are held in the hope of a header.
@@ -20,10 +23,10 @@ type strays struct {
 }
 
 func (s *strays) add(p arrival) bool {
-	if s.bytes+strayCost+len(p.payload) > maxStrayBytes {
+	if s.bytes+strayCost+len(p.Payload) > maxStrayBytes {
 		return false
 	}
-	s.packets, s.bytes = append(s.packets, p), s.bytes+strayCost+len(p.payload)
+	s.packets, s.bytes = append(s.packets, p), s.bytes+strayCost+len(p.Payload)
 	return true
 }
 
@@ -33,32 +36,28 @@ func (s *strays) take(match func(gofID) bool) (taken []arrival) {
 		if !match(p.id) {
 			return false
 		}
-		taken, s.bytes = append(taken, p), s.bytes-strayCost-len(p.payload)
+		taken, s.bytes = append(taken, p), s.bytes-strayCost-len(p.Payload)
 		return true
 	})
 	return taken
 }
 
-// unpack turns the base symbols of the GOFs that match into the base packets that they hold.
-func (s *strays) unpack(match func(gofID) bool) {
+// salvage turns the packets of the GOFs that match into those that can be read with no header.
+func (s *strays) salvage(like *Header, match func(gofID) bool) {
 	for _, p := range s.take(match) {
-		records, _ := parseRecords(p.payload)
-		if p.kind != kindSymbol {
-			records = []packet{p.packet}
-		}
-		for _, record := range records {
-			record.tag = p.tag
-			s.add(arrival{record, p.id})
+		for _, plain := range like.Salvage(p.Packet) {
+			plain.Tag = p.Tag
+			s.add(arrival{plain, p.id})
 		}
 	}
 }
 
-// survey looks at the strays from 1 to limit tags away from a GOF, in a direction
+// extent looks at the strays from 1 to limit tags away from a GOF, in a direction
 // of 1 or -1. It returns the nearest and farthest distance, or zeros, and the
 // number of frames that they show a GOF to have at least.
-func (s *strays) survey(from gofID, direction, limit int) (nearest, farthest, frames int) {
+func (s *strays) extent(from gofID, direction, limit int) (nearest, farthest, frames int) {
 	for _, p := range s.packets {
-		d := int(int16(p.tag-from.tag)) * direction
+		d := int(int16(p.Tag-from.tag)) * direction
 		if p.id.epoch != from.epoch || d < 1 || d > limit {
 			continue
 		}
@@ -66,8 +65,8 @@ func (s *strays) survey(from gofID, direction, limit int) (nearest, farthest, fr
 			nearest = d
 		}
 		farthest, frames = max(farthest, d), max(frames, 1)
-		if p.kind == kindBase {
-			frames = max(frames, p.unit+1)
+		if p.Kind == packet.KindBase {
+			frames = max(frames, p.Unit+1)
 		}
 	}
 	return nearest, farthest, frames
@@ -78,25 +77,25 @@ func (s *strays) survey(from gofID, direction, limit int) (nearest, farthest, fr
 // It relies on every GOF of a stream but the last having the same length.
 func (r *Reader) guess(next *Header, id gofID) (*Header, gofID) {
 	before := r.header
-	if like := cmp.Or(before, next); like != nil && like.Packed() && like.Erasure().Systematic() {
-		r.strays.unpack(func(s gofID) bool { return next == nil || !id.precedes(s, 0) })
+	if like := cmp.Or(before, next); like != nil {
+		r.strays.salvage(like, func(s gofID) bool { return next == nil || !id.precedes(s, 0) })
 	}
 	if skipped := int(id.tag - r.id.tag - 1); next != nil && r.continues(next, id) {
-		d, _, _ := r.strays.survey(r.id, 1, skipped)
+		d, _, _ := r.strays.extent(r.id, 1, skipped)
 		if d == 0 || next.First-before.First != (skipped+1)*before.Frames {
 			return nil, id
 		}
 		return before.neighbour(d*before.Frames, before.Frames, true), r.id.plus(d)
 	}
 	if before != nil && !before.Closes {
-		if d, last, frames := r.strays.survey(r.id, 1, tagWindow); d > 0 && d < last {
+		if d, last, frames := r.strays.extent(r.id, 1, tagWindow); d > 0 && d < last {
 			return before.neighbour(d*before.Frames, before.Frames, true), r.id.plus(d)
 		} else if d > 0 {
 			return before.neighbour(d*before.Frames, min(frames, before.Frames), frames == before.Frames), r.id.plus(d)
 		}
 	}
 	if next != nil && !next.Opens {
-		_, d, frames := r.strays.survey(id, -1, tagWindow)
+		_, d, frames := r.strays.extent(id, -1, tagWindow)
 		if frames = max(frames+frames%next.Views(), next.Frames); d > 0 && d*frames <= next.First {
 			h := next.neighbour(-d*frames, frames, !next.Closes || d*frames == next.First)
 			if h.Validate() == nil {
@@ -115,9 +114,9 @@ func (id gofID) plus(n int) gofID { return gofID{id.epoch, id.tag + uint16(n)} }
 func (h *Header) neighbour(offset, frames int, sure bool) *Header {
 	n := *h
 	frames += frames % h.Views()
-	n.First, n.Frames, n.Protection, n.census = h.First+offset, frames, Protection{}, census{}
+	n.First, n.Frames, n.Protection = h.First+offset, frames, layout.Protection{}
 	n.Opens, n.Closes, n.Excerpt = n.First == 0, false, false
-	if !sure || h.coded() {
+	if !sure || h.Coded() {
 		n.Layers = 0
 	}
 	n.present = bytes.Repeat([]byte{0xff}, n.presentSize())

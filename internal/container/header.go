@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/wz-codec/wz/internal/container/layout"
+	"github.com/wz-codec/wz/internal/container/packet"
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -35,10 +37,9 @@ type Header struct {
 
 	Params [][]byte // the base layer's SPS and PPS
 
-	Protection
+	layout.Protection
 
-	present []byte // a bit for each enhancement unit: whether it has any packets
-	census  census
+	present []byte // a bit for each enhancement Unit: whether it has any packets
 }
 
 // Units returns the number of units in each enhancement layer.
@@ -49,7 +50,21 @@ func (h *Header) Units() int {
 	return 1
 }
 
-// Budget returns the GOF's share of a rate in kb/s, in bytes.
+// layout returns what a GOF's protection needs to know of its header.
+func (h *Header) layout() *layout.GOF {
+	return &layout.GOF{
+		Protection: h.Protection, Frames: h.Frames, Layers: h.Layers, PacketSize: h.PacketSize,
+		ExternalBase: h.ExternalBase, Rateless: h.Rateless, Stereo: h.Stereo,
+	}
+}
+
+// Coded reports whether the GOF's packets are read all together, and not unit by unit.
+func (h *Header) Coded() bool { return h.layout().Coded() }
+
+// SliceRoom returns the size of the longest base slice that takes one packet.
+func (h *Header) SliceRoom() int { return h.layout().SliceRoom() }
+
+// Budget returns the GOF's part of a rate in kb/s, in bytes.
 func (h *Header) Budget(kbps float64) int {
 	return int(min(kbps*125*h.Video.Rate.Seconds(h.Frames), math.MaxInt32))
 }
@@ -111,9 +126,9 @@ func (h *Header) sent(s Slot) bool {
 func (h *Header) UnitSize(n int) int {
 	size := n
 	for first, next := 0, 0x80; n > 0; first, next = next, next<<7 {
-		room := h.PacketSize - overhead(first)
+		room := h.PacketSize - packet.OverheadAt(first)
 		packets := min((n+room-1)/room, next-first)
-		size += packets * overhead(first)
+		size += packets * packet.OverheadAt(first)
 		n -= packets * room
 	}
 	return size
@@ -122,7 +137,7 @@ func (h *Header) UnitSize(n int) int {
 // room returns the most bytes that the GOF can sensibly have.
 func (h *Header) room() int64 {
 	room := maxExpansion*int64(h.Frames)*int64(h.Video.Format.Samples()) + unitSlack*int64(h.Frames+h.Layers*h.Units())
-	if h.coded() {
+	if h.Coded() {
 		room *= maxRedundancy
 	}
 	return room

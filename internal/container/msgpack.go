@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/wz-codec/wz/internal/container/packet"
 )
 
 // On the wire a Header is one msgpack array:
@@ -34,9 +36,9 @@ func (h *Header) integers(flags *int) []*int {
 }
 
 func (h *Header) marshal() []byte {
-	flags, protection := 0, h.marshalProtection()
+	flags, protection := 0, h.layout().Marshal()
 	for i, set := range h.flags(new(protection != nil)) {
-		flags |= flag(*set, 1<<i)
+		flags |= packet.Flag(*set, 1<<i)
 	}
 	present := make([]byte, h.presentSize())
 	copy(present, h.present)
@@ -80,17 +82,17 @@ func parseHeader(data []byte) (*Header, error) {
 	if len(h.present) != h.presentSize() {
 		return nil, fmt.Errorf("%w: a GOF header lists its units in %d bytes, not %d", ErrInvalid, len(h.present), h.presentSize())
 	}
-	if !protected && !h.coded() {
+	if !protected && !h.Coded() {
 		return h, nil
 	}
 	if !protected || len(h.Params) == 0 {
 		return nil, fmt.Errorf("%w: a GOF header does not describe its protection", ErrInvalid)
 	}
-	protection := h.Params[0]
-	h.Params = h.Params[1:]
-	if err := h.parseProtection(protection); err != nil {
+	l := h.layout()
+	if err := l.Unmarshal(h.Params[0]); err != nil {
 		return nil, err
 	}
+	h.Protection, h.Params = l.Protection, h.Params[1:]
 	return h, nil
 }
 

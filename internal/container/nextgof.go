@@ -3,6 +3,8 @@ package container
 import (
 	"io"
 	"slices"
+
+	"github.com/wz-codec/wz/internal/container/packet"
 )
 
 const (
@@ -61,7 +63,7 @@ func (r *Reader) findHeader() (*Header, gofID, error) {
 		}
 		var tried []gofID
 		for _, p := range r.queue {
-			if p.kind != kindHeader || p.fragment != 0 || slices.Contains(tried, p.id) {
+			if p.Kind != packet.KindHeader || p.Fragment != 0 || slices.Contains(tried, p.id) {
 				continue
 			}
 			tried = append(tried, p.id)
@@ -86,16 +88,16 @@ func (r *Reader) findHeader() (*Header, gofID, error) {
 
 // headerOf returns a GOF's header if all of it is in the queue, otherwise nil.
 func (r *Reader) headerOf(id gofID) (*Header, error) {
-	var a assembly
+	var a packet.Assembly
 	for _, p := range r.queue {
-		if p.id == id && p.kind == kindHeader {
-			a.add(p.packet)
+		if p.id == id && p.Kind == packet.KindHeader {
+			a.Add(p.Packet)
 		}
 	}
-	if !a.complete() {
+	if !a.Complete() {
 		return nil, nil
 	}
-	return parseHeader(a.prefix())
+	return parseHeader(a.Prefix())
 }
 
 // expected reports whether no other GOF can be due before this one.
@@ -113,8 +115,8 @@ func (r *Reader) played(tag uint16) bool {
 
 // startsOver reports whether p is the stream's first packet again, too late to
 // be a duplicate, or after the end of the stream.
-func (r *Reader) startsOver(p packet) bool {
-	if r.header == nil || p.tag != r.opening || p.kind != kindHeader || p.fragment != 0 || p.unit != 0 {
+func (r *Reader) startsOver(p packet.Packet) bool {
+	if r.header == nil || p.Tag != r.opening || p.Kind != packet.KindHeader || p.Fragment != 0 || p.Unit != 0 {
 		return false
 	}
 	if r.header.Closes && len(r.due) == 0 && r.epoch == r.id.epoch {
@@ -138,7 +140,7 @@ func (r *Reader) echo(h *Header, id gofID) bool {
 	}
 	missing = min(missing, reorderWindow/2)
 	for _, p := range r.queue {
-		if p.id == id && p.kind != kindHeader {
+		if p.id == id && p.Kind != packet.KindHeader {
 			missing--
 		}
 	}
@@ -146,7 +148,7 @@ func (r *Reader) echo(h *Header, id gofID) bool {
 }
 
 func (r *Reader) abandon(p arrival) {
-	if !r.played(p.tag) && !r.strays.add(p) {
+	if !r.played(p.Tag) && !r.strays.add(p) {
 		r.damage.Orphans++
 	}
 }
@@ -156,7 +158,7 @@ func (r *Reader) abandon(p arrival) {
 func (r *Reader) abandonBefore(id gofID) {
 	reached := false
 	r.queue = slices.DeleteFunc(r.queue, func(p arrival) bool {
-		reached = reached || p.id == id && p.kind == kindHeader
+		reached = reached || p.id == id && p.Kind == packet.KindHeader
 		passed := !reached && !id.precedes(p.id, 0)
 		if passed {
 			r.abandon(p)
@@ -187,7 +189,7 @@ func (r *Reader) open(h *Header, id gofID) (_ *Header, lost int, _ error) {
 
 	r.header, r.id, r.slots, r.due, r.room = h, id, h.Slots(), map[Slot]bool{}, h.room()
 	for _, s := range r.slots {
-		if h.sent(s) || h.coded() {
+		if h.sent(s) || h.Coded() {
 			r.due[s] = true
 		}
 	}

@@ -2,6 +2,7 @@ package container
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -12,28 +13,30 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz/internal/coding/fec"
+	"github.com/wz-codec/wz/internal/container/layout"
+	"github.com/wz-codec/wz/internal/container/packet"
 )
 
 // protectedStream has so much parity that it repairs the loss of a tenth of its packets.
 func protectedStream(rng *rand.Rand, count int) []*GOF {
 	gofs := randomStream(rng, count)
-	scheme, rateless := Scheme(1+rng.IntN(2)), rng.IntN(3) == 0
+	scheme, rateless := layout.Scheme(1+rng.IntN(2)), rng.IntN(3) == 0
 	if rng.IntN(2) == 0 {
-		scheme = Scheme(1 + rng.IntN(len(SchemeNames)-1))
+		scheme = layout.Scheme(1 + rng.IntN(len(layout.SchemeNames)-1))
 	}
 	for _, g := range gofs {
 		h := &g.Header
-		h.Protection = Protection{Scheme: scheme, Repeats: 7, BaseParity: 40}
+		h.Protection = layout.Protection{Scheme: scheme, Repeats: 7, BaseParity: 40}
 		if h.Rateless = rateless && !h.Framewise; h.Rateless && h.Layers > 0 {
 			g.Control, h.ControlParity = randomBytes(rng, 1+rng.IntN(500)), 30
 			for l := range g.Layers {
-				g.Layers[l] = slices.Collect(slices.Chunk(randomBytes(rng, 1+rng.IntN(900)), h.Payload()))
+				g.Layers[l] = slices.Collect(slices.Chunk(randomBytes(rng, 1+rng.IntN(900)), h.PacketSize-Overhead))
 			}
 		} else if h.Packed() {
 			h.LayerParity = slices.Repeat([]int{40}, h.Layers)
 		} else if h.Layers > 0 {
 			for l := range g.Layers {
-				h.Sources = append(h.Sources, 9+len(g.Joined(l))/(h.Payload()/h.Layers))
+				h.Sources = append(h.Sources, 9+g.Layout().LayerBytes()[l]/((h.PacketSize-Overhead)/h.Layers))
 			}
 			h.Shares = 2*slices.Max(h.Sources) + 30
 			for l := range h.Sources {
@@ -57,13 +60,13 @@ func repairs(t *testing.T, want []*GOF, rng *rand.Rand) error {
 	var arrived packetList
 	size, lost := 0, 0
 	for _, b := range write(t, want) {
-		p, _ := parsePacket(b)
+		p, _ := packet.Parse(b)
 		if size += len(b); len(b) > want[0].Header.PacketSize {
 			return errors.New("a packet is too long")
 		}
-		if rateless := p.kind > kindBase && p.kind <= lastLayerKind; rng.IntN(10) != 0 || rateless {
+		if rateless := p.Kind > packet.KindBase && p.Kind <= packet.KindLastLayer; rng.IntN(10) != 0 || rateless {
 			arrived = append(arrived, b)
-		} else if p.kind != kindHeader {
+		} else if p.Kind != packet.KindHeader {
 			lost++
 		}
 	}
@@ -97,10 +100,10 @@ func TestProtectedFileJoinedToItself(t *testing.T) {
 }
 
 func TestPacketNumbers(t *testing.T) {
-	for n := 0; n < MaxPackets; n += 1 + n/7 {
-		b := numberedPacket(kindShare, n, nil).appendTo(nil)
-		if p, _ := parsePacket(b); p.number() != n || len(b) != Overhead {
-			t.Errorf("packet %d became %d, in %d bytes", n, p.number(), len(b))
+	for n := 0; n < layout.MaxPackets; n += 1 + n/7 {
+		b := packet.Numbered(packet.KindShare, n, nil).AppendTo(nil)
+		if p, _ := packet.Parse(b); p.Number() != n || len(b) != Overhead {
+			t.Errorf("packet %d became %d, in %d bytes", n, p.Number(), len(b))
 		}
 	}
 }
@@ -109,7 +112,7 @@ func TestPacketNumbers(t *testing.T) {
 func packedGOF(t *testing.T, spec string) *GOF {
 	rng := rand.New(rand.NewPCG(5, 0))
 	h := randomStream(rng, 1)[0].Header
-	protection, err := ParseProtection(spec)
+	protection, err := layout.ParseProtection(spec)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -125,7 +128,7 @@ func packedGOF(t *testing.T, spec string) *GOF {
 
 // Symbols are lost, doubled and cut short, with sound checksums.
 func TestPackedSchemesGiveBackOnlyWhatWasSent(t *testing.T) {
-	for _, name := range SchemeNames[LT+1:] {
+	for _, name := range layout.SchemeNames[layout.LT+1:] {
 		if strings.HasSuffix(name, "-lt") {
 			name += ":c=0.1:symbols=1"
 		}
@@ -134,12 +137,12 @@ func TestPackedSchemesGiveBackOnlyWhatWasSent(t *testing.T) {
 		for seed := range uint64(30) {
 			rng, arrived := rand.New(rand.NewPCG(seed, 2)), packetList{sent[0], sent[1]}
 			for _, b := range sent[2:] {
-				switch p, _ := parsePacket(b); {
-				case p.kind == kindHeader || rng.IntN(50) >= int(seed):
+				switch p, _ := packet.Parse(b); {
+				case p.Kind == packet.KindHeader || rng.IntN(50) >= int(seed):
 					arrived = append(arrived, b, b)
 				case rng.IntN(2) == 0:
-					p.payload = p.payload[:len(p.payload)-1]
-					arrived = append(arrived, p.appendTo(nil))
+					p.Payload = p.Payload[:len(p.Payload)-1]
+					arrived = append(arrived, p.AppendTo(nil))
 				}
 			}
 			got, damage, err := read(arrived...)
@@ -158,7 +161,7 @@ func TestPackedSchemesGiveBackOnlyWhatWasSent(t *testing.T) {
 			if !bytes.HasPrefix(want.Layers[0][0], g.Layers[0][0]) || !bytes.HasPrefix(want.Layers[1][0], g.Layers[1][0]) || whole != (damage.Units == 0) {
 				t.Errorf("%s, seed %d: a layer changed, or %+v is wrong", name, seed, damage)
 			}
-			partial += flag(!whole && len(slices.Concat(g.Base...)) > 0, 1)
+			partial += packet.Flag(!whole && len(slices.Concat(g.Base...)) > 0, 1)
 		}
 		if partial == 0 {
 			t.Errorf("%s never gave a part of a GOF", name)
@@ -175,10 +178,10 @@ func TestPackedBaseOutlivesItsHeader(t *testing.T) {
 			want = append(want, g)
 		}
 		sent := write(t, want)
-		first, _ := parsePacket(sent[0])
+		first, _ := packet.Parse(sent[0])
 		got, damage, err := read(slices.DeleteFunc(sent, func(b []byte) bool {
-			p, _ := parsePacket(b)
-			return p.kind == kindHeader && p.tag == first.tag+uint16(headless)
+			p, _ := packet.Parse(b)
+			return p.Kind == packet.KindHeader && p.Tag == first.Tag+uint16(headless)
 		})...)
 		if err != nil || len(got) != 3 || damage.Guessed != 1 || !slices.EqualFunc(got, want, func(a, b *GOF) bool { return reflect.DeepEqual(a.Base, b.Base) }) {
 			t.Errorf("GOF %d has no header: %d GOFs, %+v, error %v", headless, len(got), damage, err)
@@ -187,24 +190,24 @@ func TestPackedBaseOutlivesItsHeader(t *testing.T) {
 }
 
 func TestPackedRoles(t *testing.T) {
-	for spec, want := range map[string]func(Packing) (base, enhancement int){
-		"re-rs":      func(p Packing) (int, int) { return p.Layers[0].Source, fec.Total(p.Layers[1:]).Sent() },
-		"window-lt":  func(p Packing) (int, int) { return p.Layers[0].Sent(), fec.Total(p.Layers[1:]).Sent() },
-		"eep-lt:c=1": func(p Packing) (int, int) { return 0, fec.Total(p.Layers).Sent() },
+	for spec, want := range map[string]func([]fec.Layer) (base, enhancement int){
+		"re-rs":      func(p []fec.Layer) (int, int) { return p[0].Source, fec.Total(p[1:]).Sent() },
+		"window-lt":  func(p []fec.Layer) (int, int) { return p[0].Sent(), fec.Total(p[1:]).Sent() },
+		"eep-lt:c=1": func(p []fec.Layer) (int, int) { return 0, fec.Total(p).Sent() },
 	} {
 		g, counts := packedGOF(t, spec), map[Role]int{}
 		for _, b := range write(t, []*GOF{g}) {
 			l, _ := LabelOf(b)
 			counts[l.Role]++
 		}
-		if base, enhancement := want(g.Packing()); counts[RoleBase] != base || counts[RoleEnhancement] != enhancement {
-			t.Errorf("%s: %v for %v", spec, counts, g.Packing())
+		if base, enhancement := want(g.Layout().PackedLayers()); counts[RoleBase] != base || counts[RoleEnhancement] != enhancement {
+			t.Errorf("%s: %v for %v", spec, counts, g.Layout().PackedLayers())
 		}
 	}
 }
 
 func TestUnknownSettingsAreRefusedByName(t *testing.T) {
-	h := packedGOF(t, "re-rs:aware=no").described()
+	h := described(packedGOF(t, "re-rs:aware=no"))
 	if again, err := parseHeader(h.marshal()); err != nil || again.Spec() != "re-rs:aware=no" {
 		t.Fatal(again, err)
 	}
@@ -216,11 +219,20 @@ func TestUnknownSettingsAreRefusedByName(t *testing.T) {
 }
 
 func TestAFewBytesCannotDemandAHugeCode(t *testing.T) {
-	h := packedGOF(t, "duplicate-lt:ef=32:rf=8").described()
-	h.PacketSize, h.census.width, h.census.symbols = MaxPacketSize, 16000, MaxPackets-100
+	h := described(packedGOF(t, "duplicate-lt:ef=32:rf=8"))
+	h.PacketSize = MaxPacketSize
+	var forged []byte // the symbol size, base parity and base symbols, then each layer's bytes and parity
+	for _, v := range []int{int(h.Scheme), h.Repeats, 16000, 6, layout.MaxPackets - 100, 1500, 2000, 4, 4} {
+		forged = binary.AppendUvarint(forged, uint64(v))
+	}
+	l := h.layout()
+	if err := l.Unmarshal(append(forged, h.Settings...)); err != nil {
+		t.Fatal(err)
+	}
+	h.Protection = l.Protection
 	var data []byte
-	for _, p := range withHeaders(h, []packet{numberedPacket(kindShare, 9, make([]byte, 16000))}) {
-		data = p.appendTo(data)
+	for _, p := range withHeaders(h, []packet.Packet{packet.Numbered(packet.KindShare, 9, make([]byte, 16000))}) {
+		data = p.AppendTo(data)
 	}
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
@@ -230,16 +242,4 @@ func TestAFewBytesCannotDemandAHugeCode(t *testing.T) {
 	}
 }
 
-func FuzzRecords(f *testing.F) {
-	f.Add(packet{unit: 3, fragment: 200, last: true, payload: []byte("slice")}.appendRecord(nil))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		records, _ := parseRecords(data)
-		var b []byte
-		for _, p := range records {
-			b = p.appendRecord(b)
-		}
-		if again, rest := parseRecords(b); len(rest) > 0 || !reflect.DeepEqual(again, records) {
-			t.Errorf("%v became %v", records, again)
-		}
-	})
-}
+func described(g *GOF) *Header { return g.described(g.Layout()) }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/wz-codec/wz/internal/container/packet"
 )
 
 // reorderWindow is how many later packets may overtake one before it counts as lost.
@@ -43,8 +45,15 @@ type gofID struct {
 }
 
 type arrival struct {
-	packet
+	packet.Packet
 	id gofID
+}
+
+// A Live input ends after each GOF, so that a decoder waits for no packet that will not come.
+type Live struct {
+	io.Reader
+	// NextGOF moves on, or returns io.EOF. lost is the number of frames passed over.
+	NextGOF func() (lost int, err error)
 }
 
 // NewReader returns a Reader of r.
@@ -68,7 +77,7 @@ func (r *Reader) NextUnit() (Unit, error) {
 	}
 	u := Unit{Slot: r.slots[0]}
 	switch {
-	case r.header.coded():
+	case r.header.Coded():
 		if r.whole == nil {
 			if err := r.gather(); err != nil {
 				return Unit{}, err
@@ -81,14 +90,14 @@ func (r *Reader) NextUnit() (Unit, error) {
 			return Unit{}, err
 		}
 		if u.Layer == 0 {
-			u.NALs = a.nals()
+			u.NALs = a.NALs()
 		} else {
-			u.Data = a.prefix()
+			u.Data = a.Prefix()
 		}
-		if !a.complete() {
+		if !a.Complete() {
 			r.damage.Units++
-			r.damage.Lost += a.missing()
-			r.damage.Truncated = r.damage.Truncated || r.eof && len(r.queue) == 0 && !a.ended
+			r.damage.Lost += a.Missing()
+			r.damage.Truncated = r.damage.Truncated || r.eof && len(r.queue) == 0 && !a.Ended
 		}
 	}
 	r.slots = r.slots[1:]
@@ -96,14 +105,14 @@ func (r *Reader) NextUnit() (Unit, error) {
 	return u, nil
 }
 
-func (r *Reader) collect(s Slot) (*assembly, error) {
-	a := &assembly{}
-	return a, r.await(a.complete, func(p packet) bool {
-		if p.slot() != s {
+func (r *Reader) collect(s Slot) (*packet.Assembly, error) {
+	a := &packet.Assembly{}
+	return a, r.await(a.Complete, func(p packet.Packet) bool {
+		if slotOf(p) != s {
 			return false
 		}
-		if a.add(p) {
-			r.room -= int64(p.size())
+		if a.Add(p) {
+			r.room -= int64(p.Size())
 		}
 		return true
 	})
@@ -111,25 +120,32 @@ func (r *Reader) collect(s Slot) (*assembly, error) {
 
 // gather reads all of a coded GOF, and repairs it.
 func (r *Reader) gather() error {
-	v := newHarvest(r.header)
-	err := r.await(func() bool { return v.missing == 0 }, func(p packet) bool {
-		if v.add(p) {
-			r.room -= int64(p.size())
+	g, l := NewGOF(r.header), r.header.layout()
+	l.Base, l.Units = g.Base, g.Layers
+	in := l.NewReceiver(r.header.room())
+	err := r.await(func() bool { return in.Missing == 0 }, func(p packet.Packet) bool {
+		if in.Add(p) {
+			r.room -= int64(p.Size())
 		}
 		return true
 	})
 	if err != nil {
 		return err
 	}
-	r.damage.Truncated = r.damage.Truncated || r.eof && r.scanner.cut && v.missing > 0 && len(r.queue) == 0
-	r.whole, r.due = v.repair(&r.damage), nil
+	in.Repair()
+	r.damage.Lost += in.Missing
+	r.damage.Repaired += in.Repaired
+	r.damage.Units += in.Incomplete
+	r.damage.Truncated = r.damage.Truncated || r.eof && r.scanner.cut && in.Missing > 0 && len(r.queue) == 0
+	g.Control = l.Control
+	r.whole, r.due = g, nil
 	return nil
 }
 
 // await offers the GOF's packets to take, until done or until the rest count as lost.
-func (r *Reader) await(done func() bool, take func(packet) bool) error {
+func (r *Reader) await(done func() bool, take func(packet.Packet) bool) error {
 	for {
-		r.queue = slices.DeleteFunc(r.queue, func(p arrival) bool { return p.id == r.id && take(p.packet) })
+		r.queue = slices.DeleteFunc(r.queue, func(p arrival) bool { return p.id == r.id && take(p.Packet) })
 		if r.room < 0 {
 			return fmt.Errorf("%w: the GOF at frame %d is several times larger than its raw video", ErrInvalid, r.header.First)
 		}
@@ -169,7 +185,8 @@ func (r *Reader) EachGOF(f func(*GOF) error) error {
 func (r *Reader) receive() error {
 	p, err := r.scanner.next()
 	if err != nil {
-		if r.eof = errors.Is(err, io.EOF); r.eof {
+		r.eof = errors.Is(err, io.EOF)
+		if r.eof {
 			return nil
 		}
 		return err
@@ -178,11 +195,11 @@ func (r *Reader) receive() error {
 		r.epoch++
 		r.openedAt = r.scanner.packets
 	}
-	a := arrival{p, gofID{r.epoch, p.tag}}
+	a := arrival{p, gofID{r.epoch, p.Tag}}
 	duplicate := slices.ContainsFunc(r.queue, func(q arrival) bool {
-		return q.id == a.id && q.slot() == a.slot() && q.fragment == a.fragment
+		return q.id == a.id && slotOf(q.Packet) == slotOf(a.Packet) && q.Fragment == a.Fragment
 	})
-	if !duplicate && !r.stale(a) && p.kind <= kindSymbol {
+	if !duplicate && !r.stale(a) && p.Kind <= packet.KindSymbol {
 		r.queue = append(r.queue, a)
 	}
 	return nil
@@ -190,8 +207,8 @@ func (r *Reader) receive() error {
 
 // stale reports whether a packet's turn has passed.
 func (r *Reader) stale(p arrival) bool {
-	if p.id == r.id && len(r.due) > 0 && r.header.coded() {
-		return p.kind == kindHeader
+	if p.id == r.id && len(r.due) > 0 && r.header.Coded() {
+		return p.Kind == packet.KindHeader
 	}
-	return p.id.epoch == r.id.epoch && r.played(p.tag) && (p.id != r.id || !r.due[p.slot()])
+	return p.id.epoch == r.id.epoch && r.played(p.Tag) && (p.id != r.id || !r.due[slotOf(p.Packet)])
 }

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+
+	"github.com/wz-codec/wz/internal/container/packet"
 )
 
 // maxLeadingGarbage is how far to look for the first packet.
@@ -26,18 +28,18 @@ const lookahead = 8 * MaxPacketSize
 func newScanner(r io.Reader) scanner { return scanner{r: bufio.NewReaderSize(r, lookahead)} }
 
 // next returns the next packet, or io.EOF. It waits for no byte after it.
-func (s *scanner) next() (packet, error) {
+func (s *scanner) next() (packet.Packet, error) {
 	for s.packets > 0 || s.garbage < maxLeadingGarbage {
 		b, err := s.candidate()
 		if err != nil {
-			return packet{}, err
+			return packet.Packet{}, err
 		}
-		if intact(b) {
-			if v := versionOf(b); v > Version {
-				return packet{}, fmt.Errorf("%w: it has format version %d, and this program reads version %d; upgrade wz",
+		if packet.Intact(b) {
+			if v := packet.VersionOf(b); v > Version {
+				return packet.Packet{}, fmt.Errorf("%w: it has format version %d, and this program reads version %d; upgrade wz",
 					ErrUnsupported, v, Version)
 			}
-			if p, ok := parsePacket(bytes.Clone(b)); ok && versionOf(b) == Version {
+			if p, ok := packet.Parse(bytes.Clone(b)); ok && packet.VersionOf(b) == Version {
 				s.packets, s.bytes = s.packets+1, s.bytes+int64(len(b))
 				s.cut = false
 				_, err := s.r.Discard(len(b))
@@ -46,20 +48,20 @@ func (s *scanner) next() (packet, error) {
 		}
 		s.garbage++
 		if _, err := s.r.Discard(1); err != nil {
-			return packet{}, err
+			return packet.Packet{}, err
 		}
 	}
-	return packet{}, io.EOF
+	return packet.Packet{}, io.EOF
 }
 
 // candidate returns the bytes that would be a packet if one starts here, or nil.
 func (s *scanner) candidate() ([]byte, error) {
 	b, err := s.r.Peek(1)
-	if err != nil || b[0] != syncByte {
+	if err != nil || b[0] != packet.SyncByte {
 		return nil, err
 	}
-	if b, err = s.r.Peek(framingSize); err == nil {
-		b, err = s.r.Peek(claimedSize(b))
+	if b, err = s.r.Peek(packet.FramingSize); err == nil {
+		b, err = s.r.Peek(packet.ClaimedSize(b))
 	}
 	if errors.Is(err, io.EOF) {
 		s.cut = s.cut || s.packets > 0 || s.garbage == 0

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wz-codec/wz/internal/container/packet"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -132,7 +133,7 @@ func TestGarbageDuplicatesAndReordering(t *testing.T) {
 			case 1:
 				packets = append(packets, slices.Concat(randomBytes(rng, 50), p[:len(p)/2]))
 			case 2:
-				packets = append(packets, packet{kind: 15, payload: p[:9]}.appendTo(nil))
+				packets = append(packets, packet.Packet{Kind: 15, Payload: p[:9]}.AppendTo(nil))
 			}
 		}
 		for window := range slices.Chunk(packets, 20) {
@@ -155,9 +156,9 @@ func TestLossCostsOnlyWhatWasLost(t *testing.T) {
 		want := randomStream(rng, 4)
 		lost := 0
 		packets := slices.DeleteFunc(write(t, want), func(b []byte) bool {
-			p, _ := parsePacket(b)
-			drop := p.kind != kindHeader && rng.IntN(10) == 0
-			if drop && p.kind == kindBase {
+			p, _ := packet.Parse(b)
+			drop := p.Kind != packet.KindHeader && rng.IntN(10) == 0
+			if drop && p.Kind == packet.KindBase {
 				lost++
 			}
 			return drop
@@ -188,11 +189,11 @@ func TestLossCostsOnlyWhatWasLost(t *testing.T) {
 }
 
 // without drops the packets of one GOF for which drop is true.
-func without(t *testing.T, gofs []*GOF, victim int, drop func(packet) bool) packetList {
-	first, _ := parsePacket(write(t, gofs)[0])
+func without(t *testing.T, gofs []*GOF, victim int, drop func(packet.Packet) bool) packetList {
+	first, _ := packet.Parse(write(t, gofs)[0])
 	return slices.DeleteFunc(write(t, gofs), func(b []byte) bool {
-		p, _ := parsePacket(b)
-		return p.tag == first.tag+uint16(victim) && drop(p)
+		p, _ := packet.Parse(b)
+		return p.Tag == first.Tag+uint16(victim) && drop(p)
 	})
 }
 
@@ -200,7 +201,7 @@ func TestLostHeaderIsGuessed(t *testing.T) {
 	forSeeds(t, func(rng *rand.Rand) error {
 		want := randomStream(rng, 2+rng.IntN(3))
 		victim := rng.IntN(len(want))
-		got, damage, err := read(without(t, want, victim, func(p packet) bool { return p.kind == kindHeader })...)
+		got, damage, err := read(without(t, want, victim, func(p packet.Packet) bool { return p.Kind == packet.KindHeader })...)
 		if err != nil || len(got) != len(want) || damage.Guessed != 1 || damage.Orphans != 0 {
 			return errors.Join(err, fmt.Errorf("%d GOFs of %d, %+v", len(got), len(want), damage))
 		}
@@ -214,7 +215,7 @@ func TestLostHeaderIsGuessed(t *testing.T) {
 
 func TestLostGOFIsCounted(t *testing.T) {
 	gofs := randomStream(rand.New(rand.NewPCG(1, 0)), 3)
-	r := NewReader(bytes.NewReader(slices.Concat(without(t, gofs, 1, func(packet) bool { return true })...)))
+	r := NewReader(bytes.NewReader(slices.Concat(without(t, gofs, 1, func(packet.Packet) bool { return true })...)))
 	if _, _, err := r.NextGOF(); err != nil {
 		t.Fatal(err)
 	}
@@ -243,7 +244,7 @@ func TestUnitsAreHandedOverAtOnce(t *testing.T) {
 				return err
 			}
 			for u, err := r.NextUnit(); err == nil; u, err = r.NextUnit() {
-				if p, _ := parsePacket(in.packets[in.given-1]); len(u.Data)+len(u.NALs) > 0 && p.slot() != u.Slot {
+				if p, _ := packet.Parse(in.packets[in.given-1]); len(u.Data)+len(u.NALs) > 0 && slotOf(p) != u.Slot {
 					return errors.New("the reader waited for a later unit")
 				}
 			}
@@ -255,9 +256,9 @@ func TestUnitsAreHandedOverAtOnce(t *testing.T) {
 func TestBadInputNamesItsCause(t *testing.T) {
 	g := randomStream(rand.New(rand.NewPCG(1, 0)), 1)[0]
 	first := write(t, []*GOF{g})[0]
-	newer := bytes.Clone(first[:len(first)-checksumSize])
+	newer := bytes.Clone(first[:len(first)-packet.ChecksumSize])
 	newer[1] += 1 << 5
-	newer = binary.BigEndian.AppendUint32(newer, crc32.Checksum(newer, castagnoli))
+	newer = binary.BigEndian.AppendUint32(newer, crc32.Checksum(newer, packet.Castagnoli))
 	g.Header.Video.Format.Width = 1 << 30
 	for cause, data := range map[string][]byte{
 		"empty":        nil,
@@ -265,7 +266,7 @@ func TestBadInputNamesItsCause(t *testing.T) {
 		"truncated":    first[:20],
 		"version 2":    newer,
 		"over the lim": slices.Concat(write(t, []*GOF{g})...),
-		"malformed":    packet{last: true, payload: []byte("\xdd\xff\xff\xff\xff")}.appendTo(nil),
+		"malformed":    packet.Packet{Last: true, Payload: []byte("\xdd\xff\xff\xff\xff")}.AppendTo(nil),
 	} {
 		if _, _, err := read(data); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("got %v, want %q", err, cause)
@@ -281,9 +282,9 @@ func FuzzReader(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		data = bytes.Clone(data)
-		for b := data; len(b) >= Overhead && claimedSize(b) >= Overhead && claimedSize(b) <= len(b); b = b[claimedSize(b):] {
-			body := claimedSize(b) - checksumSize
-			binary.BigEndian.PutUint32(b[body:], crc32.Checksum(b[:body], castagnoli))
+		for b := data; len(b) >= Overhead && packet.ClaimedSize(b) >= Overhead && packet.ClaimedSize(b) <= len(b); b = b[packet.ClaimedSize(b):] {
+			body := packet.ClaimedSize(b) - packet.ChecksumSize
+			binary.BigEndian.PutUint32(b[body:], crc32.Checksum(b[:body], packet.Castagnoli))
 		}
 		gofs, _, _ := read(data)
 		for _, g := range gofs {
@@ -301,7 +302,7 @@ func FuzzReader(f *testing.F) {
 func FuzzHeader(f *testing.F) {
 	f.Add(randomStream(rand.New(rand.NewPCG(3, 0)), 1)[0].Header.marshal())
 	for seed := range uint64(24) {
-		f.Add(protectedStream(rand.New(rand.NewPCG(seed, 0)), 1)[0].described().marshal())
+		f.Add(described(protectedStream(rand.New(rand.NewPCG(seed, 0)), 1)[0]).marshal())
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		h, err := parseHeader(data)

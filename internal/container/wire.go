@@ -3,6 +3,8 @@ package container
 import (
 	"errors"
 	"io"
+
+	"github.com/wz-codec/wz/internal/container/packet"
 )
 
 // A Role is the part of a GOF that a packet serves.
@@ -28,19 +30,19 @@ type Label struct {
 
 // LabelOf reads a packet. It reports false unless b is exactly one intact packet.
 func LabelOf(b []byte) (Label, bool) {
-	p, ok := parsePacket(b)
-	if !ok || !intact(b) {
+	p, ok := packet.Parse(b)
+	if !ok || !packet.Intact(b) {
 		return Label{}, false
 	}
-	l := Label{Tag: p.tag, Payload: p.payload}
+	l := Label{Tag: p.Tag, Payload: p.Payload}
 	switch {
-	case p.kind == kindBase:
-		l.Role, l.Slot, l.Continued = RoleBase, p.slot(), p.continued
-	case p.kind == kindSymbol:
+	case p.Kind == packet.KindBase:
+		l.Role, l.Slot, l.Continued = RoleBase, slotOf(p), p.Continued
+	case p.Kind == packet.KindSymbol:
 		l.Role, l.Payload = RoleBase, nil
-	case p.kind > kindBase && p.kind <= lastLayerKind:
-		l.Role, l.Slot = RoleEnhancement, p.slot()
-	case p.kind == kindShare:
+	case p.Kind > packet.KindBase && p.Kind <= packet.KindLastLayer:
+		l.Role, l.Slot = RoleEnhancement, slotOf(p)
+	case p.Kind == packet.KindShare:
 		l.Role, l.Slot = RoleEnhancement, Slot{Layer: 1}
 	}
 	return l, true
@@ -48,17 +50,21 @@ func LabelOf(b []byte) (Label, bool) {
 
 // EachPacket calls f with each intact packet of r, which f may keep, until f
 // returns false. It fails if r has none.
-func EachPacket(r io.Reader, f func(packet []byte) bool) (Damage, error) {
+func EachPacket(r io.Reader, f func([]byte) bool) (Damage, error) {
 	s := newScanner(r)
 	for {
 		p, err := s.next()
 		switch {
 		case errors.Is(err, io.EOF) && s.packets == 0:
 			return Damage{}, s.whyNoGOF()
-		case errors.Is(err, io.EOF) || err == nil && !f(p.appendTo(nil)):
+		case errors.Is(err, io.EOF) || err == nil && !f(p.AppendTo(nil)):
 			return Damage{Garbage: s.garbage}, nil
 		case err != nil:
 			return Damage{}, err
 		}
 	}
 }
+
+// HasSignature reports whether a file that starts with these bytes starts as a
+// .wz stream does.
+func HasSignature(start []byte) bool { return len(start) > 0 && start[0] == packet.SyncByte }

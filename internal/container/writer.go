@@ -3,6 +3,9 @@ package container
 import (
 	"hash/crc32"
 	"io"
+
+	"github.com/wz-codec/wz/internal/container/layout"
+	"github.com/wz-codec/wz/internal/container/packet"
 )
 
 // A Writer writes GOFs as packets, with one Write call for each packet.
@@ -22,16 +25,16 @@ func NewWriter(w io.Writer) *Writer { return &Writer{w: w} }
 // Tags count up from a hash of a stream's first GOF, so that two streams joined
 // end to end are unlikely to share any. They skip one where frames are missing.
 func (w *Writer) Write(g *GOF) error {
-	h := g.described()
-	if err := h.checkProtection(); err != nil {
+	l := g.Layout()
+	if err := l.Check(); err != nil {
 		return err
 	}
-	packets := g.packets(h)
+	packets := g.packets(l)
 	switch {
 	case !w.started || g.Header.Opens:
 		var sum uint32
 		for _, p := range packets {
-			sum = crc32.Update(sum, castagnoli, p.payload)
+			sum = crc32.Update(sum, packet.Castagnoli, p.Payload)
 		}
 		w.tag = uint16(sum)
 	case g.Header.First != w.first:
@@ -41,8 +44,8 @@ func (w *Writer) Write(g *GOF) error {
 	}
 	w.started, w.first = true, g.Header.First+g.Header.Frames
 	for _, p := range packets {
-		p.tag = w.tag
-		w.buf = p.appendTo(w.buf[:0])
+		p.Tag = w.tag
+		w.buf = p.AppendTo(w.buf[:0])
 		if _, err := w.w.Write(w.buf); err != nil {
 			return err
 		}
@@ -50,29 +53,53 @@ func (w *Writer) Write(g *GOF) error {
 	return nil
 }
 
-// packets returns the GOF's packets in the order of sending, without their tag.
-func (g *GOF) packets(h *Header) []packet {
-	if h.coded() {
-		return withHeaders(h, g.codedPackets(h))
+// described returns g's header with all that follows from its units filled in. l is its Layout.
+func (g *GOF) described(l *layout.GOF) *Header {
+	h := g.Header
+	h.present, h.Protection = make([]byte, h.presentSize()), l.Protection
+	for _, s := range h.Slots() {
+		if s.Layer > 0 && !h.Rateless && len(g.Layers[s.Layer-1][s.Index]) > 0 {
+			index, mask := h.presentBit(s)
+			h.present[index] |= mask
+		}
 	}
-	var body []packet
+	return &h
+}
+
+// packets returns the GOF's packets in the order of sending, without their tag.
+func (g *GOF) packets(l *layout.GOF) []packet.Packet {
+	h := g.described(l)
+	if h.Coded() {
+		return withHeaders(h, l.Packets())
+	}
+	var body []packet.Packet
 	for _, s := range h.Slots() {
 		body = append(body, g.unitPackets(s)...)
 	}
 	return withHeaders(h, body)
 }
 
-// fragment returns the packets of one unit, each piece starting a new one.
-func fragment(p packet, pieces [][]byte, packetSize int) (packets []packet) {
-	for i, piece := range pieces {
-		for len(piece) > 0 {
-			n := min(len(piece), packetSize-overhead(p.fragment))
-			p.payload, piece = piece[:n], piece[n:]
-			p.last = len(piece) == 0 && i == len(pieces)-1
-			p.continued, p.more = p.more, len(piece) > 0 && p.kind == kindBase
-			packets = append(packets, p)
-			p.fragment++
-		}
+// unitPackets returns the packets of a unit of a GOF that is not coded.
+func (g *GOF) unitPackets(s Slot) []packet.Packet {
+	u := g.unit(s)
+	pieces := u.NALs
+	if s.Layer > 0 {
+		pieces = [][]byte{u.Data}
 	}
-	return packets
+	return packet.Split(packet.Packet{Kind: packet.KindBase + s.Layer, Unit: s.Index}, pieces, g.Header.PacketSize)
+}
+
+// repeatSpacing is the most packets between copies of a header. It outlasts most
+// bursts, and leaves the copies within a reader's headerWindow.
+const repeatSpacing = 12
+
+// withHeaders puts the header before the packets, and its copies among them.
+func withHeaders(h *Header, body []packet.Packet) (packets []packet.Packet) {
+	data, copies := h.marshal(), h.Repeats+1
+	span := min(len(body), copies*repeatSpacing)
+	for i := range copies {
+		packets = append(packets, packet.Split(packet.Packet{Kind: packet.KindHeader, Unit: i}, [][]byte{data}, h.PacketSize)...)
+		packets = append(packets, body[i*span/copies:(i+1)*span/copies]...)
+	}
+	return append(packets, body[span:]...)
 }

@@ -36,9 +36,9 @@ func power(x float64, n int) float64 {
 	return y
 }
 
-// Log2 is the same on every CPU, unlike math.Log2. It sums the series of 2 atanh((m-1)/(m+1))
-// for the mantissa m.
-func Log2(x float64) float64 {
+// ln is part of the format: it fixes the robust soliton's thresholds to 30 bits, which
+// fixed.FineLog2 is too coarse to give. It sums the series of 2 atanh((m-1)/(m+1)) for the mantissa m.
+func ln(x float64) float64 {
 	m, exponent := math.Frexp(x)
 	z := (m - 1) / (m + 1)
 	sum, term := 0.0, z
@@ -46,5 +46,5 @@ func Log2(x float64) float64 {
 		sum += term / n
 		term = term * z * z
 	}
-	return float64(exponent) + float64(sum*(2/math.Ln2))
+	return (float64(exponent) + float64(sum*(2/math.Ln2))) * math.Ln2
 }

@@ -62,14 +62,13 @@ func idealSoliton(k int) []float64 {
 
 // robustSoliton is Tan's eqs. 4.12 to 4.14, with R = c ln(k/δ) √k.
 func robustSoliton(k int, c, delta float64) []float64 {
-	ln := func(x float64) float64 { return Log2(x) * math.Ln2 }
 	weights, n := idealSoliton(k), float64(k)
 	ripple := min(max(c*ln(n/delta)*math.Sqrt(n), 1), n)
-	peak := int(math.Round(n / ripple))
-	for d := 1; d < peak; d++ {
+	spikeAt := int(math.Round(n / ripple))
+	for d := 1; d < spikeAt; d++ {
 		weights[d-1] += ripple / (float64(d) * n)
 	}
-	weights[peak-1] += ripple * ln(ripple/delta) / n
+	weights[spikeAt-1] += ripple * ln(ripple/delta) / n
 	return weights
 }
 
@@ -79,16 +78,16 @@ func robustSoliton(k int, c, delta float64) []float64 {
 func denseSoliton(k int) die {
 	const unit, ripple, spike = 1 << 26, 2, 12
 	sums, sum := make(die, k), 0
-	peak := k/ripple | 1 // even degrees alone could not span the source
+	spikeAt := k/ripple | 1 // even degrees alone could not span the source
 	for d := 1; d <= k; d++ {
 		if d == 1 {
 			sum += unit / k
 		} else {
 			sum += unit / d / (d - 1)
 		}
-		if d < peak {
+		if d < spikeAt {
 			sum += ripple * unit / d / k
-		} else if d == peak {
+		} else if d == spikeAt {
 			sum += unit / max(k, 4) * ripple * spike
 		}
 		sums[d-1] = sum

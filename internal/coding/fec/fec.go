@@ -84,16 +84,17 @@ func (c *Code) blocks(layers []Layer, width int) (count int, get func(b int) blo
 	return count, func(b int) block {
 		part, before := block{parts: parts}, Layer{}
 		for _, l := range layers {
-			var share Layer
+			var own Layer
 			for i := b; i < l.Sent(); i += count {
-				if part.sent = append(part.sent, before.Sent()+i); i < l.Source {
+				part.sent = append(part.sent, before.Sent()+i)
+				if i < l.Source {
 					part.source = append(part.source, before.Source+i)
-					share.Source++
+					own.Source++
 				} else {
-					share.Parity++
+					own.Parity++
 				}
 			}
-			part.layers, before = append(part.layers, share), Total([]Layer{before, l})
+			part.layers, before = append(part.layers, own), Total([]Layer{before, l})
 		}
 		return part
 	}

@@ -24,15 +24,15 @@ func agree(t *testing.T, spec string, layers []Layer, loss float64, trials int, 
 func TestRecoveryMatchesSimulation(t *testing.T) {
 	for _, name := range []string{"rs", "lt"} {
 		for _, size := range []struct{ k, n, trials int }{{30, 38, 400}, {100, 122, 200}, {250, 301, 100}} {
-			agree(t, name, []Layer{{size.k, size.n - size.k}}, 0.15, size.trials, parse(t, name).Recovery(size.n, 0.15)[size.k:], 0)
+			agree(t, name, []Layer{{size.k, size.n - size.k}}, 0.15, size.trials, []float64{parse(t, name).Recovery(Layer{size.k, size.n - size.k}, 0.15)}, 0)
 		}
 	}
 }
 
-func TestReachMatchesSimulation(t *testing.T) {
+func TestLayerRecoveryMatchesSimulation(t *testing.T) {
 	layers := []Layer{{12, 3}, {0, 1}, {10, 3}, {14, 2}}
 	for spec, slack := range map[string]float64{"re-rs": 0, "re-rs:aware=no": 0, "la-raptor": 0.05, "la-cop3": 0.08} {
-		agree(t, spec, layers, 0.18, 1000, parse(t, spec).Reach(layers, 2, []float64{0.18})[0], slack)
+		agree(t, spec, layers, 0.18, 1000, parse(t, spec).LayerRecovery(layers, 2, []float64{0.18})[0], slack)
 	}
 }
 
@@ -61,10 +61,10 @@ func TestSolitonsAreTansTable(t *testing.T) {
 	}
 }
 
-func TestLog2(t *testing.T) {
+func TestLn(t *testing.T) {
 	for x := 0.01; x < 1e9; x *= 1.7 {
-		if got := Log2(x); math.Abs(got-math.Log2(x)) > 1e-9 {
-			t.Errorf("Log2(%v) = %v", x, got)
+		if got := ln(x); math.Abs(got-math.Log(x)) > 1e-9 {
+			t.Errorf("ln(%v) = %v", x, got)
 		}
 	}
 }

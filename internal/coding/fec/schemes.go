@@ -13,7 +13,7 @@ type scheme struct {
 
 	systematic, windowed bool
 	sparse               bool // it cuts its symbols into parts
-	ideal                bool // it all but reaches IdealReach
+	ideal                bool // it all but reaches IdealLayerRecovery
 	spans                bool // it is not systematic, but never fails if nothing is lost
 }
 

@@ -1,126 +1,193 @@
 package protect
 
 import (
+	"slices"
+
+	"github.com/wz-codec/wz/internal/coding/fec"
 	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/internal/enhance/gof"
 )
 
 // A Plan is the protection of one GOF, from when its base layer is coded until
 // its enhancement is.
 type Plan struct {
-	policy Policy
-	gof    *container.GOF
-	total  int    // the bytes that the GOF is to have
-	room   int    // those of them for the layers, with their parity and control data
-	split  *split // nil if the layers get no protection
-	joint  *joint // in its place, if they are packed with the base layer
+	problem // its model is nil if nothing but the header is protected
+	gof     *container.GOF
+	total   int // the bytes that the GOF is to have
+	parity  []int
 }
 
-// censusBytes is about what a layer's sizes add to a header, once they are known.
-const censusBytes = 2
+const (
+	// maxBudget keeps sums of bytes within 32 bits.
+	maxBudget = 1 << 30
+	// lengthBytes is about what the length of a layer adds to a header, or that of a unit to its layer.
+	lengthBytes = 2
+	// controlRisk is the chance of losing control data on a channel twice as bad as the worst expected.
+	controlRisk = 1.0 / 256
+)
 
-// Plan protects g's header and base layer. budget is the bytes that g may have
-// beyond its BareSize. g's Scheme must be that of the policy.
-func (p Policy) Plan(g *container.GOF, c Curve, budget int) *Plan {
+// Plan protects g's header, and chooses its parity. budget is the bytes that g may have beyond its BareSize.
+func (c Channel) Plan(g *container.GOF, curve Curve, budget int) *Plan {
 	h := &g.Header
-	p.guardHeader(h)
-	plan := &Plan{policy: p, gof: g, total: g.BareSize() + min(budget, 1<<30)}
+	c.repeatHeader(h)
+	p := &Plan{gof: g, total: g.BareSize() + min(budget, maxBudget)}
 	bare := container.GOF{Header: *h, Base: g.Base}
 	bare.Header.Layers = 0
-	plan.room = plan.total - bare.Size() - h.LayerCost()*(h.Repeats+1)
-	if h.Rateless || p.Scheme != container.NoScheme {
-		plan.room -= censusBytes * h.Layers * (h.Repeats + 1)
+	headers := h.LayerCost()
+	if h.Coded() {
+		headers += lengthBytes * h.Layers
 	}
-	if plan.room = max(plan.room, 0); p.High > 0 && (h.Rateless || p.Scheme != container.NoScheme) {
-		plan.divide(c)
-	}
-	return plan
-}
-
-// divide chooses the layers' codes and the base parity in turn, each for the other.
-func (p *Plan) divide(c Curve) {
-	h, room := &p.gof.Header, p.room
-	baseBytes := p.gof.BareSize()
+	p.problem = problem{channel: c, curve: curve, layers: h.Layers, baseBytes: g.BareSize()}
+	p.room = max(p.total-bare.Size()-headers*(h.Repeats+1), 0)
 	if h.ExternalBase {
-		baseBytes = max(room/2, 1)
+		p.baseBytes = max(p.room/2, 1)
 	}
-	packets, size := p.gof.BaseShape()
-	s := p.policy.newSplit(h, c, baseBytes)
-	if h.Packed() && !h.Rateless {
-		p.joint = newJoint(p.gof, s, room)
-		return
+	if len(c) > 0 && h.Coded() {
+		p.chooseModel()
+		p.parity = p.solve()
 	}
-	s.tuneAll(p.payload(room), p.packets(room))
-	for round := 0; round < 2 && packets > 0; round++ {
-		trial := s.clone()
-		h.BaseParity, s.safe = p.policy.bestParity(h, packets, size, room/size, func(r int, safe []float64) float64 {
-			trial.safe = safe
-			return trial.quality(trial.source(p.payload(room - r*size)))
-		})
-		p.room = room - h.BaseParity*size
-		s.tuneAll(p.payload(p.room), p.packets(p.room))
-	}
-	p.split = s
+	return p
 }
 
-// packets returns how many packets so many bytes take, within the format's limit.
-func (p *Plan) packets(bytes int) int {
-	return min(max(fixed.CeilDiv(bytes, p.gof.Header.PacketSize), 1), container.MaxPackets)
-}
-
-func (p *Plan) payload(bytes int) int {
-	n := p.packets(bytes)
-	return max(min(bytes/n, p.gof.Header.PacketSize)-container.Overhead, 0) * n
+// chooseModel describes the GOF's layout to the optimiser.
+func (p *Plan) chooseModel() {
+	h, l := &p.gof.Header, p.gof.Layout()
+	symbols, width := l.BaseShape()
+	p.base, p.joint = newBlockCode(h, symbols, width), h.Packed() && !h.Rateless
+	if most := layout.MaxPackets - symbols - 1; p.room/l.Payload() > most {
+		p.room = max(most, 0) * l.Payload()
+	}
+	switch {
+	case h.Rateless:
+		lengths := p.curve.split(p.room/h.PacketSize, p.layers)
+		for i, n := range lengths {
+			lengths[i] = max(n, 2) // a source packet, and room for parity
+		}
+		p.model = ratelessCode{p.base, l.Payload(), lengths}
+	case !p.joint:
+		p.model = priorityCode{p.base, h.Erasure(), l.Payload(), p.curve.embedded && h.Erasure().Systematic()}
+	default:
+		if p.bytes == nil { // the layers will fill the symbols
+			p.base.width = p.base.code.Widest(l.Payload())
+		}
+		if !p.base.code.Systematic() { // so that whole symbols come as near to the budget as they can
+			p.room += p.base.width / 2
+		}
+		p.model = p.base
+	}
 }
 
 // Brief fills in what a job needs to know of the wire.
 func (p *Plan) Brief(job *gof.Job) {
 	h := &p.gof.Header
 	job.Budget, job.WireSize = p.room, h.UnitSize
-	bare := func(bytes int) (int, func(int) int) { // units that are joined, each after its length
-		return max(bytes-2*h.Layers*(h.Units()-1), 0), func(n int) int { return n }
+	if h.Rateless {
+		l := p.gof.Layout()
+		job.Rateless = gof.Rateless{Payload: l.Payload(), Tolerance: p.tolerance, ControlSize: func(bytes int) int {
+			k, width := l.ControlSymbols(bytes)
+			return (k + p.controlParity(k)) * (container.Overhead + width)
+		}}
 	}
 	switch {
+	case p.model == nil:
 	case h.Rateless:
-		job.Rateless = gof.Rateless{Payload: h.Payload(), Tolerance: p.tolerance, ControlSize: p.controlSize}
-	case p.joint != nil:
-		job.Budget, job.WireSize = bare(p.joint.source(p.joint.parity))
-	case p.split != nil:
-		// A layer's width in a share is rounded up, by half a byte on average.
-		rounding := p.packets(p.room) * h.Layers / 2
-		job.Budget, job.WireSize = bare(int(p.split.source(p.payload(p.room) - rounding)))
+		job.Budget -= p.parity[0] * p.base.packetSize()
+	default: // the units are joined, each but the last after its length
+		job.Budget = max(fixed.Sum(p.layerBytes(p.parity))-lengthBytes*h.Layers*(h.Units()-1), 0)
+		job.WireSize = func(n int) int { return n }
 	}
 }
 
+// tolerance returns the fraction that should be spare of a rateless layer of so many packets, as the others are planned.
 func (p *Plan) tolerance(layer, packets int) float64 {
-	if p.split == nil {
+	m, ok := p.model.(ratelessCode)
+	if !ok {
 		return 0
 	}
-	s, n := p.split.clone(), min(max(packets, 2), container.MaxPackets)
-	s.tune(layer, layer+1, s.table(n), p.payload(p.room))
-	return float64(n-s.layers[layer].k) / float64(n)
+	n, trial, parity := min(max(packets, 2), layout.MaxPackets), p.problem, slices.Clone(p.parity)
+	m.lengths = slices.Clone(m.lengths)
+	m.lengths[layer] = n
+	trial.model = m
+	start := m.start(p.layers, p.room, p.channel.worst())[layer]
+	spare, _ := climb([]int{start}, start/2, func(spare []int) float64 {
+		parity[1+layer] = spare[0]
+		return trial.idealQuality(parity)
+	})
+	return float64(spare[0]) / float64(n)
 }
 
-func (p *Plan) controlSize(bytes int) int {
-	k, width := p.gof.Header.ControlSymbols(bytes)
-	return (k + p.policy.controlParity(k)) * (container.Overhead + width)
+// controlParity returns the parity for k packets of control data. No layer is of
+// use without them, so they outlast any channel that the layers could.
+func (p *Plan) controlParity(k int) int {
+	if p.gof.Header.Scheme == layout.NoScheme {
+		return 0
+	}
+	code, loss := fec.Layer{Source: k}, min(2*p.channel.worst(), MaxLoss)
+	for code.Parity < maxParity(k) && fec.ReedSolomon.Recovery(code, loss) < 1-controlRisk {
+		code.Parity += 1 + code.Parity/64
+	}
+	return min(code.Parity, maxParity(k))
 }
 
 // Finish protects the layers, which are now in the GOF. If they were coded to the
-// budget, what they left of it goes to parity. If not, they keep the planned rates.
+// budget, what they left of it goes to parity. If not, they get what is worth its bytes.
 func (p *Plan) Finish(budgeted bool) {
-	h := &p.gof.Header
-	switch {
-	case p.joint != nil:
-		p.joint.finish(p.gof, p.total, budgeted)
-	case p.split == nil:
-	case h.Rateless:
-		k, _ := h.ControlSymbols(len(p.gof.Control))
-		if h.ControlParity = p.policy.controlParity(k); budgeted {
-			p.policy.fillWithParity(p.gof, p.total)
-		}
-	default:
-		p.share(budgeted)
+	if p.model == nil {
+		return
 	}
+	h, l := &p.gof.Header, p.gof.Layout()
+	if h.Rateless {
+		k, _ := l.ControlSymbols(len(l.Control))
+		h.ControlParity = p.controlParity(k)
+	} else {
+		p.bytes = l.LayerBytes()
+		p.chooseModel()
+		if budgeted {
+			p.refit()
+		} else {
+			p.parity = p.solvePriced()
+		}
+	}
+	p.model.apply(h, p.parity, p.bytes)
+	if budgeted {
+		fillWithBaseParity(p.gof, p.total)
+	}
+}
+
+// refit fits the planned parity to what the layers left.
+func (p *Plan) refit() {
+	none := make([]int, len(p.parity))
+	p.model.apply(&p.gof.Header, none, p.bytes)
+	overrun := p.base.packetSize() / 2 // to the nearest whole packet
+	if !p.joint {
+		overrun /= 4 // shares can have any size, so this is only for the rounding of their widths
+	}
+	p.room = p.total - p.gof.Size() + int(p.model.size(none, p.bytes)) + overrun
+	p.parity = p.fit(p.parity, layout.MaxPackets)
+	if p.base.code.IsIdeal() {
+		p.parity, _ = climb(p.parity, fixed.Sum(p.parity)/8, p.idealQuality)
+	}
+}
+
+// solvePriced solves for layers that have no budget.
+func (p *problem) solvePriced() []int {
+	source, loss := float64(p.model.size(make([]int, 1+p.layers), p.bytes)), p.channel.worst()
+	base := float64(p.base.base) * float64(p.base.packetSize())
+	p.priced, p.room = true, int(min((source+float64(base*loss))/(1-loss), maxBudget))
+	return p.solve()
+}
+
+// fillWithBaseParity adds base parity until the GOF is as near to total bytes as it can be.
+func fillWithBaseParity(g *container.GOF, total int) {
+	h := &g.Header
+	symbols, width := g.Layout().BaseShape()
+	m := newBlockCode(h, symbols, width)
+	more := max(total-g.Size()+m.packetSize()/2, 0) / m.packetSize()
+	room := layout.MaxPackets
+	if h.Packed() {
+		room -= fec.Total(g.Layout().PackedLayers()).Sent()
+	}
+	h.BaseParity += max(min(more, room, maxParity(m.base)-h.BaseParity), 0)
 }

@@ -9,14 +9,21 @@ import (
 
 	"github.com/wz-codec/wz/internal/coding/fec"
 	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/yuv"
 )
 
-func newGOF(p Policy, packetSize, layers, frameBytes int) *container.GOF {
+// A policy is a range of loss, and the scheme that is to meet it.
+type policy struct {
+	Low, High float64
+	Scheme    layout.Scheme
+}
+
+func newGOF(p policy, packetSize, layers, frameBytes int) *container.GOF {
 	h := container.Header{
 		Video:  yuv.Header{Format: yuv.Format{Width: 352, Height: 288, Depth: 8}, Rate: yuv.Rate{Num: 30, Den: 1}},
-		Frames: 20, PacketSize: packetSize, Layers: layers, Protection: container.Protection{Scheme: p.Scheme},
+		Frames: 20, PacketSize: packetSize, Layers: layers, Protection: layout.Protection{Scheme: p.Scheme},
 	}
 	g := container.NewGOF(&h)
 	for i := range g.Base {
@@ -25,17 +32,17 @@ func newGOF(p Policy, packetSize, layers, frameBytes int) *container.GOF {
 	return g
 }
 
-func scheme(name string) container.Scheme {
-	return container.Scheme(slices.Index(container.SchemeNames, name))
+func scheme(name string) layout.Scheme {
+	return layout.Scheme(slices.Index(layout.SchemeNames, name))
 }
 
 // fill plans g, and gives it layers that use a part of their budget.
-func fill(p Policy, g *container.GOF, budget int, used float64) {
-	plan := p.Plan(g, WynerZiv, budget)
+func fill(p policy, g *container.GOF, budget int, used float64) {
+	plan := Uniform(p.Low, p.High).Plan(g, WynerZiv, budget)
 	var job gof.Job
 	plan.Brief(&job)
 	for l := range g.Layers {
-		g.Layers[l][0] = make([]byte, int(used*float64(job.Budget)*share(WynerZiv.bytes, l, len(g.Layers))))
+		g.Layers[l][0] = make([]byte, WynerZiv.split(int(used*float64(job.Budget)), len(g.Layers))[l])
 	}
 	plan.Finish(true)
 }
@@ -43,10 +50,10 @@ func fill(p Policy, g *container.GOF, budget int, used float64) {
 func TestBudgetIsMet(t *testing.T) {
 	for seed := range uint64(48) {
 		r := rand.New(rand.NewPCG(seed, 0))
-		p := Policy{High: MaxLoss * r.Float64(), Scheme: container.Scheme(1 + r.IntN(3))}
+		p := policy{High: MaxLoss * r.Float64(), Scheme: layout.Scheme(1 + r.IntN(3))}
 		size := container.MinPacketSize << r.IntN(5)
 		if seed%4 == 0 { // the schemes that are simulated, on few packets
-			p.Scheme, size = container.Scheme(2+seed/4), 1024
+			p.Scheme, size = layout.Scheme(2+seed/4), 1024
 		}
 		p.Low = p.High * float64(r.IntN(2))
 		g := newGOF(p, size, 1+r.IntN(gof.MaxLayers), 500+r.IntN(1000))
@@ -63,7 +70,7 @@ func TestBudgetIsMet(t *testing.T) {
 
 func TestExtremeBudgetsGiveValidStreams(t *testing.T) {
 	for i := range 18 { // a code that is simulated takes seconds to plan for the last budget
-		p, budget := Policy{Low: 0.3, High: 0.3, Scheme: scheme([]string{"rs", "re-rs", "la-cop3", "eep-lt"}[i%4])}, []int{0, 1, 900, 3000, 1 << 30}[i/4]
+		p, budget := policy{Low: 0.3, High: 0.3, Scheme: scheme([]string{"rs", "re-rs", "la-cop3", "eep-lt"}[i%4])}, []int{0, 1, 900, 3000, 1 << 30}[i/4]
 		g := newGOF(p, 1200, 4, 100)
 		fill(p, g, budget, min(1, 5000/float64(budget+1)))
 		if err := container.NewWriter(io.Discard).Write(g); err != nil || g.Size() > 1<<18 {
@@ -73,9 +80,9 @@ func TestExtremeBudgetsGiveValidStreams(t *testing.T) {
 }
 
 func TestWorseChannelsAndEarlierLayersGetMore(t *testing.T) {
-	var before container.Protection
+	var before layout.Protection
 	for _, high := range []float64{0.05, 0.15, 0.3} {
-		p := Policy{High: high, Scheme: container.ReedSolomon}
+		p := policy{High: high, Scheme: layout.ReedSolomon}
 		g := newGOF(p, 200, 4, 1000)
 		fill(p, g, 2*g.BareSize(), 1)
 		got := g.Header.Protection
@@ -87,39 +94,39 @@ func TestWorseChannelsAndEarlierLayersGetMore(t *testing.T) {
 }
 
 func TestToleranceFallsTowardsTheLoss(t *testing.T) {
-	p := Policy{Low: 0.1, High: 0.1, Scheme: container.ReedSolomon}
+	p := policy{Low: 0.1, High: 0.1, Scheme: layout.ReedSolomon}
 	g := newGOF(p, 200, 4, 1000)
 	g.Header.Rateless = true
 	var job gof.Job
-	p.Plan(g, WynerZiv, 2*g.BareSize()).Brief(&job)
+	Uniform(p.Low, p.High).Plan(g, WynerZiv, 2*g.BareSize()).Brief(&job)
 	if few, many, last := job.Tolerance(0, 20), job.Tolerance(0, 2000), job.Tolerance(3, 20); few <= many || many <= 0.1 || many > 0.14 || last >= few {
 		t.Errorf("%.3f of 20 packets, %.3f of 2000, and %.3f of 20 in the last layer", few, many, last)
 	}
 }
 
-// reach returns the chance of each layer of a packed GOF at a loss.
-func reach(g *container.GOF, loss float64) []float64 {
-	p := g.Packing()
-	return g.Header.Erasure().Reach(p.Layers, p.Width, []float64{loss})[0]
+// recovery returns the chance of each layer of a packed GOF at a loss.
+func recovery(g *container.GOF, loss float64) []float64 {
+	_, width := g.Layout().BaseShape()
+	return g.Header.Erasure().LayerRecovery(g.Layout().PackedLayers(), width, []float64{loss})[0]
 }
 
 func TestJointParityFollowsTheChannel(t *testing.T) {
-	p := Policy{High: 0.3, Scheme: scheme("re-rs")}
+	p := policy{High: 0.3, Scheme: scheme("re-rs")}
 	g := newGOF(p, 200, 4, 1000)
 	fill(p, g, 2*g.BareSize(), 1)
-	if worst, mild := reach(g, 0.28), reach(g, 0.1); worst[0] < 0.9 || worst[4] >= worst[0] || mild[4] < 0.99 {
-		t.Errorf("%v reaches %.2f at 28%% and %.2f at 10%%", g.Packing(), worst, mild)
+	if worst, mild := recovery(g, 0.28), recovery(g, 0.1); worst[0] < 0.9 || worst[4] >= worst[0] || mild[4] < 0.99 {
+		t.Errorf("%v reaches %.2f at 28%% and %.2f at 10%%", g.Layout().PackedLayers(), worst, mild)
 	}
 }
 
 func TestAWeakCodeGetsMoreParity(t *testing.T) {
 	var parity []int
 	for _, name := range []string{"re-rs", "la-cop3"} {
-		p := Policy{Low: 0.1, High: 0.1, Scheme: scheme(name)}
+		p := policy{Low: 0.1, High: 0.1, Scheme: scheme(name)}
 		g := newGOF(p, 400, 2, 1000)
 		fill(p, g, 2*g.BareSize(), 1)
-		if parity = append(parity, fec.Total(g.Packing().Layers).Parity); reach(g, 0.1)[0] < 0.9 {
-			t.Errorf("%s: %v reaches %.2f", name, g.Packing(), reach(g, 0.1))
+		if parity = append(parity, fec.Total(g.Layout().PackedLayers()).Parity); recovery(g, 0.1)[0] < 0.9 {
+			t.Errorf("%s: %v reaches %.2f", name, g.Layout().PackedLayers(), recovery(g, 0.1))
 		}
 	}
 	if parity[1] <= parity[0] {
@@ -128,28 +135,28 @@ func TestAWeakCodeGetsMoreParity(t *testing.T) {
 }
 
 func TestUnbudgetedLayersGetTheirOwnParity(t *testing.T) {
-	p := Policy{Low: 0.1, High: 0.1, Scheme: scheme("re-rs")}
+	p := policy{Low: 0.1, High: 0.1, Scheme: scheme("re-rs")}
 	for _, bytes := range []int{300, 100_000} {
 		g := newGOF(p, 400, 2, 500)
-		plan := p.Plan(g, WynerZiv, 2*g.BareSize())
+		plan := Uniform(p.Low, p.High).Plan(g, WynerZiv, 2*g.BareSize())
 		g.Layers[0][0], g.Layers[1][0] = make([]byte, bytes), make([]byte, bytes)
 		plan.Finish(false)
-		if all := fec.Total(g.Packing().Layers); reach(g, 0.1)[0] < 0.95 || all.Parity > all.Source/2 || bytes > 1000 && reach(g, 0.1)[2] < 0.9 {
-			t.Errorf("%v reaches %.3f", g.Packing(), reach(g, 0.1))
+		if all := fec.Total(g.Layout().PackedLayers()); recovery(g, 0.1)[0] < 0.95 || all.Parity > all.Source/2 || bytes > 1000 && recovery(g, 0.1)[2] < 0.9 {
+			t.Errorf("%v reaches %.3f", g.Layout().PackedLayers(), recovery(g, 0.1))
 		}
 	}
 }
 
 func TestShortenedStreamsOutlastTheSameLoss(t *testing.T) {
-	p := Policy{Low: 0.1, High: 0.1, Scheme: scheme("re-rs")}
+	p := policy{Low: 0.1, High: 0.1, Scheme: scheme("re-rs")}
 	g := newGOF(p, 200, 4, 1000)
 	fill(p, g, 2*g.BareSize(), 1)
 	for layers := range 4 {
 		cut := *g
 		cut.Header.Layers, cut.Layers = layers, g.Layers[:layers]
 		Shorten(&cut, g)
-		if before, after := reach(g, 0.1)[layers], reach(&cut, 0.1)[layers]; after < before-0.01 || reach(&cut, 0.2)[layers] > 0.9 {
-			t.Errorf("%v reaches %.3f, and %v reached %.3f", cut.Packing(), after, g.Packing(), before)
+		if before, after := recovery(g, 0.1)[layers], recovery(&cut, 0.1)[layers]; after < before-0.01 || recovery(&cut, 0.2)[layers] > 0.9 {
+			t.Errorf("%v reaches %.3f, and %v reached %.3f", cut.Layout().PackedLayers(), after, g.Layout().PackedLayers(), before)
 		}
 	}
 }

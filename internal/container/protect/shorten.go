@@ -4,7 +4,6 @@ import (
 	"sort"
 
 	"github.com/wz-codec/wz/internal/coding/fec"
-	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/container"
 )
 
@@ -16,24 +15,32 @@ func Shorten(cut, whole *container.GOF) {
 	if !h.Packed() || h.Rateless {
 		return
 	}
-	const sure = 0.99
-	code, before, after := h.Erasure(), whole.Packing(), cut.Packing()
-	last := len(after.Layers) - 1
-	if fec.Total(after.Layers).Source == 0 {
+	const (
+		reliable  = 0.99 // the chance of recovery that counts as outlasting a loss
+		precision = 1e-3 // of that loss
+	)
+	before, after := whole.Layout().PackedLayers(), cut.Layout().PackedLayers()
+	code, last := h.Erasure(), len(after)-1
+	if fec.Total(after).Source == 0 {
 		return
 	}
-	outlasts := func(p container.Packing, loss float64) bool {
-		return code.IdealReach(p.Layers, p.Width, []float64{loss})[0][last] >= sure
+	_, width := whole.Layout().BaseShape()
+	outlasts := func(layers []fec.Layer, loss float64) bool {
+		return code.IdealLayerRecovery(layers, width, []float64{loss})[0][last] >= reliable
 	}
 	loss := 0.0
-	for step := 0.5; step > 1e-3; step /= 2 {
+	for step := 0.5; step > precision; step /= 2 {
 		if outlasts(before, loss+step) {
 			loss += step
 		}
 	}
-	after.Layers[last].Parity = sort.Search(fixed.Sum(parityOf(before.Layers[last:])), func(parity int) bool {
-		after.Layers[last].Parity = parity
+	_, width = cut.Layout().BaseShape()
+	after[last].Parity = sort.Search(fec.Total(before[last:]).Parity, func(parity int) bool {
+		after[last].Parity = parity
 		return outlasts(after, loss)
 	})
-	h.SetParity(after.Layers)
+	h.BaseParity, h.LayerParity = after[0].Parity, nil
+	for _, l := range after[1:] {
+		h.LayerParity = append(h.LayerParity, l.Parity)
+	}
 }

@@ -3,7 +3,7 @@ package stereo
 import (
 	"math"
 
-	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -78,7 +78,7 @@ func distortion(source, decoded []*yuv.Frame) (d Triple) {
 			e := int(v) - int(got[j])
 			sum += e * e
 		}
-		d[container.ViewLayer(i)] += float64(sum) / scale(source)
+		d[layout.ViewLayer(i)] += float64(sum) / scale(source)
 	}
 	return d
 }

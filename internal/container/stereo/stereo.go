@@ -9,16 +9,16 @@ package stereo
 import (
 	"math"
 
-	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 )
 
-// The layers, as container.ViewLayer numbers them.
+// The layers, as layout.ViewLayer numbers them.
 const (
 	Intra = iota // the first left frame
 	Left         // the other left frames
 	Right
 
-	NumLayers = container.ViewLayers
+	NumLayers = layout.ViewLayers
 )
 
 // A Triple has a number for each layer.

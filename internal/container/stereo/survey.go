@@ -7,6 +7,7 @@ import (
 
 	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/internal/sys/par"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -35,7 +36,7 @@ func (j Job) Encode(ctx context.Context, qp Triple) (*Coded, error) {
 	}
 	s.Stereo, s.Bytes, s.FrameQP = true, 0, make([]int, len(j.Frames))
 	for i := range s.FrameQP {
-		l := container.ViewLayer(i)
+		l := layout.ViewLayer(i)
 		owed[l] += c.QP[l]
 		s.FrameQP[i] = int(math.Round(owed[l]))
 		owed[l] -= float64(s.FrameQP[i])
@@ -59,7 +60,7 @@ func (j Job) Encode(ctx context.Context, qp Triple) (*Coded, error) {
 func Shapes(frames [][][]byte) (shapes [NumLayers]Shape) {
 	const lengthField = 2 // with which a slice becomes a symbol
 	for i, slices := range frames {
-		s := &shapes[container.ViewLayer(i)]
+		s := &shapes[layout.ViewLayer(i)]
 		for _, nal := range slices {
 			size := len(nal) + container.Overhead
 			s.Packets, s.Bytes, s.ParitySize = s.Packets+1, s.Bytes+size, max(s.ParitySize, size+lengthField)

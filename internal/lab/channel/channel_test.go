@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -117,7 +118,7 @@ func TestMacroblocksOfPackedSymbols(t *testing.T) {
 		for f := range g.Base {
 			g.Base[f] = [][]byte{make([]byte, 150)}
 		}
-		g.Header.Protection, err = container.ParseProtection("re-rs")
+		g.Header.Protection, err = layout.ParseProtection("re-rs")
 		return errors.Join(err, w.Write(g))
 	})
 	tally, failed := Macroblocks(0.1, 1).Copy(io.Discard, &file)

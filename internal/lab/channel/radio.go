@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/internal/lab/radio/convolutional"
 	"github.com/wz-codec/wz/internal/lab/radio/interlayer"
 )
@@ -111,7 +112,7 @@ func groups(h *container.Header, packets [][]byte) []group {
 	for i, p := range packets {
 		label, _ := container.LabelOf(p)
 		slot, g := label.Slot, &all[0]
-		if h.Framewise && h.Scheme == container.NoScheme {
+		if h.Framewise && h.Scheme == layout.NoScheme {
 			g = &all[slot.Index]
 		}
 		at, found := slices.BinarySearchFunc(*g, slot.Layer, func(l groupLayer, layer int) int { return l.layer - layer })

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 )
 
 // Reference is the coder from outside the project.
@@ -62,7 +62,7 @@ func ParseSchemes(text string) ([]Scheme, error) {
 		return []Scheme{s}, nil
 	}
 	var all []Scheme
-	for _, name := range container.SchemeNames {
+	for _, name := range layout.SchemeNames {
 		s.Protect = wz.Protection(name)
 		all = append(all, s)
 	}

@@ -47,7 +47,7 @@ func awareCodes(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 		}})
 	}
 	ideal := func(spec string, layer int) finding.Cell {
-		return percent(1 - code(spec).IdealReach(layers, 1, []float64{loss})[0][layer])
+		return percent(1 - code(spec).IdealLayerRecovery(layers, 1, []float64{loss})[0][layer])
 	}
 	table.Rows = append(table.Rows, row("ideal code", ideal("re-rs:aware=no", 0), ideal("re-rs", 0), ideal("re-rs:aware=no", 1), ideal("re-rs", 1)))
 	section.Tables = []finding.Table{table}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/internal/lab/finding"
@@ -51,7 +52,7 @@ func (t transmissions) merged() *trial.Case {
 // wynerZiv returns the streams of the first two schemes, and the rate of their base layer.
 func wynerZiv(ctx context.Context, b *trial.Bench) (sources [rival]trial.Source, base float64, err error) {
 	// Their slices are as long as those of the rival's protected stream, so that all have one base layer.
-	rivals := container.Header{PacketSize: packetSize, Protection: container.Protection{Scheme: container.ReedSolomon}}
+	rivals := container.Header{PacketSize: packetSize, Protection: layout.Protection{Scheme: layout.ReedSolomon}}
 	o := wz.Options{Layers: layers, PacketSize: rivals.SliceRoom() + container.Overhead}
 	base, err = b.BaseRate(ctx, o)
 	o.Rate, o.Preset = base/2, wz.PresetPaper

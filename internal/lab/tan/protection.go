@@ -8,6 +8,7 @@ import (
 
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/internal/container/stereo"
 	"github.com/wz-codec/wz/internal/lab"
 	"github.com/wz-codec/wz/internal/lab/channel"
@@ -54,7 +55,7 @@ func spread(s trial.Source, layers int) trial.Source {
 func weighted(o trial.Outcome) float64 {
 	var d stereo.Triple
 	for i, psnr := range o.FramePSNR {
-		d[container.ViewLayer(i)] += 255 * 255 * math.Pow(10, -psnr/10) * 2 / float64(len(o.FramePSNR))
+		d[layout.ViewLayer(i)] += 255 * 255 * math.Pow(10, -psnr/10) * 2 / float64(len(o.FramePSNR))
 	}
 	return stereo.PSNR(d.Weighted())
 }

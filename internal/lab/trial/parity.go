@@ -14,7 +14,7 @@ func (s Source) BaseParity(share float64) Source {
 	return s.Rewrite(func(w io.Writer, r *container.Reader) error {
 		out := container.NewWriter(w)
 		return r.EachGOF(func(g *container.GOF) error {
-			packets, _ := g.BaseShape()
+			packets, _ := g.Layout().BaseShape()
 			g.Header.BaseParity = int(math.Round(share * float64(packets)))
 			return out.Write(g)
 		})

@@ -1,4 +1,4 @@
-package container
+package layout
 
 import (
 	"fmt"
@@ -7,6 +7,34 @@ import (
 
 	"github.com/wz-codec/wz/internal/coding/fec"
 )
+
+// Protection says how a GOF is protected against loss. The zero value is not at all.
+type Protection struct {
+	Scheme   Scheme
+	Settings string // of a packed scheme, each after a colon
+	Repeats  int    // copies of the header beyond the first
+
+	// Parity, in packets.
+	BaseParity    int
+	ViewParity    [ViewLayers]int // in place of BaseParity, for each of Tan's layers of a stereo GOF that is not packed
+	LayerParity   []int           // for each enhancement layer that is packed
+	ControlParity int             // for the control data of rateless layers
+
+	// Priority encoding cuts each layer into Sources[layer] symbols, and codes them into Shares.
+	Shares  int
+	Sources []int
+
+	source sourceSizes
+}
+
+// sourceSizes are what a receiver needs in order to place a GOF's packets.
+type sourceSizes struct {
+	base    []int // packets, by frame
+	symbols int   // of the base layer, in place of base if the GOF is packed
+	width   int   // of those symbols
+	control int   // bytes
+	layers  []int // bytes, or packets if they are rateless
+}
 
 // A Scheme is a way of protecting packets, by its number in a GOF header.
 type Scheme int
