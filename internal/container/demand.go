@@ -59,7 +59,8 @@ func (r *Reader) charge(before *Header, lost int) error {
 	if before == nil || before.ExternalBase { // its frames come from another file
 		return nil
 	}
-	if r.demand += before.Samples(before.Frames + lost); r.demand > freeSamples+samplesPerByte*r.scanner.bytes {
+	r.demand += before.Samples(before.Frames + lost)
+	if r.demand > freeSamples+samplesPerByte*r.scanner.bytes {
 		return fmt.Errorf("%w: it claims far more frames of %v than its first %d bytes can hold; it is too damaged to play",
 			ErrInvalid, before.Video.Format, r.scanner.bytes)
 	}

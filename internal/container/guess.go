@@ -96,7 +96,8 @@ func (r *Reader) guess(next *Header, id gofID) (*Header, gofID) {
 	}
 	if next != nil && !next.Opens {
 		_, d, frames := r.strays.extent(id, -1, tagWindow)
-		if frames = max(frames+frames%next.Views(), next.Frames); d > 0 && d*frames <= next.First {
+		frames = max(frames+frames%next.Views(), next.Frames)
+		if d > 0 && d*frames <= next.First {
 			h := next.neighbour(-d*frames, frames, !next.Closes || d*frames == next.First)
 			if h.Validate() == nil {
 				return h, id.plus(-d)

@@ -11,7 +11,8 @@ import (
 // columns, rows and any diagonals all get parity. If there is too little, only columns do.
 func matrix(k, parity, diagonals int) (columns, rows int) {
 	for columns = min(k, parity); columns > 0; columns-- {
-		if rows = (k + columns - 1) / columns; columns*(1+diagonals)+rows <= parity {
+		rows = (k + columns - 1) / columns
+		if columns*(1+diagonals)+rows <= parity {
 			return columns, rows
 		}
 	}
@@ -29,7 +30,8 @@ func layerAwareCOP3(g *Graph, s *settings, layers []Layer, random *rng.Source) {
 		places := make([]int32, g.unknowns)
 		random.Perm(places)
 		places = append(places, series(0, l.Source)...)
-		if g.plain(l.Source); l.Parity == 0 {
+		g.plain(l.Source)
+		if l.Parity == 0 {
 			continue
 		}
 		columns, rows := matrix(cmp.Or(l.Source, g.unknowns, 1), l.Parity, s.diagonals)
@@ -38,7 +40,8 @@ func layerAwareCOP3(g *Graph, s *settings, layers []Layer, random *rng.Source) {
 			column, row := int(place)%columns, int(place)/columns%rows
 			for line, slope := column, 0; line < l.Parity; slope++ {
 				parity[line].Terms = append(parity[line].Terms, int32(u))
-				if line = columns + row; slope > 0 {
+				line = columns + row
+				if slope > 0 {
 					line = rows + slope*columns + (column+slope*row)%columns
 				}
 			}

@@ -81,7 +81,8 @@ func (g *Graph) mend() {
 func (g *Graph) convert(from []solve.Equation, symbols [][]byte, width int, to []solve.Equation) [][]byte {
 	equations := slices.Clone(g.checks)
 	for i, e := range from {
-		if e.Sum = symbols[i]; e.Sum != nil {
+		e.Sum = symbols[i]
+		if e.Sum != nil {
 			equations = append(equations, e)
 		}
 	}

@@ -12,7 +12,8 @@ import (
 // Here the parity is a staircase, and the rest is regular in columns and rows.
 func unequalLDPC(g *Graph, s *settings, layers []Layer, random *rng.Source) {
 	for _, l := range layers {
-		if g.plain(l.Source); l.Parity == 0 {
+		g.plain(l.Source)
+		if l.Parity == 0 {
 			continue
 		}
 		checks, order, left := make([]solve.Equation, l.Parity), make([]int32, l.Parity), []int32(nil)
@@ -30,7 +31,8 @@ func unequalLDPC(g *Graph, s *settings, layers []Layer, random *rng.Source) {
 		}
 		parity := g.fresh(l.Parity)
 		for i := range checks {
-			if checks[i].Terms = slices.Concat(checks[i].Terms, parity[i].Terms); i > 0 {
+			checks[i].Terms = slices.Concat(checks[i].Terms, parity[i].Terms)
+			if i > 0 {
 				checks[i].Terms = append(checks[i].Terms, parity[i-1].Terms...)
 			}
 		}

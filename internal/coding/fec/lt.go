@@ -80,7 +80,8 @@ func expandingLT(g *Graph, s *settings, layers []Layer, random *rng.Source) {
 	urns, sizes := windows(layers, random)
 	degrees, chances, left := make([]die, len(layers)), make([]float64, len(layers)), 1.0
 	for w, k := range sizes {
-		if degrees[w] = s.degreeDie(w, k); k > 0 && w < len(layers)-1 {
+		degrees[w] = s.degreeDie(w, k)
+		if k > 0 && w < len(layers)-1 {
 			chances[w] = at(s.gamma, w, 0)
 			left -= chances[w]
 		}

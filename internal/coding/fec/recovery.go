@@ -15,7 +15,7 @@ func (c *Code) IsIdeal() bool { return c.ideal }
 
 // LayerRecovery is the code's own Model. Unless the code is ideal, it simulates.
 func (c *Code) LayerRecovery(layers []Layer, width int, losses []float64) [][]float64 {
-	if c.ideal {
+	if c.ideal || Total(layers).Source == 0 {
 		return c.IdealLayerRecovery(layers, width, losses)
 	}
 	return c.perBlock(layers, width, func(b block) [][]float64 { return simulate(c.graphOf(b), b, losses) })

@@ -37,7 +37,8 @@ func reedSolomon(g *Graph, _ *settings, layers []Layer, _ *rng.Source) {
 func expandingReedSolomon(g *Graph, _ *settings, layers []Layer, random *rng.Source) {
 	points := make([]int32, fieldSize)
 	for _, l := range layers {
-		if g.plain(l.Source); g.unknowns+l.Parity <= fieldSize {
+		g.plain(l.Source)
+		if g.unknowns+l.Parity <= fieldSize {
 			random.Perm(points)
 			g.cauchy(l.Parity, points)
 		} else {

@@ -116,7 +116,8 @@ func (s *settings) set(key, value string) (err error) {
 		left := 1.0
 		s.gamma, err = list(value, func(v string) (float64, error) {
 			chance, err := number(v, 0, 1)
-			if left -= chance; err == nil && left < -1e-9 {
+			left -= chance
+			if err == nil && left < -1e-9 {
 				err = errors.New("the chances must come to at most 1")
 			}
 			return chance, err

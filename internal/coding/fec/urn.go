@@ -44,7 +44,8 @@ func (u *urn) class() int {
 	left := u.random.IntN(total)
 	for class, w := range u.weights[:last] {
 		if u.taken[class] < len(u.decks[class]) {
-			if left -= w; left < 0 {
+			left -= w
+			if left < 0 {
 				return class
 			}
 		}

@@ -102,7 +102,8 @@ func head(g *container.GOF, n int, coder enhance.Decoder) *container.GOF {
 				}
 				cut.Layers[l] = make([][]byte, len(layer))
 				copy(cut.Layers[l], layer[:i])
-				if cut.Layers[l][i] = unit[:n]; slices.ContainsFunc(cut.Layers[l], func(u []byte) bool { return len(u) > 0 }) {
+				cut.Layers[l][i] = unit[:n]
+				if slices.ContainsFunc(cut.Layers[l], func(u []byte) bool { return len(u) > 0 }) {
 					l++
 				}
 			}

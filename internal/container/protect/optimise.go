@@ -58,10 +58,8 @@ func (p *problem) solve() []int {
 		return best
 	case p.joint:
 		return p.simulate(starts, fixed.Sum(best), nil)
-	case p.base.base > 0:
-		return p.simulate([][]int{{1}}, best[0], best[1:])
 	}
-	return best
+	return p.simulate([][]int{{1}}, best[0], best[1:])
 }
 
 // starts returns choices that recover about half the time at the worst loss, where quality is steepest.

@@ -38,7 +38,11 @@ func scheme(name string) layout.Scheme {
 
 // fill plans g, and gives it layers that use a part of their budget.
 func fill(p policy, g *container.GOF, budget int, used float64) {
-	plan := Uniform(p.Low, p.High).Plan(g, WynerZiv, budget)
+	fillFor(Uniform(p.Low, p.High), g, budget, used)
+}
+
+func fillFor(c Channel, g *container.GOF, budget int, used float64) {
+	plan := c.Plan(g, WynerZiv, budget)
 	var job gof.Job
 	plan.Brief(&job)
 	for l := range g.Layers {
@@ -157,6 +161,44 @@ func TestShortenedStreamsOutlastTheSameLoss(t *testing.T) {
 		Shorten(&cut, g)
 		if before, after := recovery(g, 0.1)[layers], recovery(&cut, 0.1)[layers]; after < before-0.01 || recovery(&cut, 0.2)[layers] > 0.9 {
 			t.Errorf("%v reaches %.3f, and %v reached %.3f", cut.Layout().PackedLayers(), after, g.Layout().PackedLayers(), before)
+		}
+	}
+}
+
+func TestARareBadChannelBuysBaseParity(t *testing.T) {
+	for _, name := range []string{"re-rs", "rs"} {
+		var chances []float64
+		for _, c := range []Channel{{{0.1, 1}}, {{0.1, 0.8}, {0.2, 0.2}}} {
+			g := newGOF(policy{Scheme: scheme(name)}, 400, 4, 1000)
+			fillFor(c, g, 2*g.BareSize(), 1)
+			if g.Header.Packed() {
+				chances = append(chances, recovery(g, 0.2)[0])
+			} else {
+				k, _ := g.Layout().BaseShape()
+				chances = append(chances, fec.ReedSolomon.Recovery(fec.Layer{Source: k, Parity: g.Header.BaseParity}, 0.2))
+			}
+		}
+		if chances[1] < 0.9 || chances[1] < chances[0]+0.1 {
+			t.Errorf("%s: the base layer survives 20%% with chance %.2f, and %.2f if that is planned for", name, chances[0], chances[1])
+		}
+	}
+}
+
+func TestEveryModelCopesWithAlmostNothingToProtect(t *testing.T) {
+	for _, name := range []string{"none", "rs", "lt", "re-rs", "la-cop3", "eep-lt:symbols=1"} {
+		for i := range 12 {
+			g := newGOF(policy{}, 400, 2, 10)
+			g.Header.Protection, _ = layout.ParseProtection(name)
+			budget, budgeted := []int{0, 900, 3000}[i%3], i/3%2 == 0
+			if i >= 6 {
+				g.Header.ExternalBase, g.Base = true, nil
+			}
+			plan := Uniform(MaxLoss, MaxLoss).Plan(g, FGS, budget)
+			g.Layers[0][0] = make([]byte, budget/100)
+			plan.Finish(budgeted)
+			if err := container.NewWriter(io.Discard).Write(g); err != nil {
+				t.Errorf("%s, case %d: %v", name, i, err)
+			}
 		}
 	}
 }

@@ -17,16 +17,17 @@ type Allocation struct {
 func (j Job) Allocate(ctx context.Context, c *Channel, bytes int) (*Allocation, error) {
 	source := float64(bytes)
 	if c != nil {
-		source *= 0.9 * (1 - c.High)
+		const usualMargin = 0.9 // parity is about a tenth more than the loss alone calls for
+		source *= usualMargin * (1 - c.High)
 	}
-	m, err := j.Survey(ctx, int(source))
+	m, err := j.FirstPass(ctx, int(source))
 	if err != nil {
 		return nil, err
 	}
 	return m.allocate(ctx, c, bytes)
 }
 
-// allocate needs a survey near the rate that it will choose.
+// allocate needs a first pass near the rate that it will choose.
 func (m *Model) allocate(ctx context.Context, c *Channel, bytes int) (best *Allocation, err error) {
 	const tolerance = 0.01
 	qp := m.optimum(c, float64(bytes))
@@ -55,28 +56,29 @@ func (m *Model) allocate(ctx context.Context, c *Channel, bytes int) (best *Allo
 	return best, nil
 }
 
-// overrun is the distortion that stands for each share of the budget that is exceeded.
+// overrun is the distortion that stands for each fraction of the budget that is exceeded.
 const overrun = 1e9
 
 // protect gives what is left of the bytes to parity.
 func (a *Allocation) protect(c *Channel, whole Triple, bytes int) {
 	d, left := a.Distortion, bytes-int(a.Rate.sum())
 	if c != nil {
-		a.Parity = c.Share(a.Shapes, whole, left)
+		a.Parity = c.Divide(a.Shapes, whole, left)
 		for l, s := range a.Shapes {
-			d[l] += whole[l] * c.lostShare(float64(s.Packets), float64(a.Parity[l]))
+			d[l] += whole[l] * c.lostFraction(float64(s.Packets), float64(a.Parity[l]))
 		}
 	}
 	a.Expected = d.Weighted() + overrun*float64(max(-left, 0))/float64(max(bytes, 1))
 }
 
 // optimum solves eq. 3.26. The layers' rates are given by their QPs, which keeps
-// them near the samples, and the parity by its shares of the bytes that are left.
+// them near the samples, and the parity by its fractions of the bytes that are left.
 func (m *Model) optimum(c *Channel, bytes float64) Triple {
-	const reach, logitUnit = 7, 0.2
+	// The curves hold a little past their samples. A step in the search is about as telling for parity as for a QP.
+	const maxOffset, logitUnit = 7, 0.2
 	qpOf := func(x []float64) (qp Triple) {
 		for l, centre := range m.centre.QP {
-			qp[l] = min(max(centre+min(max(x[l], -reach), reach), minQP), maxQP)
+			qp[l] = min(max(centre+min(max(x[l], -maxOffset), maxOffset), minQP), maxQP)
 		}
 		return qp
 	}
@@ -84,12 +86,12 @@ func (m *Model) optimum(c *Channel, bytes float64) Triple {
 		rate := m.ladder.rate(qpOf(x))
 		d, left := m.Curves.At(rate), bytes-rate.sum()
 		if c != nil {
-			shares := Triple{rate[Intra] * math.Exp(logitUnit*x[3]), rate[Left], rate[Right] * math.Exp(logitUnit*x[4])}
+			fractions := Triple{rate[Intra] * math.Exp(logitUnit*x[3]), rate[Left], rate[Right] * math.Exp(logitUnit*x[4])}
 			for l, s := range m.centre.Shapes {
 				if s.Packets > 0 {
 					k := rate[l] * float64(s.Packets) / float64(s.Bytes)
-					parity := max(left, 0) * shares[l] / shares.sum() / float64(s.ParitySize)
-					d[l] += m.Whole[l] * c.lostShare(k, min(parity, maxParity*k+minParity))
+					parity := max(left, 0) * fractions[l] / fractions.sum() / float64(s.ParitySize)
+					d[l] += m.Whole[l] * c.lostFraction(k, min(parity, maxParity*k+minParity))
 				}
 			}
 		}

@@ -11,10 +11,10 @@ import (
 type Sample struct{ QP, Rate, Distortion Triple }
 
 // A Curve is one layer's distortion, as Theta / (the rate that serves it - R0) + D0.
-// That rate is its own, and a share of each lower layer's (eqs. 3.4 to 3.6).
+// That rate is its own, and a fraction of each lower layer's (eqs. 3.4 to 3.6).
 type Curve struct {
 	Theta, R0, D0 float64
-	Shares        Triple
+	Fractions     Triple
 }
 
 // At returns the distortion at the layers' rates.
@@ -22,8 +22,8 @@ func (c Curve) At(rate Triple) float64 { return max(c.Theta*c.reciprocal(rate)+c
 
 func (c Curve) reciprocal(rate Triple) float64 {
 	serving := -c.R0
-	for l, share := range c.Shares {
-		serving += share * rate[l]
+	for l, fraction := range c.Fractions {
+		serving += fraction * rate[l]
 	}
 	return 1 / max(serving, 1)
 }
@@ -63,14 +63,15 @@ func fit(samples []Sample) (curves Curves) {
 		}
 		c := &curves[l]
 		miss := func(p []float64) (sum float64) {
-			c.R0, c.Shares[l] = p[0]*samples[0].Rate[l], 1
+			c.R0, c.Fractions[l] = p[0]*samples[0].Rate[l], 1
 			for lower, root := range p[1:] {
-				c.Shares[lower] = root * root
+				c.Fractions[lower] = root * root
 			}
 			for i, s := range samples {
 				x[i] = c.reciprocal(s.Rate)
 			}
-			if c.D0, c.Theta = stat.LinearRegression(x, y, weights, false); !(c.Theta > 0) || math.IsInf(c.Theta, 0) {
+			c.D0, c.Theta = stat.LinearRegression(x, y, weights, false)
+			if !(c.Theta > 0) || math.IsInf(c.Theta, 0) {
 				c.D0, c.Theta = stat.Mean(y, weights), 0 // the rate makes no difference
 			}
 			for i, s := range samples {
@@ -103,7 +104,7 @@ type ladder struct {
 	slopes [NumLayers]Triple // by layer and QP
 }
 
-// newLadder needs samples whose offsets from the centre are uncorrelated, as those of the survey are.
+// newLadder needs samples whose offsets from the centre are uncorrelated, as those of the first pass are.
 func newLadder(centre Triple, samples []Sample) *ladder {
 	r := &ladder{centre: centre}
 	x, y := make([]float64, len(samples)), make([]float64, len(samples))

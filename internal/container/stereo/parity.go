@@ -17,7 +17,7 @@ type Channel struct {
 	known     map[[2]int]float64
 }
 
-// residue returns the log of the share of k packets that stay lost despite their
+// residue returns the log of the fraction of k packets that stay lost despite their
 // parity, by eq. 3.10. Eq. 3.11 takes the mean number to arrive, and so sees no risk in a short
 // layer. This takes the mean of the result instead.
 func (c *Channel) residue(k, parity int) float64 {
@@ -29,8 +29,8 @@ func (c *Channel) residue(k, parity int) float64 {
 	sum, n := 1e-30, float64(k+parity)
 	for i := range points {
 		lost := distuv.Binomial{N: n, P: max(c.Low+(c.High-c.Low)*(float64(i)+0.5)/points, 1e-9)}
-		reach := 8*lost.StdDev() + 8
-		for gone := math.Ceil(max(lost.Mean()-reach, 1)); gone <= min(lost.Mean()+reach, n); gone++ {
+		tail := 8*lost.StdDev() + 8 // the chances are negligible beyond it
+		for gone := math.Ceil(max(lost.Mean()-tail, 1)); gone <= min(lost.Mean()+tail, n); gone++ {
 			sum += lost.Prob(gone) * analytic.SystematicRaptor(float64(k), n, n-gone) / points
 		}
 	}
@@ -41,8 +41,8 @@ func (c *Channel) residue(k, parity int) float64 {
 	return c.known[key]
 }
 
-// lostShare is the share that stays lost, between whole numbers of packets too.
-func (c *Channel) lostShare(k, parity float64) float64 {
+// lostFraction is the fraction that stays lost, between whole numbers of packets too.
+func (c *Channel) lostFraction(k, parity float64) float64 {
 	k = max(k, 1)
 	i, j := int(k), int(parity)
 	u, v := k-float64(i), parity-float64(j)
@@ -56,9 +56,9 @@ type Shape struct {
 	ParitySize int // the bytes of each parity packet
 }
 
-// Share returns how many parity packets each layer should have of so many bytes.
+// Divide returns how many parity packets each layer should have of so many bytes.
 // whole is the layers' propagation.
-func (c *Channel) Share(shapes [NumLayers]Shape, whole Triple, bytes int) (best [NumLayers]int) {
+func (c *Channel) Divide(shapes [NumLayers]Shape, whole Triple, bytes int) (best [NumLayers]int) {
 	most := func(l, bytes int) int {
 		return min(max(bytes, 0)/max(shapes[l].ParitySize, 1), maxParity*shapes[l].Packets+minParity*min(shapes[l].Packets, 1))
 	}
@@ -83,7 +83,7 @@ func (c *Channel) Share(shapes [NumLayers]Shape, whole Triple, bytes int) (best 
 func (c *Channel) Protect(g *container.GOF, source []*yuv.Frame) {
 	before := g.Size()
 	g.Header.BaseParity = 0
-	g.Header.ViewParity = c.Share(Shapes(g.Base), propagation(source), before-g.Size())
+	g.Header.ViewParity = c.Divide(Shapes(g.Base), propagation(source), before-g.Size())
 }
 
 // A layer gets at most maxParity packets for each of its own, and minParity more.

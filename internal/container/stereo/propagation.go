@@ -9,7 +9,7 @@ import (
 )
 
 // propagation estimates, from the source, the distortion of losing all of each
-// layer with no leakage. A lost packet costs its share of that (eqs. 3.14 to 3.24).
+// layer with no leakage. A lost packet costs its fraction of that (eqs. 3.14 to 3.24).
 func propagation(frames []*yuv.Frame) (whole Triple) {
 	pairs := len(frames) / 2
 	luma := func(i int) []uint16 { return frames[i].Planes[0].Pix }
@@ -31,7 +31,8 @@ func propagation(frames []*yuv.Frame) (whole Triple) {
 	for m := range pairs {
 		for n := range m + 1 {
 			half := math.Exp2(-float64(n))
-			if whole[Right] += half * right / float64(pairs); m < pairs-1 { // eq. 3.23
+			whole[Right] += half * right / float64(pairs)
+			if m < pairs-1 { // eq. 3.23
 				whole[Left] += (2 - half/2) * left / float64(pairs-1) // eq. 3.20
 			}
 		}

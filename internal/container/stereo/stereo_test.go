@@ -17,7 +17,7 @@ func TestFitRecoversTansCurves(t *testing.T) {
 		{1.496e14, 19482, 6003200, Triple{0.333, 0.235, 1}},
 	}
 	var samples []Sample
-	for _, offsets := range append([]Triple{{}}, surveyOffsets[:]...) {
+	for _, offsets := range append([]Triple{{}}, sampleOffsets[:]...) {
 		rate := Triple{1e5, 9e5, 4e5}
 		for l, offset := range offsets {
 			rate[l] *= math.Exp2(-offset / halvingQP)
@@ -25,7 +25,7 @@ func TestFitRecoversTansCurves(t *testing.T) {
 		samples = append(samples, Sample{Rate: rate, Distortion: want.At(rate)})
 	}
 	got := fit(samples)
-	if _, worst := got.Errors(samples); worst.sum() > 0.003 || math.Abs(got[Left].Shares[Intra]-0.456) > 0.02 || math.Abs(got[Right].Shares[Left]-0.235) > 0.02 {
+	if _, worst := got.Errors(samples); worst.sum() > 0.003 || math.Abs(got[Left].Fractions[Intra]-0.456) > 0.02 || math.Abs(got[Right].Fractions[Left]-0.235) > 0.02 {
 		t.Errorf("fitted %v, with errors of up to %v", got, worst)
 	}
 }
@@ -48,10 +48,10 @@ func TestPropagation(t *testing.T) {
 
 func TestParityGoesWhereLossCostsMost(t *testing.T) {
 	c, shape := &Channel{Low: 0.1, High: 0.1}, Shape{Packets: 100, Bytes: 10000, ParitySize: 100}
-	if got := c.lostShare(100, 0); math.Abs(got-0.1) > 1e-6 {
+	if got := c.lostFraction(100, 0); math.Abs(got-0.1) > 1e-6 {
 		t.Errorf("with no parity, %v is lost", got)
 	}
-	if p := c.Share([NumLayers]Shape{shape, shape, shape}, Triple{1e4, 1e3, 10}, 7000); p[Intra] <= p[Left] || p[Left] <= p[Right] || p[Intra]+p[Left]+p[Right] != 70 {
+	if p := c.Divide([NumLayers]Shape{shape, shape, shape}, Triple{1e4, 1e3, 10}, 7000); p[Intra] <= p[Left] || p[Left] <= p[Right] || p[Intra]+p[Left]+p[Right] != 70 {
 		t.Errorf("parity %v", p)
 	}
 }

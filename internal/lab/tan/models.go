@@ -134,7 +134,7 @@ func addSavings(page *finding.Page, qps []int, ladder []rung) {
 func (p *pair) fitAt(ctx context.Context, kbps float64, fresh int, seed uint64) (f fit, err error) {
 	h := container.Header{Video: p.bench.Header, Frames: len(p.bench.Frames), PacketSize: packetSize}
 	job := stereo.Job{Frames: p.bench.Frames, Settings: baselayer.Settings{SliceBytes: h.SliceRoom(), Video: h.Video}}
-	m, err := job.Survey(ctx, h.Budget(kbps))
+	m, err := job.FirstPass(ctx, h.Budget(kbps))
 	if err != nil {
 		return f, err
 	}

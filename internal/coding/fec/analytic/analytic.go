@@ -6,7 +6,7 @@ package analytic
 
 import "math"
 
-// Raptor returns the share of k source symbols that a Raptor code which is not
+// Raptor returns the fraction of k source symbols that a Raptor code which is not
 // systematic leaves unknown, if r symbols arrive (eq. 4.41).
 func Raptor(k, r float64) float64 {
 	if r < k {

@@ -72,7 +72,7 @@ func peel(left, right edges) (moved bool) {
 	return moved
 }
 
-// thinned returns the degrees that are left when a share of the source is known (eq. 4.27).
+// thinned returns the degrees that are left when a fraction of the source is known (eq. 4.27).
 func thinned(degrees []float64, known float64) []float64 {
 	left := make([]float64, len(degrees))
 	for d := len(degrees) - 1; d >= 0; d-- { // Horner's rule

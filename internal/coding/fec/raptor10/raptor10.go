@@ -29,7 +29,8 @@ func NewEncoder(source [][]byte) (*Encoder, error) {
 	}
 	ids := make([]int, k)
 	for i, symbol := range source {
-		if ids[i] = i; len(symbol) != len(source[0]) || len(symbol) == 0 {
+		ids[i] = i
+		if len(symbol) != len(source[0]) || len(symbol) == 0 {
 			return nil, fmt.Errorf("symbol %d of a Raptor block has %d bytes: pad them all to one size, of at least 1", i, len(symbol))
 		}
 	}

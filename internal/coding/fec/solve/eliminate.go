@@ -59,7 +59,8 @@ func (t *triangle) eliminate(values table) (b *basis, idle []int) {
 		e := t.equations[i]
 		clear(factors)
 		depends.addTerms(factors, e)
-		if copy(trial, factors); b.adds(trial) {
+		copy(trial, factors)
+		if b.adds(trial) {
 			row := make([]byte, n+values.width)
 			copy(row, factors)
 			copy(row[n:], e.Sum)

@@ -34,7 +34,8 @@ func newPeeler(unknowns int, equations []Equation) *peeler {
 			p.starts[u]++
 			p.last[i] ^= u
 		}
-		if p.degree[i] = int32(len(e.Terms)); p.degree[i] == 1 {
+		p.degree[i] = int32(len(e.Terms))
+		if p.degree[i] == 1 {
 			p.ripple = append(p.ripple, int32(i))
 		}
 	}
@@ -57,7 +58,8 @@ func (p *peeler) remove(u int32) {
 	p.gone[u] = true
 	for _, i := range p.usersOf(u) {
 		p.last[i] ^= u
-		if p.degree[i]--; p.degree[i] == 1 {
+		p.degree[i]--
+		if p.degree[i] == 1 {
 			p.ripple = append(p.ripple, i)
 		}
 	}
@@ -69,7 +71,8 @@ func (p *peeler) obstacle(equations []Equation) int32 {
 	shortest := -1
 	for i, d := range p.degree {
 		if d > 0 && (shortest < 0 || d < p.degree[shortest]) {
-			if shortest = i; d == 2 {
+			shortest = i
+			if d == 2 {
 				break
 			}
 		}

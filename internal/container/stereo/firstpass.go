@@ -69,7 +69,7 @@ func Shapes(frames [][][]byte) (shapes [NumLayers]Shape) {
 	return shapes
 }
 
-// A Model is what a survey has found out about a Job.
+// A Model is what a first pass has found out about a Job.
 type Model struct {
 	Job
 	Curves  Curves
@@ -80,9 +80,9 @@ type Model struct {
 	ladder *ladder
 }
 
-// surveyOffsets are the QPs of the samples, from the centre: two half fractions
+// sampleOffsets are the QPs of the samples, from the centre: two half fractions
 // of a cube, which give each layer five levels and leave the three uncorrelated.
-var surveyOffsets = [...]Triple{
+var sampleOffsets = [...]Triple{
 	{5, 5, 5}, {5, -5, -5}, {-5, 5, -5}, {-5, -5, 5},
 	{-2, -2, -2}, {-2, 2, 2}, {2, -2, 2}, {2, 2, -2},
 }
@@ -90,8 +90,8 @@ var surveyOffsets = [...]Triple{
 // halvingQP is about the rise in QP that halves the rate.
 const halvingQP = 5.5
 
-// Survey fits the curves around the QPs that give about so many bytes.
-func (j Job) Survey(ctx context.Context, bytes int) (*Model, error) {
+// FirstPass fits the curves around the QPs that give about so many bytes.
+func (j Job) FirstPass(ctx context.Context, bytes int) (*Model, error) {
 	m, qp := &Model{Job: j, Whole: propagation(j.Frames)}, 32.0
 	for range 3 {
 		var err error
@@ -99,15 +99,16 @@ func (j Job) Survey(ctx context.Context, bytes int) (*Model, error) {
 			return nil, err
 		}
 		step := math.Round(halvingQP * math.Log2(m.centre.Rate.sum()/float64(max(bytes, 1))))
-		if qp = min(max(qp+step, minQP), maxQP); math.Abs(step) < 2 {
+		qp = min(max(qp+step, minQP), maxQP)
+		if math.Abs(step) < 2 {
 			break
 		}
 	}
-	m.Samples = make([]Sample, len(surveyOffsets))
-	errs := make([]error, len(surveyOffsets))
+	m.Samples = make([]Sample, len(sampleOffsets))
+	errs := make([]error, len(sampleOffsets))
 	j.Pool.For(len(errs), func(i int) {
 		qp := m.centre.QP
-		for l, offset := range surveyOffsets[i] {
+		for l, offset := range sampleOffsets[i] {
 			qp[l] += offset
 		}
 		var c *Coded
