@@ -44,8 +44,8 @@ func baseLayerOf(t *testing.T, clip scene.Clip, o wz.Options) ([]byte, string) {
 	return bare.Bytes(), strings.Join(report.Warnings, "\n")
 }
 
-// syntaxElement returns each value of an element in bare H.264, as FFmpeg parses it, less repeats in a row.
-func syntaxElement(t *testing.T, bare []byte, name string) string {
+// syntaxElements returns a function that gives each value of an element in bare H.264, as FFmpeg parses it, less repeats in a row.
+func syntaxElements(t *testing.T, bare []byte) func(name string) string {
 	t.Helper()
 	cmd := exec.Command("ffmpeg", "-f", "h264", "-i", "-", "-c", "copy", "-bsf:v", "trace_headers", "-f", "null", "-")
 	cmd.Stdin = bytes.NewReader(bare)
@@ -53,11 +53,13 @@ func syntaxElement(t *testing.T, bare []byte, name string) string {
 	if err != nil {
 		t.Fatalf("%v: %s", err, trace)
 	}
-	var values []string
-	for _, match := range regexp.MustCompile(" "+name+` +[01]+ = (\d+)`).FindAllSubmatch(trace, -1) {
-		values = append(values, string(match[1]))
+	return func(name string) string {
+		var values []string
+		for _, match := range regexp.MustCompile(" "+name+` +[01]+ = (\d+)`).FindAllSubmatch(trace, -1) {
+			values = append(values, string(match[1]))
+		}
+		return strings.Join(slices.Compact(values), " ")
 	}
-	return strings.Join(slices.Compact(values), " ")
 }
 
 func TestBaseLayerSignalling(t *testing.T) {
@@ -68,12 +70,13 @@ func TestBaseLayerSignalling(t *testing.T) {
 	fast.Header.Rate = yuv.Rate{Num: 1000, Den: 1}
 	for _, encoder := range []wz.BaseEncoder{wz.BaseX264, wz.BaseBuiltin} {
 		bare, _ := baseLayerOf(t, clip, wz.Options{BaseEncoder: encoder, GOF: 1, BaseQP: 1, PacketSize: 600})
+		element := syntaxElements(t, bare)
 		for name, want := range map[string]string{"colour_primaries": "9", "transfer_characteristics": "16", "matrix_coefficients": "1", "level_idc": "30"} {
-			if got := syntaxElement(t, bare, name); got != want {
+			if got := element(name); got != want {
 				t.Errorf("%s: %s is %q, want %q", encoder, name, got, want)
 			}
 		}
-		if ids := syntaxElement(t, bare, "idr_pic_id"); len(strings.Fields(ids)) != 5 {
+		if ids := element("idr_pic_id"); len(strings.Fields(ids)) != 5 {
 			t.Errorf("%s: five IDR pictures have the identifiers %s", encoder, ids)
 		}
 		if _, err := ffmpeg.Run(t.Context(), bytes.NewReader(bare), "-xerror", "-err_detect", "explode", "-f", "h264", "-i", "pipe:0", "-f", "null", "-"); err != nil {
@@ -81,11 +84,11 @@ func TestBaseLayerSignalling(t *testing.T) {
 		}
 
 		bare, _ = baseLayerOf(t, clip, wz.Options{BaseEncoder: encoder, GOF: 2, BaseRate: 30000})
-		if got := syntaxElement(t, bare, "level_idc"); got != "41" {
+		if got := syntaxElements(t, bare)("level_idc"); got != "41" {
 			t.Errorf("%s: 30 Mb/s has the levels %s, want 41", encoder, got)
 		}
 		bare, _ = baseLayerOf(t, fast, wz.Options{BaseEncoder: encoder, GOF: 2, BaseQP: 1})
-		if got := syntaxElement(t, bare, "level_idc"); got != "41" {
+		if got := syntaxElements(t, bare)("level_idc"); got != "41" {
 			t.Errorf("%s: %d bytes in 5 ms have the levels %s, want 41", encoder, len(bare), got)
 		}
 	}

@@ -30,15 +30,6 @@ func (v *Aligned) Skip(n int) error {
 	return v.explain(err)
 }
 
-func (v *Aligned) read1() (*yuv.Frame, error) {
-	f, err := v.Source.Read()
-	if err != nil {
-		return nil, v.explain(err)
-	}
-	v.read++
-	return f, nil
-}
-
 // explain turns the end of the video into an error.
 func (v *Aligned) explain(err error) error {
 	if errors.Is(err, io.EOF) {
@@ -52,10 +43,11 @@ func (v *Aligned) explain(err error) error {
 func (v *Aligned) Next(n int, format yuv.Format) ([]*yuv.Frame, error) {
 	frames := make([]*yuv.Frame, n)
 	for i := range frames {
-		f, err := v.read1()
+		f, err := v.Source.Read()
 		if err != nil {
-			return nil, err
+			return nil, v.explain(err)
 		}
+		v.read++
 		if err := f.Validate(); err != nil {
 			return nil, fmt.Errorf("%v: %w", v, err)
 		}

@@ -17,7 +17,7 @@ var bin string
 func TestMain(m *testing.M) {
 	var err error
 	if bin, err = os.MkdirTemp("", "wz-e2e"); err == nil {
-		build := exec.Command("go", "build", "-o", bin+string(filepath.Separator), "../../../cmd/wzenc", "../../../cmd/wzdec")
+		build := exec.Command("go", "build", "-ldflags=-s", "-o", bin+string(filepath.Separator), "../../../cmd/wzenc", "../../../cmd/wzdec")
 		build.Stderr = os.Stderr
 		if err = build.Run(); err == nil {
 			m.Run()

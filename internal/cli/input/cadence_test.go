@@ -99,7 +99,7 @@ func TestTimestampsAreFittedToOneRate(t *testing.T) {
 	}
 }
 
-func TestAPipeKeepsTimeBeyondItsSurvey(t *testing.T) {
+func TestAPipeKeepsTimeBeyondItsProbe(t *testing.T) {
 	for name, c := range map[string]struct {
 		rest []float64
 		want int

@@ -5,49 +5,31 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
-	"image"
-	"image/jpeg"
 	"image/png"
-	"io"
 	"slices"
 
-	"golang.org/x/image/bmp"
-	"golang.org/x/image/tiff"
+	"github.com/disintegration/imaging"
 
 	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/base/colour"
 	"github.com/wz-codec/wz/yuv"
 )
 
-// An imageFormat is a kind of file that holds one frame.
-type imageFormat struct {
-	encode func(io.Writer, image.Image) error
-	deep   bool // it can have 16 bits a sample
-}
-
-var (
-	pngFormat  = imageFormat{(&png.Encoder{CompressionLevel: png.BestSpeed}).Encode, true}
-	jpegFormat = imageFormat{func(w io.Writer, m image.Image) error { return jpeg.Encode(w, m, &jpeg.Options{Quality: 95}) }, false}
-	tiffFormat = imageFormat{func(w io.Writer, m image.Image) error {
-		return tiff.Encode(w, m, &tiff.Options{Compression: tiff.Deflate})
-	}, true}
-
-	imageFormats = map[string]imageFormat{
-		".png": pngFormat, ".jpg": jpegFormat, ".jpeg": jpegFormat, ".tif": tiffFormat, ".tiff": tiffFormat, ".bmp": {bmp.Encode, false},
-	}
-)
-
 // IsImage reports whether a name is that of a file that NewImages writes.
-func IsImage(name string) bool { return imageFormats[extensionOf(name)].encode != nil }
+func IsImage(name string) bool {
+	format, err := imaging.FormatFromFilename(name)
+	return err == nil && format != imaging.GIF
+}
 
 // NewImages gives save each frame in turn, as the kind of image that name stands for.
 func NewImages(name string, h yuv.Header, save func(image []byte) error, warn Warn) Writer {
-	w := &imageWriter{imageFormat: imageFormats[extensionOf(name)], video: h, save: save}
+	format, _ := imaging.FormatFromFilename(name)
+	w := &imageWriter{format: format, video: h, save: save}
 	d := colour.Of(h)
 	if _, exact := d.Matrix.Inverse(); !exact {
 		warn(fmt.Sprintf("the %v matrix is converted to RGB only roughly; .mkv keeps the samples as they are", d.Matrix))
 	}
-	if extensionOf(name) == ".png" {
+	if format == imaging.PNG {
 		w.chunks = pngChunks(h)
 	} else if !d.OrdinaryLight() {
 		warn(fmt.Sprintf("the images cannot hold the colour tags (%v), so a viewer will show the wrong colours; .png keeps them", d))
@@ -56,7 +38,7 @@ func NewImages(name string, h yuv.Header, save func(image []byte) error, warn Wa
 }
 
 type imageWriter struct {
-	imageFormat
+	format imaging.Format
 	video  yuv.Header
 	chunks []byte // to follow a PNG's header
 	save   func([]byte) error
@@ -67,7 +49,8 @@ func (w *imageWriter) Write(f *yuv.Frame) error {
 		return err
 	}
 	var file bytes.Buffer
-	if err := w.encode(&file, Picture(f, w.video, w.deep && f.Format.Depth > 8)); err != nil {
+	deep := f.Format.Depth > 8 && (w.format == imaging.PNG || w.format == imaging.TIFF)
+	if err := imaging.Encode(&file, Picture(f, w.video, deep), w.format, imaging.JPEGQuality(95), imaging.PNGCompressionLevel(png.BestSpeed)); err != nil {
 		return err
 	}
 	const pngHeaderSize = 8 + 12 + 13 // the signature, and the IHDR chunk

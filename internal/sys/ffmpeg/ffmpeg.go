@@ -3,7 +3,6 @@
 package ffmpeg
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -99,15 +98,6 @@ func Run(ctx context.Context, stdin io.Reader, args ...string) ([]byte, error) {
 	}
 	defer p.Close()
 	return io.ReadAll(p)
-}
-
-// CheckEncoder returns nil if FFmpeg is there and has the named encoder.
-func CheckEncoder(ctx context.Context, name string) error {
-	list, err := Run(ctx, nil, "-encoders")
-	if err == nil && !bytes.Contains(list, []byte(" "+name+" ")) {
-		return fmt.Errorf("the FFmpeg on PATH was built without %s; install one that has it", name)
-	}
-	return err
 }
 
 // A head keeps the start of standard error, where FFmpeg names the first cause.

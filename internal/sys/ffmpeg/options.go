@@ -2,6 +2,7 @@ package ffmpeg
 
 import (
 	"context"
+	"fmt"
 	"os/exec"
 	"strings"
 	"sync"
@@ -15,27 +16,38 @@ var answers sync.Map
 
 // lists reports whether what FFmpeg prints for the arguments has the given text. That tells
 // what it can do even if it was built from Git, and has no version number to go by.
-// If FFmpeg does not run the answer is false, and the run that follows says why.
-func lists(ctx context.Context, args, text string) bool {
+func lists(ctx context.Context, args, text string) (bool, error) {
 	path, _ := exec.LookPath("ffmpeg")
 	answer, known := answers.Load(question{path, args})
 	if !known {
 		printed, err := Run(ctx, nil, strings.Fields(args)...)
 		if err != nil {
-			return false
+			return false, err
 		}
 		answer, _ = answers.LoadOrStore(question{path, args}, string(printed))
 	}
-	return strings.Contains(answer.(string), text)
+	return strings.Contains(answer.(string), text), nil
 }
 
-// HasDecoder reports whether FFmpeg has the named decoder.
-func HasDecoder(ctx context.Context, name string) bool { return lists(ctx, "-decoders", " "+name+" ") }
+// CheckEncoder returns nil if FFmpeg is there and has the named encoder.
+func CheckEncoder(ctx context.Context, name string) error {
+	has, err := lists(ctx, "-encoders", " "+name+" ")
+	if err == nil && !has {
+		return fmt.Errorf("the FFmpeg on PATH was built without %s; install one that has it", name)
+	}
+	return err
+}
+
+// HasDecoder reports whether FFmpeg runs and has the named decoder.
+func HasDecoder(ctx context.Context, name string) bool {
+	has, _ := lists(ctx, "-decoders", " "+name+" ")
+	return has
+}
 
 // Passthrough returns the output option that has FFmpeg neither drop nor repeat frames.
 // FFmpeg 4.4 has only -vsync, and 9 only -fps_mode.
 func Passthrough(ctx context.Context) []string {
-	if lists(ctx, "-h long", "\n-fps_mode") {
+	if has, _ := lists(ctx, "-h long", "\n-fps_mode"); has { // The run that follows reports any error.
 		return []string{"-fps_mode", "passthrough"}
 	}
 	return []string{"-vsync", "passthrough"}
