@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 
@@ -48,7 +47,7 @@ positive where they favour the true bit.`,
 			}
 			for i, file := range files {
 				name := filepath.Join(folder, fmt.Sprintf("%s.%03d.llr", clip.Name, i))
-				if err := cli.WriteFile(cmd, name, names, func(w io.Writer) error { _, err := w.Write(file); return err }); err != nil {
+				if err := writeBytes(cmd, name, names, file); err != nil {
 					return err
 				}
 			}

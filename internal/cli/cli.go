@@ -71,6 +71,19 @@ func Main(root *cobra.Command) {
 	os.Exit(<-status)
 }
 
+// interruptions returns the signals that stop a program.
+//
+// A hangup is not among them if it is already ignored, as under nohup. To catch it
+// would undo that, for child processes too. An interrupt always is: a shell starts
+// every background job of a script with it ignored, and scripts end such jobs with it.
+func interruptions() []os.Signal {
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) {
+		signals = append(signals, syscall.SIGHUP)
+	}
+	return signals
+}
+
 // Run runs a program and returns its exit status: 1 for a failure, and 2 for an
 // error in the command line.
 func Run(ctx context.Context, root *cobra.Command, args []string) int {

@@ -37,10 +37,10 @@ const (
 	translucent = blurred + ",colorchannelmixer=aa=0.9"
 )
 
-// decodeOver returns what comes of a stream with a file as its side information.
-func (f folder) decodeOver(stream, side string) []byte {
+// decodeOver returns what comes of c.wz with a file as its side information.
+func (f folder) decodeOver(side string) []byte {
 	f.Helper()
-	f.run(" 0 failed", "wzdec", stream, "-o", "out.yuv", "--side-info", side)
+	f.run(" 0 failed", "wzdec", "c.wz", "-o", "out.yuv", "--side-info", side)
 	return f.read("out.yuv")
 }
 
@@ -58,7 +58,7 @@ func TestFirstReleaseStreamsKeepTheirBase(t *testing.T) {
 		convert(args + " " + base)
 		convert("-i " + base + " -pix_fmt yuv444p plain.y4m")
 		f.run("", "wzenc", "in.y4m", "-o", "c.wz", "--base", "plain.y4m")
-		if !bytes.Equal(f.decodeOver("c.wz", base), f.decodeOver("c.wz", "plain.y4m")) {
+		if !bytes.Equal(f.decodeOver(base), f.decodeOver("plain.y4m")) {
 			t.Errorf("%s is not read as the first release read it", base)
 		}
 	}
@@ -70,7 +70,7 @@ func TestFirstReleaseStreamsKeepTheirBase(t *testing.T) {
 	f.run("", "wzenc", "opaque", "-o", "c.wz", "--base", "opaque", "--code", "fgs")
 	f.run("", "wzdec", "c.wz", "-o", "plain.y4m", "--side-info", "opaque", "--layers", "0")
 	f.run("", "wzenc", "in.y4m", "-o", "c.wz", "--base", "plain.y4m")
-	if !bytes.Equal(f.decodeOver("c.wz", "clear"), f.decodeOver("c.wz", "plain.y4m")) {
+	if !bytes.Equal(f.decodeOver("clear"), f.decodeOver("plain.y4m")) {
 		t.Error("transparent images are not read as the first release read them")
 	}
 }
