@@ -111,7 +111,7 @@ func FuzzImage(f *testing.F) {
 }
 
 func TestFullRangeYCbCrTIFF(t *testing.T) {
-	name := makeMovie(t, "1.tiff", green+"-frames:v 1 -vf scale=out_range=pc -pix_fmt yuv444p")
+	name := makeMovie(t, "1.tiff", green+"-frames:v 1 -vf format=yuv444p,lutyuv=y=129:u=91:v=59")
 	data, err := os.ReadFile(name)
 	check(t, err)
 	const limited, full = "\x0f\x00\x00\x00\x01\x00\x00\x00\xeb", "\x00\x00\x00\x00\x01\x00\x00\x00\xff" // ReferenceBlackWhite of luma
