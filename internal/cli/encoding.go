@@ -21,7 +21,7 @@ func EncodingFlags(o *wz.Options) *pflag.FlagSet {
 	set.StringVar((*string)(&o.BaseEncoder), "base-encoder", string(wz.BaseAuto), "`name`: builtin, x264, or auto for x264 where FFmpeg has it")
 	set.StringVar((*string)(&o.Code), "code", string(wz.CodeLDPC), "`name`: ldpc (Wyner-Ziv), raptor (Wyner-Ziv that also repairs packet loss), fgs (the baseline) or none (the base layer alone)")
 	set.Float64Var(&o.Rate, "rate", 0, "enhancement rate in `kb/s`, with the .wz stream's overhead and protection (default twice the base layer's)")
-	set.Float64Var(&o.Step, "step", 0, "finest quantizer `step`, in place of a rate (default 16 on an existing base, 32 with --preset paper)")
+	set.Float64Var(&o.Step, "step", 0, "quantizer `step` of the last layer, in place of a rate; reference frames get a finer one (default 16 on an existing base, 32 with --preset paper)")
 	set.StringVar((*string)(&o.Preset), "preset", string(wz.PresetDefault), "`name`: default, realtime (frames decode as they arrive) or paper (Xu's configuration)")
 	set.Var(Probability(&o.BaseLoss), "base-loss", "make the enhancement repair this `share` of lost base slices, as in 5% or 0.05")
 	set.IntVar(&o.GOF, "gof", 0, "`N` frames in a GOF, 1 to 256 (default 20)")

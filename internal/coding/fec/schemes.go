@@ -4,17 +4,28 @@ import (
 	"github.com/wz-codec/wz/internal/coding/rng"
 )
 
-// A scheme is a family of graphs.
+// A scheme is a family of graphs. This one would add the sum of each layer's source as its every parity symbol:
+//
+//	func sums(g *Graph, _ *settings, layers []Layer, _ *rng.Source) {
+//		for _, l := range layers {
+//			sum := solve.Equation{Terms: series(g.unknowns, l.Source)}
+//			g.plain(l.Source) // new unknowns, which are the source and are sent as they are
+//			g.sent = append(g.sent, slices.Repeat([]solve.Equation{sum}, l.Parity)...)
+//		}
+//	}
 type scheme struct {
-	name    string
+	name string
+	// build adds, for each layer in turn, its source symbols to g.source and the symbols that it
+	// sends to g.sent. Both are sums of g's unknowns. Sums that must be zero go in g.checks.
 	build   func(g *Graph, s *settings, layers []Layer, random *rng.Source)
 	keys    string // the settings that it takes
 	longest int    // the most symbols sent in a block
 
-	systematic, windowed bool
-	sparse               bool // it cuts its symbols into parts
-	ideal                bool // it all but reaches IdealLayerRecovery
-	spans                bool // it is not systematic, but never fails if nothing is lost
+	systematic bool // it sends the source itself, and then parity
+	windowed   bool // a layer's parity covers the layers up to it, so it matters which layer has it
+	sparse     bool // it needs many symbols to work well, so each packet is cut into several
+	ideal      bool // it all but reaches IdealLayerRecovery
+	spans      bool // it is not systematic, but never fails if nothing is lost
 }
 
 const (

@@ -7,7 +7,7 @@
 //	rateless.go  enhancement layers that carry their own redundancy, and their control data
 //	packed.go    all layers packed into the symbols of one erasure code
 //
-// A new erasure code needs only a row in package fec's table of schemes: the packed layout
+// A new erasure code needs no layout, only a row in package fec's table of schemes: the packed one
 // carries it. A new layout implements the interface below, is chosen in GOF.layouts, and
 // gives package protect a model of how it fails.
 package layout

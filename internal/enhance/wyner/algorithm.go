@@ -17,7 +17,8 @@ package wyner
 //	                                     output
 //
 // Encoder and decoder both run it, so that the encoder knows what the decoder will make
-// of each bit. They differ only in their exchange function, which is step 3.
+// of each bit. They differ only in their exchange function, which is step 3. Decode (decode.go)
+// and codeGOF (schedule.go) call codeLayer for each layer, and then finish for each frame.
 
 import (
 	"context"
@@ -132,6 +133,7 @@ func (p *bitPlane) acceptBits(r run) {
 func (g *gofState) reconstruct(id componentID) {
 	c := g.component(id)
 	estimate, mean := c.estimate, c.prediction.Mean
+	// The innovation grows by the mean after the bits, less the mean before them.
 	vec.Sub(estimate.Innovation.Coef, estimate.Innovation.Coef, mean.Coef)
 	copy(estimate.Scale.Coef, c.prediction.Scale.Coef)
 	g.pool.For(dct.NumBands, func(band int) {
@@ -147,7 +149,7 @@ func (g *gofState) reconstruct(id componentID) {
 		}
 	})
 	vec.Add(estimate.Innovation.Coef, estimate.Innovation.Coef, mean.Coef)
-	estimate.Picture.Restore(mean)
+	estimate.Picture.Restore(mean) // the inverse DCT
 	g.release(id)
 }
 
