@@ -3,10 +3,9 @@
 package main
 
 import (
-	"log"
-	"os"
-
 	. "github.com/mmcloughlin/avo/build" //nolint:revive,staticcheck // avo is a DSL.
+
+	"github.com/wz-codec/wz/internal/sys/asmgen/neon"
 )
 
 //go:generate go run . -out ../../../coding/bp/kernel_amd64.s
@@ -44,9 +43,7 @@ const phiLowStart = 13
 var inverseShifts = [...]int{11, 9, 7, 5, 2}
 
 func main() {
-	if err := os.WriteFile("../../../coding/bp/kernel_arm64.s", neonKernel(), 0o666); err != nil {
-		log.Fatal(err)
-	}
+	neon.Generate("../../../coding/bp/kernel_arm64.s", "bp", neonKernel)
 	ConstraintExpr("!purego")
 	x86Kernel("updateAVX2", x86{})
 	x86Kernel("updateAVX512", x86{wide: true})

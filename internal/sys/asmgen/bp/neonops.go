@@ -1,18 +1,16 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
 	"strings"
+
+	"github.com/wz-codec/wz/internal/sys/asmgen/neon"
 )
 
-// Go's assembler lacks most NEON arithmetic, so it is encoded here, by the
+// These are the instructions on bytes, which no other kernel has, by the
 // "Advanced SIMD" tables of the Arm Architecture Reference Manual.
 
-// A v is a NEON register.
-type v uint32
-
-func (r v) String() string { return fmt.Sprintf("V%d", uint32(r)) }
+type v = neon.V
 
 // An instruction is an encoding with its register fields clear.
 type instruction struct {
@@ -57,31 +55,17 @@ func ushr16(shift int) instruction {
 	return instruction{fmt.Sprintf("USHR.8H #%d", shift), 0x6f000400 | uint32(32-shift)<<16}
 }
 
-// An assembler collects lines of Go assembly.
-type assembler struct{ bytes.Buffer }
-
-func (a *assembler) lines(text ...string) {
-	for _, line := range text {
-		a.WriteString("\t" + line + "\n")
-	}
-}
-
-func (a *assembler) label(name string) { a.WriteString("\n" + name + ":\n") }
-
 // list returns the operand for n registers from r on.
 func list(r v, n int) string {
 	names := make([]string, n)
 	for i := range names {
-		names[i] = fmt.Sprintf("%v.B16", r+v(i))
+		names[i] = fmt.Sprintf("V%d.B16", r+v(i))
 	}
 	return "[" + strings.Join(names, ", ") + "]"
 }
 
 // op emits an instruction with one or two sources.
-func (a *assembler) op(i instruction, to v, from ...v) {
-	code := i.code | uint32(to) | uint32(from[0])<<5
-	if len(from) == 2 {
-		code |= uint32(from[1]) << 16
-	}
-	fmt.Fprintf(a, "\tWORD $0x%08x // %v = %s %v\n", code, to, i.name, from)
+func (k arm) op(i instruction, to v, from ...v) {
+	sources := strings.TrimSpace(strings.Repeat("V%d ", len(from)))
+	k.Set(to, neon.NewOp(i.code, "V%d = "+i.name+" ["+sources+"]"), from...)
 }

@@ -4,6 +4,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo is a DSL.
 	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // avo is a DSL.
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/wz-codec/wz/internal/sys/asmgen/emit"
 )
 
 // A kernel is the registers of an x86 kernel. Packing words to bytes shuffles
@@ -53,8 +55,7 @@ func x86Kernel(name string, x x86) {
 	ADDQ(U32(x.bytes()), beliefs)
 	SUBQ(U32(x.bytes()), left)
 	JGT(LabelRef("group"))
-	VZEROUPPER()
-	RET()
+	emit.End()
 }
 
 // An edge is where an edge's data lie.

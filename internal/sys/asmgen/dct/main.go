@@ -1,11 +1,7 @@
 // Command dct generates the AVX2 and NEON kernels of package dct.
 package main
 
-import (
-	"github.com/mmcloughlin/avo/build"
-
-	"github.com/wz-codec/wz/internal/sys/asmgen/neon"
-)
+import "github.com/wz-codec/wz/internal/sys/asmgen/emit"
 
 //go:generate go run . -out ../../../../dct/kernels_amd64.s -stubs ../../../../dct/kernels_asm.go -pkg dct
 
@@ -19,8 +15,5 @@ const (
 const signature = "func(dst *int16, dstStride int, src *int16, srcStride, n int)"
 
 func main() {
-	neon.Generate("../../../../dct/kernels_arm64.s", "dct", neonKernels)
-	build.ConstraintExpr("amd64,!purego arm64,!purego") // the declarations serve both
-	avx2Kernels()
-	build.Generate()
+	emit.GenerateBoth("../../../../dct/kernels_arm64.s", "dct", avx2Kernels, neonKernels)
 }

@@ -5,6 +5,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // avo is a DSL.
 	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // avo is a DSL.
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/wz-codec/wz/internal/sys/asmgen/neon"
 )
 
 // Func starts a kernel that retains none of its arguments.
@@ -83,3 +85,11 @@ func Loop(label string, limit Op, step int, body func(i reg.Register)) {
 
 // At addresses byte i after p.
 func At(p, i reg.Register) Mem { return Mem{Base: p, Index: i, Scale: 1} }
+
+// GenerateBoth writes a package's AVX2 kernels as avo's flags say, and its NEON ones to path.
+func GenerateBoth(path, generator string, avx2 func(), arm func(*neon.File)) {
+	neon.Generate(path, generator, arm)
+	ConstraintExpr("amd64,!purego arm64,!purego") // the declarations serve both
+	avx2()
+	Generate()
+}

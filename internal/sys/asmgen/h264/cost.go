@@ -5,14 +5,15 @@ import (
 
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+
+	"github.com/wz-codec/wz/internal/sys/asmgen/emit"
 )
 
 // costKernel emits a sum over two blocks, shifted right at the end. For blocks of
 // width w, term turns the next height(w) rows into eight partial sums.
 func costKernel(name string, shift int, height func(w int) int, term func(a, b []operand.Mem, w int) vec) {
-	function(name, "func(a *byte, aStride int, b *byte, bStride, w, h int) int")
-	a, b, h, total := viewParam("a"), viewParam("b"), param("h"), build.YMM()
-	build.VPXOR(total, total, total)
+	emit.Func(name+"AVX2", "func(a *byte, aStride int, b *byte, bStride, w, h int) int")
+	a, b, h, total := viewParam("a"), viewParam("b"), emit.Arg("h"), emit.Zero()
 	byWidth([]int{16, 8, 4}, func(w int) {
 		n := height(w)
 		loop(fmt.Sprint("rows", w), h, n, func() {
@@ -29,7 +30,7 @@ func costKernel(name string, shift int, height func(w int) int, term func(a, b [
 			build.SHRQ(imm(shift), result)
 		}
 		build.Store(result, build.ReturnIndex(0))
-		ret()
+		emit.End()
 	})
 }
 

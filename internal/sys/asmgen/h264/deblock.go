@@ -3,6 +3,8 @@ package main
 import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+
+	"github.com/wz-codec/wz/internal/sys/asmgen/emit"
 )
 
 // The samples across an edge.
@@ -33,9 +35,9 @@ func deblockKernels() {
 }
 
 func deblockKernel(name string, luma, vertical bool) {
-	function(name, "func(pix *byte, pixStride, secondHalf int, bs uint32, alpha, beta *uint8, tc0 *int8)")
+	emit.Func(name+"AVX2", "func(pix *byte, pixStride, secondHalf int, bs uint32, alpha, beta *uint8, tc0 *int8)")
 	first := viewParam("pix")
-	e := edge{luma, vertical, [2]view{first, first.shifted(param("secondHalf"))}, build.AllocLocal(8 * 32)}
+	e := edge{luma, vertical, [2]view{first, first.shifted(emit.Arg("secondHalf"))}, build.AllocLocal(8 * 32)}
 	e.load()
 	alpha, beta := widen(x(build.VPBROADCASTB, pointee("alpha"))), widen(x(build.VPBROADCASTB, pointee("beta")))
 	filtered := and(e.near(p0, q0, alpha), and(e.near(p1, p0, beta), e.near(q1, q0, beta)))
@@ -51,12 +53,7 @@ func deblockKernel(name string, luma, vertical bool) {
 
 func (e edge) slot(i int) operand.Mem { return e.stack.Offset(32 * i) }
 func (e edge) set(i int, v vec)       { build.VMOVDQU(v, e.slot(i)) }
-
-func (e edge) get(i int) vec {
-	v := build.YMM()
-	build.VMOVDQU(e.slot(i), v)
-	return v
-}
+func (e edge) get(i int) vec          { return emit.Get(e.slot(i)) }
 
 // near is the mask of lines in which two samples differ by less than limit.
 func (e edge) near(i, j int, limit vec) vec {
@@ -121,7 +118,7 @@ func (e edge) store(depth int) {
 		build.VMOVQ(bytes, a[i])
 		build.VMOVHPS(bytes, b[i])
 	}
-	ret()
+	emit.End()
 }
 
 func clamp(v, limit vec) vec {

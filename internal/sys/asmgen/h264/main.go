@@ -8,6 +8,8 @@ import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/wz-codec/wz/internal/sys/asmgen/emit"
 )
 
 func main() {
@@ -44,18 +46,17 @@ func into(dst vec, ins instruction, ops []op) vec {
 func imm(v int) op { return operand.U8(v) }
 
 // Arithmetic on sixteen words.
-func add(a, b op) vec                { return y(build.VPADDW, b, a) }
-func sub(a, b op) vec                { return y(build.VPSUBW, b, a) }
-func and(a, b op) vec                { return y(fixed(build.VPAND), b, a) }
-func shl(a op, n int) vec            { return y(build.VPSLLW, imm(n), a) }
-func shr(a op, n int) vec            { return y(build.VPSRAW, imm(n), a) }
-func round(a op, n int) vec          { return y(build.VPMULHRSW, words(1<<(15-n)), a) }
-func widen(bytes op) vec             { return y(build.VPMOVZXBW, bytes) }
-func upperHalf(v vec) vec            { return x(fixed(build.VEXTRACTI128), imm(1), v) }
-func narrow(v vec) vec               { return x(build.VPACKUSWB, upperHalf(v), v.AsX()) }
-func lowHalves(a, b op) vec          { return x(build.VPUNPCKLQDQ, b, a) }
-func highHalf(v vec) vec             { return x(build.VPUNPCKHQDQ, v, v) }
-func param(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
+func add(a, b op) vec       { return y(build.VPADDW, b, a) }
+func sub(a, b op) vec       { return y(build.VPSUBW, b, a) }
+func and(a, b op) vec       { return y(fixed(build.VPAND), b, a) }
+func shl(a op, n int) vec   { return y(build.VPSLLW, imm(n), a) }
+func shr(a op, n int) vec   { return y(build.VPSRAW, imm(n), a) }
+func round(a op, n int) vec { return y(build.VPMULHRSW, words(1<<(15-n)), a) }
+func widen(bytes op) vec    { return y(build.VPMOVZXBW, bytes) }
+func upperHalf(v vec) vec   { return x(fixed(build.VEXTRACTI128), imm(1), v) }
+func narrow(v vec) vec      { return x(build.VPACKUSWB, upperHalf(v), v.AsX()) }
+func lowHalves(a, b op) vec { return x(build.VPUNPCKLQDQ, b, a) }
+func highHalf(v vec) vec    { return x(build.VPUNPCKHQDQ, v, v) }
 
 var constants = map[string]operand.Mem{}
 
@@ -75,22 +76,11 @@ func words(pattern ...int) operand.Mem {
 	return constants[key]
 }
 
-// function starts a kernel.
-func function(name, signature string) {
-	build.TEXT(name+"AVX2", build.NOSPLIT, signature)
-	build.Pragma("noescape")
-}
-
-func ret() {
-	build.VZEROUPPER()
-	build.RET()
-}
-
 // A view is a pointer to samples and their stride, in registers.
 type view struct{ base, stride reg.Register }
 
 // viewParam loads the parameters name and nameStride.
-func viewParam(name string) view { return view{param(name), param(name + "Stride")} }
+func viewParam(name string) view { return view{emit.Arg(name), emit.Arg(name + "Stride")} }
 
 func (v view) here() operand.Mem { return operand.Mem{Base: v.base} }
 
@@ -143,7 +133,7 @@ func move(from, to op, n int) {
 // byWidth emits body once for each width, and picks one by the parameter w.
 // The body must return.
 func byWidth(widths []int, body func(w int)) {
-	width := param("w")
+	width := emit.Arg("w")
 	for _, w := range widths[:len(widths)-1] {
 		next := fmt.Sprint("narrowerThan", w)
 		build.CMPQ(width, imm(w))

@@ -5,6 +5,8 @@ import (
 
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+
+	"github.com/wz-codec/wz/internal/sys/asmgen/emit"
 )
 
 // sixTap filters six rows of sixteen words.
@@ -20,8 +22,8 @@ func tapsAcross(src view) vec {
 // lumaKernel emits one lattice. Every width computes sixteen samples a row.
 // setUp returns a function that computes the next row.
 func lumaKernel(name string, setUp func(src view) (next func() vec)) {
-	function(name, "func(dst *byte, dstStride int, src *byte, srcStride, w, h int, average bool)")
-	dst, h := viewParam("dst"), param("h")
+	emit.Func(name+"AVX2", "func(dst *byte, dstStride int, src *byte, srcStride, w, h int, average bool)")
+	dst, h := viewParam("dst"), emit.Arg("h")
 	average := build.Load(build.Param("average"), build.GP8())
 	next := setUp(viewParam("src"))
 	byWidth([]int{16, 8, 4}, func(w int) {
@@ -34,7 +36,7 @@ func lumaKernel(name string, setUp func(src view) (next func() vec)) {
 			move(row, dst.here(), w)
 			dst.advance(1)
 		})
-		ret()
+		emit.End()
 	})
 }
 
@@ -99,11 +101,11 @@ func centreRow(rows [6]vec) vec {
 
 // chromaKernel has Cb in the low half of each register and Cr in the high half.
 func chromaKernel() {
-	function("chroma", "func(dst *byte, dstStride int, src *byte, srcStride, cr, w, h, upper, lower int)")
-	dst, src, cr, h := viewParam("dst"), viewParam("src"), param("cr"), param("h")
+	emit.Func("chromaAVX2", "func(dst *byte, dstStride int, src *byte, srcStride, cr, w, h, upper, lower int)")
+	dst, src, cr, h := viewParam("dst"), viewParam("src"), emit.Arg("cr"), emit.Arg("h")
 	weights := func(name string) vec {
 		v := build.XMM()
-		build.VMOVQ(param(name), v)
+		build.VMOVQ(emit.Arg(name), v)
 		return y(build.VPBROADCASTW, v)
 	}
 	upper, lower := weights("upper"), weights("lower")
@@ -125,7 +127,7 @@ func chromaKernel() {
 			move(upperHalf(row), dst.here().Idx(cr, 1), w)
 			dst.advance(1)
 		})
-		ret()
+		emit.End()
 	})
 }
 
@@ -136,8 +138,8 @@ func store4x4(rows []operand.Mem, v vec) {
 }
 
 func intraKernel() {
-	function("predict4x4", "func(dst *byte, dstStride int, border, taps *byte)")
-	border, taps := load(operand.Mem{Base: param("border")}, 16), operand.Mem{Base: param("taps")}
+	emit.Func("predict4x4AVX2", "func(dst *byte, dstStride int, border, taps *byte)")
+	border, taps := load(operand.Mem{Base: emit.Arg("border")}, 16), operand.Mem{Base: emit.Arg("taps")}
 	tap := func(i int) vec { return x(build.VPSHUFB, taps.Offset(16*i), border) }
 	a, c := tap(0), tap(2)
 	build.Comment("(a+2b+c+2)/4 is the rounded mean of b and the truncated mean of a and c.")

@@ -3,6 +3,8 @@ package main
 import (
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+
+	"github.com/wz-codec/wz/internal/sys/asmgen/emit"
 )
 
 // A square is a 4x4 block of words, a row in the low half of each 128-bit register.
@@ -50,18 +52,18 @@ func gather(rows []operand.Mem, w int) vec {
 	return load(rows[0], 16)
 }
 
-func pointee(name string) operand.Mem { return operand.Mem{Base: param(name)} }
+func pointee(name string) operand.Mem { return operand.Mem{Base: emit.Arg(name)} }
 
 func transformKernels() {
-	function("addResidual", "func(dst *byte, dstStride int, levels, scale *int16)")
+	emit.Func("addResidualAVX2", "func(dst *byte, dstStride int, levels, scale *int16)")
 	levels, scale := pointee("levels"), pointee("scale")
 	scaled := func(at int) vec { return x(build.VPMULLW, scale.Offset(at), load(levels.Offset(at), 16)) }
 	residual := split(scaled(0), scaled(16)).transpose().inverse().transpose().inverse().join()
 	rows := viewParam("dst").rows(4)
 	store4x4(rows, narrow(add(shr(add(residual, words(32)), 6), widen(gather(rows, 4)))))
-	ret()
+	emit.End()
 
-	function("quantize", "func(coeffs, levels *int16, src *byte, srcStride int, pred *byte, predStride int,"+
+	emit.Func("quantizeAVX2", "func(coeffs, levels *int16, src *byte, srcStride int, pred *byte, predStride int,"+
 		" bias, factor *uint16, shift uint) bool")
 	src, pred := viewParam("src").rows(4), viewParam("pred").rows(4)
 	var diff square
@@ -71,12 +73,12 @@ func transformKernels() {
 	coeffs := diff.transpose().forward().transpose().forward().join()
 	build.VMOVDQU(coeffs, pointee("coeffs"))
 	shift := build.XMM()
-	build.VMOVQ(param("shift"), shift)
+	build.VMOVQ(emit.Arg("shift"), shift)
 	size := y(build.VPSRLW, shift, y(build.VPMULHUW, pointee("factor"), add(y(build.VPABSW, coeffs), pointee("bias"))))
 	build.VMOVDQU(y(fixed(build.VPSIGNW), coeffs, size), pointee("levels"))
 	coded := build.GP8()
 	build.VPTEST(size, size)
 	build.SETNE(coded)
 	build.Store(coded, build.ReturnIndex(0))
-	ret()
+	emit.End()
 }

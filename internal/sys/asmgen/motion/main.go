@@ -2,11 +2,7 @@
 // of a patch is one AVX2 vector, or two NEON ones.
 package main
 
-import (
-	"github.com/mmcloughlin/avo/build"
-
-	"github.com/wz-codec/wz/internal/sys/asmgen/neon"
-)
+import "github.com/wz-codec/wz/internal/sys/asmgen/emit"
 
 //go:generate go run . -out ../../../enhance/motion/kernels_amd64.s -stubs ../../../enhance/motion/kernels_asm.go -pkg motion
 
@@ -25,8 +21,5 @@ const (
 )
 
 func main() {
-	neon.Generate("../../../enhance/motion/kernels_arm64.s", "motion", neonKernels)
-	build.ConstraintExpr("amd64,!purego arm64,!purego") // the declarations serve both
-	avx2Kernels()
-	build.Generate()
+	emit.GenerateBoth("../../../enhance/motion/kernels_arm64.s", "motion", avx2Kernels, neonKernels)
 }

@@ -44,7 +44,8 @@ func Generate(path, generator string, kernels func(*File)) {
 	}
 }
 
-func (f *File) line(text string) { f.text.WriteString("\t" + text + "\n") }
+// Line emits an instruction.
+func (f *File) Line(format string, args ...any) { fmt.Fprintf(&f.text, "\t"+format+"\n", args...) }
 
 // Func emits a kernel. Each argument is one word, as is the result, if it has one.
 func (f *File) Func(name, signature string, body func()) {
@@ -56,8 +57,8 @@ func (f *File) FuncWithScratch(name, signature string, size int, body func(scrat
 	const line, linkRegister = 64, 8
 	f.function(name, signature, fmt.Sprintf("$%d", size+line), func() {
 		scratch := f.General()
-		f.line(fmt.Sprintf("ADD $%d, RSP, %s", linkRegister+line-1, scratch))
-		f.line(fmt.Sprintf("AND $%d, %s", -line, scratch))
+		f.Line("ADD $%d, RSP, %s", linkRegister+line-1, scratch)
+		f.Line("AND $%d, %s", -line, scratch)
 		body(scratch)
 	})
 }
@@ -77,7 +78,7 @@ func (f *File) function(name, signature, frame string, body func()) {
 	fmt.Fprintf(&f.text, "\n// func %s%s\n", name, signature[len("func"):])
 	fmt.Fprintf(&f.text, "TEXT ·%s(SB), %s-%d\n", name, frame, 8*(len(f.args)+typ.Results.NumFields()))
 	f.Scope(body)
-	f.line("RET")
+	f.Line("RET")
 }
 
 // Scope runs body, and frees the registers that it took.
@@ -118,16 +119,16 @@ func (f *File) Arg(name string) R {
 	if i < 0 {
 		panic("neon: no argument " + name)
 	}
-	f.line(fmt.Sprintf("MOVD %s+%d(FP), %s", name, 8*i, r))
+	f.Line("MOVD %s+%d(FP), %s", name, 8*i, r)
 	return r
 }
 
 // Bytes loads an argument that counts 16-bit items, as a count of bytes.
 func (f *File) Bytes(name string) R {
 	r := f.Arg(name)
-	f.line(fmt.Sprintf("LSL $1, %s", r))
+	f.Line("LSL $1, %s", r)
 	return r
 }
 
 // Return sets the result to the low 64 bits of v.
-func (f *File) Return(v V) { f.line(fmt.Sprintf("FMOVD F%d, ret+%d(FP)", v, 8*len(f.args))) }
+func (f *File) Return(v V) { f.Line("FMOVD F%d, ret+%d(FP)", v, 8*len(f.args)) }

@@ -11,9 +11,11 @@ type Op struct {
 	byElement bool
 }
 
-func op(code uint32, syntax string) Op   { return Op{code: code, syntax: syntax} }
-func unary(code uint32, name string) Op  { return op(code, name+" v%d.8h, v%d.8h") }
-func binary(code uint32, name string) Op { return op(code, name+" v%d.8h, v%d.8h, v%d.8h") }
+// NewOp returns an instruction whose comment has a verb for each register.
+func NewOp(code uint32, syntax string) Op { return Op{code: code, syntax: syntax} }
+
+func unary(code uint32, name string) Op  { return NewOp(code, name+" v%d.8h, v%d.8h") }
+func binary(code uint32, name string) Op { return NewOp(code, name+" v%d.8h, v%d.8h, v%d.8h") }
 
 // Instructions on eight 16-bit lanes.
 var (
@@ -40,19 +42,19 @@ var (
 
 // Instructions that widen, or work on four 32-bit lanes.
 var (
-	ADD4S  = op(0x4ea08400, "add v%d.4s, v%d.4s, v%d.4s")
-	ADDV   = op(0x4eb1b800, "addv s%d, v%d.4s")
-	SADALP = op(0x4e606800, "sadalp v%d.4s, v%d.8h")
-	SADDLP = op(0x4e602800, "saddlp v%d.4s, v%d.8h")
-	SADDLV = op(0x4eb03800, "saddlv d%d, v%d.4s")
-	SMLAL  = op(0x0e608000, "smlal v%d.4s, v%d.4h, v%d.4h")
-	SMLAL2 = op(0x4e608000, "smlal2 v%d.4s, v%d.8h, v%d.8h")
-	SXTL   = op(0x0f08a400, "sxtl v%d.8h, v%d.8b")
-	SXTL2  = op(0x4f08a400, "sxtl2 v%d.8h, v%d.16b")
+	ADD4S  = NewOp(0x4ea08400, "add v%d.4s, v%d.4s, v%d.4s")
+	ADDV   = NewOp(0x4eb1b800, "addv s%d, v%d.4s")
+	SADALP = NewOp(0x4e606800, "sadalp v%d.4s, v%d.8h")
+	SADDLP = NewOp(0x4e602800, "saddlp v%d.4s, v%d.8h")
+	SADDLV = NewOp(0x4eb03800, "saddlv d%d, v%d.4s")
+	SMLAL  = NewOp(0x0e608000, "smlal v%d.4s, v%d.4h, v%d.4h")
+	SMLAL2 = NewOp(0x4e608000, "smlal2 v%d.4s, v%d.8h, v%d.8h")
+	SXTL   = NewOp(0x0f08a400, "sxtl v%d.8h, v%d.8b")
+	SXTL2  = NewOp(0x4f08a400, "sxtl2 v%d.8h, v%d.16b")
 )
 
 func shift(code uint32, name string, bits, field int) Op {
-	return op(code|uint32(field)<<16, fmt.Sprintf("%s v%%d.8h, v%%d.8h, #%d", name, bits))
+	return NewOp(code|uint32(field)<<16, fmt.Sprintf("%s v%%d.8h, v%%d.8h, #%d", name, bits))
 }
 
 // SHL shifts left.
@@ -80,13 +82,13 @@ func MLA(lane int) Op {
 func (f *File) Set(to V, o Op, from ...V) {
 	code := o.code | uint32(to) | uint32(from[0])<<5
 	if len(from) == 1 {
-		f.line(fmt.Sprintf("WORD $0x%08x // %s", code, fmt.Sprintf(o.syntax, to, from[0])))
+		f.Line("WORD $0x%08x // %s", code, fmt.Sprintf(o.syntax, to, from[0]))
 		return
 	}
 	if o.byElement && from[1] >= 16 {
 		panic("neon: a lane must come from V0 to V15")
 	}
-	f.line(fmt.Sprintf("WORD $0x%08x // %s", code|uint32(from[1])<<16, fmt.Sprintf(o.syntax, to, from[0], from[1])))
+	f.Line("WORD $0x%08x // %s", code|uint32(from[1])<<16, fmt.Sprintf(o.syntax, to, from[0], from[1]))
 }
 
 // Do returns o(from...) in a new vector.

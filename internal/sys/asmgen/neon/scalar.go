@@ -1,38 +1,36 @@
 package neon
 
-import "fmt"
-
 // Int returns a register that holds n.
 func (f *File) Int(n int) R {
 	r := f.General()
-	f.line(fmt.Sprintf("MOVD $%d, %s", n, r))
+	f.Line("MOVD $%d, %s", n, r)
 	return r
 }
 
 // Copy returns r in a new register.
 func (f *File) Copy(r R) R {
 	to := f.General()
-	f.line(fmt.Sprintf("MOVD %s, %s", r, to))
+	f.Line("MOVD %s, %s", r, to)
 	return to
 }
 
 // Index returns p + i<<shift in a new register.
 func (f *File) Index(p, i R, shift int) R {
 	to := f.General()
-	f.line(fmt.Sprintf("ADD %s<<%d, %s, %s", i, shift, p, to))
+	f.Line("ADD %s<<%d, %s, %s", i, shift, p, to)
 	return to
 }
 
 // Add adds step to r.
-func (f *File) Add(r, step R) { f.line(fmt.Sprintf("ADD %s, %s", step, r)) }
+func (f *File) Add(r, step R) { f.Line("ADD %s, %s", step, r) }
 
 // AddInt adds n to r.
-func (f *File) AddInt(r R, n int) { f.line(fmt.Sprintf("ADD $%d, %s", n, r)) }
+func (f *File) AddInt(r R, n int) { f.Line("ADD $%d, %s", n, r) }
 
 // Loop runs body, and takes step from left, until none is left. It runs at least once.
 func (f *File) Loop(label string, left R, step int, body func()) {
 	f.text.WriteString("\n" + label + ":\n")
 	f.Scope(body)
-	f.line(fmt.Sprintf("SUBS $%d, %s", step, left))
-	f.line(fmt.Sprintf("BGT %s", label))
+	f.Line("SUBS $%d, %s", step, left)
+	f.Line("BGT %s", label)
 }

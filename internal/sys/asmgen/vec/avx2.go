@@ -21,19 +21,22 @@ func lanes(name string, setup func() (f func(a, b vector, dst Mem) vector)) {
 	End()
 }
 
+// plain is lanes for a function that needs no constants.
+func plain(name string, f func(a, b vector, dst Mem) vector) {
+	lanes(name, func() func(a, b vector, dst Mem) vector { return f })
+}
+
 func instruction(name string, op func(...Op)) {
-	lanes(name, func() func(a, b vector, _ Mem) vector {
-		return func(a, b vector, _ Mem) vector { return Do(op, a, b) }
-	})
+	plain(name, func(a, b vector, _ Mem) vector { return Do(op, a, b) })
 }
 
 func distance(a, b vector) vector { return Do(VPSUBSW, Do(VPMAXSW, a, b), Do(VPMINSW, a, b)) }
 
-// logarithm reads the exponent and top of the mantissa of the exact float.
-func logarithm() func(v vector) vector {
+// logDistance reads the exponent and top of the mantissa of the exact float.
+func logDistance() func(a, b vector, _ Mem) vector {
 	k, zero, bias := WordArg("k"), Zero(), Words(127<<6)
-	return func(v vector) vector {
-		v = Do(VPADDW, v, k)
+	return func(a, b vector, _ Mem) vector {
+		v := Do(VPADDW, distance(a, b), k)
 		low, high := Do(VPUNPCKLWD, v, zero), Do(VPUNPCKHWD, v, zero)
 		for _, h := range []vector{low, high} {
 			VCVTDQ2PS(h, h)
@@ -48,28 +51,17 @@ func avx2Kernels() {
 	instruction("sub", VPSUBSW)
 	instruction("min", VPMINSW)
 	instruction("mean", VPAVGW)
-	lanes("distance", func() func(a, b vector, _ Mem) vector {
-		return func(a, b vector, _ Mem) vector { return distance(a, b) }
-	})
-	lanes("logDistance", func() func(a, b vector, _ Mem) vector {
-		log := logarithm()
-		return func(a, b vector, _ Mem) vector { return log(distance(a, b)) }
-	})
+	plain("distance", func(a, b vector, _ Mem) vector { return distance(a, b) })
+	lanes("logDistance", logDistance)
 	lanes("addScaled", func() func(a, b vector, _ Mem) vector {
 		k := WordArg("k")
 		return func(a, b vector, _ Mem) vector { return Do(VPADDSW, a, Do(VPMULHRSW, b, k)) }
 	})
-	lanes("mulAdd", func() func(a, b vector, dst Mem) vector {
-		return func(a, b vector, dst Mem) vector {
-			b = Do(VPADDSW, b, b)
-			return Do(VPADDSW, Do(VPMULHRSW, a, Do(VPADDSW, b, b)), dst)
-		}
+	plain("mulAdd", func(a, b vector, dst Mem) vector {
+		b = Do(VPADDSW, b, b)
+		return Do(VPADDSW, Do(VPMULHRSW, a, Do(VPADDSW, b, b)), dst)
 	})
-	lanes("limit", func() func(a, b vector, _ Mem) vector {
-		return func(a, b vector, _ Mem) vector {
-			return Do(VPMAXSW, Do(VPMINSW, a, b), Do(VPSUBSW, Zero(), b))
-		}
-	})
+	plain("limit", func(a, b vector, _ Mem) vector { return Do(VPMAXSW, Do(VPMINSW, a, b), Do(VPSUBSW, Zero(), b)) })
 	lanes("centre", func() func(a, b vector, _ Mem) vector {
 		k, middle := WordArg("k"), Words(2048)
 		return func(a, _ vector, _ Mem) vector { return Do(VPSUBW, Do(VPMULLW, a, k), middle) }

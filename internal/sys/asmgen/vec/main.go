@@ -2,11 +2,7 @@
 // that work lane by lane handles a positive multiple of 16 items.
 package main
 
-import (
-	"github.com/mmcloughlin/avo/build"
-
-	"github.com/wz-codec/wz/internal/sys/asmgen/neon"
-)
+import "github.com/wz-codec/wz/internal/sys/asmgen/emit"
 
 //go:generate go run . -out ../../vec/kernels_amd64.s -stubs ../../vec/kernels_asm.go -pkg vec
 
@@ -22,8 +18,5 @@ const (
 )
 
 func main() {
-	neon.Generate("../../vec/kernels_arm64.s", "vec", neonKernels)
-	build.ConstraintExpr("amd64,!purego arm64,!purego") // the declarations serve both
-	avx2Kernels()
-	build.Generate()
+	emit.GenerateBoth("../../vec/kernels_arm64.s", "vec", avx2Kernels, neonKernels)
 }
