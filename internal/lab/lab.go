@@ -56,6 +56,14 @@ type Setup struct {
 	Jobs   *jobs.Runner
 }
 
+// Sized returns the paper's size or sweep, or a small one if the setup is Tiny.
+func Sized[T any](s Setup, paper, tiny T) T {
+	if s.Tiny {
+		return tiny
+	}
+	return paper
+}
+
 // RunTiny runs the experiment as a test should: Tiny, with two trials, on four
 // small frames if it takes a clip, and with no files.
 func (e Experiment) RunTiny(ctx context.Context) (*finding.Page, error) {

@@ -30,15 +30,15 @@ func (study Study) Run(ctx context.Context, s Setup) (*finding.Page, error) {
 	if err := trial.Run(ctx, s.Jobs, all); err != nil {
 		return nil, err
 	}
-	return s.Conclude(conclusions)
+	return s.Conclude(func(clip int, section *finding.Section) (string, error) { return conclusions[clip](section) })
 }
 
-// Conclude returns a page with a section and a verdict for each clip, given a Conclusion for each.
-func (s Setup) Conclude(conclusions []Conclusion) (*finding.Page, error) {
+// Conclude returns a page with a section and a verdict for each clip. conclude is the Conclusion of each.
+func (s Setup) Conclude(conclude func(clip int, section *finding.Section) (string, error)) (*finding.Page, error) {
 	page := &finding.Page{}
-	for i, conclude := range conclusions {
-		section := finding.Section{Title: s.Clips[i].Name}
-		verdict, err := conclude(&section)
+	for i, clip := range s.Clips {
+		section := finding.Section{Title: clip.Name}
+		verdict, err := conclude(i, &section)
 		if err != nil {
 			return nil, err
 		}

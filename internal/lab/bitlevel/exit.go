@@ -86,10 +86,7 @@ type exitResult struct {
 const paperAlone, paperJoint, paperBackOff = 0.91, 0.975, 0.5
 
 func exitCharts(ctx context.Context, s lab.Setup) (*finding.Page, error) {
-	b := exitBench{s, 500, 11}
-	if s.Tiny {
-		b.bytes, b.points = 30, 3
-	}
+	b := exitBench{s, lab.Sized(s, 500, 30), lab.Sized(s, 11, 3)}
 	anchor, err := jobs.Once(ctx, s.Jobs, "anchor", func(context.Context) (float64, error) {
 		return least(func(ebN0 float64) bool {
 			return b.transfer(convolutional.RSC, arrangements[1], true, ebN0, 0, 0) >= paperAlone
@@ -138,9 +135,7 @@ func exitPage(anchor float64, results []exitResult) *finding.Page {
 				{Name: "inter-layer, upper", Points: joint.Upper}, {Name: "inter-layer, lower", Like: "inter-layer, upper", Style: finding.Dashed, Points: joint.Lower},
 			},
 		})
-		tunnels.Rows = append(tunnels.Rows, []finding.Cell{
-			finding.Text(a.name), finding.Number(a.base, 2), finding.Number(alone.Opens, 2), finding.Number(joint.Opens, 2), finding.Number(alone.Opens-joint.Opens, 2),
-		})
+		tunnels.Add(a.name, finding.Numbers(2, a.base, alone.Opens, joint.Opens, alone.Opens-joint.Opens)...)
 		row := []finding.Cell{finding.Text(a.name), finding.Number(alone.RSC, 3), {}, finding.Number(joint.RSC, 3), {}}
 		if a.base == a.upper {
 			row[2], row[4] = finding.Number(paperAlone, 2), finding.Number(paperJoint, 3)

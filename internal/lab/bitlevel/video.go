@@ -54,10 +54,7 @@ type point struct {
 }
 
 func videoCurves(ctx context.Context, s lab.Setup) (*finding.Page, error) {
-	sweep := []float64{5, 6, 7, 8, 9, 10, 11, 12, 13, 15}
-	if s.Tiny {
-		sweep = []float64{14}
-	}
+	sweep := lab.Sized(s, []float64{5, 6, 7, 8, 9, 10, 11, 12, 13, 15}, []float64{14})
 	var all []*sending
 	var list []jobs.Job[point]
 	for _, clip := range s.Clips {

@@ -57,11 +57,7 @@ func (v *sending) section(trials int) finding.Section {
 	chart := func(title string, y finding.Axis, at func(point) finding.Point) {
 		c := finding.Chart{Title: title, X: finding.Axis{Label: "Eb/N0, dB"}, Y: y}
 		for i, scheme := range schemes {
-			series := finding.Series{Name: scheme.name}
-			for _, p := range v.points[i] {
-				series.Points = append(series.Points, at(p))
-			}
-			c.Series = append(c.Series, series)
+			c.Series = append(c.Series, finding.Series{Name: scheme.name, Points: finding.Each(v.points[i], at)})
 		}
 		s.Charts = append(s.Charts, c)
 	}
@@ -74,11 +70,8 @@ func (v *sending) section(trials int) finding.Section {
 		func(p point) finding.Point { return finding.Point{X: p.EbN0, Y: p.Count[0].Rate()} })
 	t := finding.Table{Title: "Gains in Eb/N0, dB", Columns: []string{"Read at", "Opt-UEP over EEP", "Paper", "Opt-UEP-IL over Opt-UEP", "Paper, IL"}}
 	for _, r := range readings {
-		t.Rows = append(t.Rows, []finding.Cell{
-			finding.Text(fmt.Sprintf("%v dB under error-free, as for Huo's %s", r.under, r.clip)),
-			finding.Number(v.gain(optimised, equal, r.under), 1), finding.Number(r.optimising, 1),
-			finding.Number(v.gain(optimisedJoint, optimised, r.under), 1), finding.Number(r.joint, 1),
-		})
+		gains := finding.Numbers(1, v.gain(optimised, equal, r.under), r.optimising, v.gain(optimisedJoint, optimised, r.under), r.joint)
+		t.Add(fmt.Sprintf("%v dB under error-free, as for Huo's %s", r.under, r.clip), gains...)
 	}
 	s.Tables = []finding.Table{t}
 	return s

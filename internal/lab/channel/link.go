@@ -2,6 +2,7 @@ package channel
 
 import (
 	"math"
+	"slices"
 
 	"github.com/wz-codec/wz/internal/container"
 )
@@ -52,8 +53,8 @@ func (r *radio) send(h *container.Header, packets [][]byte, lost []bool) {
 	if r.Rate > 0 {
 		slot = float64(r.PDU) / 125 / r.Rate
 	}
-	for at := 0; at < len(pdus); at += r.Source {
-		r.sendBlock(pdus[at:min(at+r.Source, len(pdus))], slot, lost)
+	for block := range slices.Chunk(pdus, r.Source) {
+		r.sendBlock(block, slot, lost)
 	}
 	r.clock = max(r.clock-duration, 0)
 }

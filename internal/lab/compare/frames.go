@@ -56,11 +56,7 @@ func (s *study) frameSection() finding.Section {
 			if rate < 0 {
 				rate = len(s.Rates) - 1
 			}
-			var entries []*entry
-			for _, curve := range c.clean {
-				entries = append(entries, curve[rate])
-			}
-			add("no loss", entries, coderSeries)
+			add("no loss", finding.Each(c.clean, func(curve []*entry) *entry { return curve[rate] }), coderSeries)
 		}
 		if entries, where := s.worst(c); entries != nil {
 			add(where, entries, s.series)

@@ -85,13 +85,10 @@ func (s *study) lossSection(route int) finding.Section {
 	order := s.ranking(route, focus)
 	for rank, i := range order {
 		score := finding.Summarise(s.scores(route, focus, i))
-		ranks.Rows = append(ranks.Rows, []finding.Cell{
-			finding.Text(fmt.Sprintf("%d. %s", rank+1, senders[i].label())), score.Cell(), finding.Number(score.P5, 2),
-			s.sent(route, i),
-			finding.Number(s.mean(func(c clipStudy) float64 {
-				return c.lossy[route][focus][i].Over(func(o trial.Outcome) float64 { return o.SSIM }).Mean
-			}), 3),
+		ssim := s.mean(func(c clipStudy) float64 {
+			return c.lossy[route][focus][i].Over(func(o trial.Outcome) float64 { return o.SSIM }).Mean
 		})
+		ranks.Add(fmt.Sprintf("%d. %s", rank+1, senders[i].label()), score.Cell(), finding.Number(score.P5, 2), s.sent(route, i), finding.Number(ssim, 3))
 	}
 	section.Tables = []finding.Table{ranks}
 	if len(r.points) == 1 && len(s.clips) == 1 {

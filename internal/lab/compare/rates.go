@@ -10,11 +10,7 @@ import (
 )
 
 func (c clipStudy) curve(coder int) []finding.Point {
-	var cases []*trial.Case
-	for _, e := range c.clean[coder] {
-		cases = append(cases, &e.Case)
-	}
-	return trial.Curve(cases)
+	return trial.Curve(finding.Each(c.clean[coder], func(e *entry) *trial.Case { return &e.Case }))
 }
 
 // lead returns a coder's BD-PSNR over another. If they have no range of rates in
@@ -103,9 +99,7 @@ func (s *study) deltaTable(anchor int) finding.Table {
 	t := finding.Table{Title: fmt.Sprintf("Against %s: %s", coders[anchor].label(), s.subject()), Columns: []string{"Coder", "BD-PSNR, dB", "BD-rate, %"}}
 	for i, coder := range coders {
 		if i != anchor {
-			t.Rows = append(t.Rows, []finding.Cell{
-				finding.Text(coder.label()), finding.Signed(s.gap(bdPSNR, i, anchor)), finding.Format("%+.1f", s.gap(bdRate, i, anchor)),
-			})
+			t.Add(coder.label(), finding.Signed(s.gap(bdPSNR, i, anchor)), finding.Format("%+.1f", s.gap(bdRate, i, anchor)))
 		}
 	}
 	return t

@@ -85,11 +85,7 @@ func (s *study) prepare(ctx context.Context, b *trial.Bench) (c clipStudy, err e
 		return e
 	}
 	for _, coder := range s.coders() {
-		var curve []*entry
-		for _, rate := range s.Rates {
-			curve = append(curve, newEntry(coder, rate))
-		}
-		c.clean = append(c.clean, curve)
+		c.clean = append(c.clean, finding.Each(s.Rates, func(rate Rate) *entry { return newEntry(coder, rate) }))
 	}
 	for _, r := range s.routes {
 		sweep := make([][]*entry, len(r.points))

@@ -115,7 +115,7 @@ func (s *study) nameSection() finding.Section {
 	names := finding.Table{Title: "Schemes", Columns: []string{"Name", "Meaning"}}
 	name := func(name, meaning string) {
 		if !slices.ContainsFunc(names.Rows, func(row []finding.Cell) bool { return row[0].Text == name }) {
-			names.Rows = append(names.Rows, []finding.Cell{finding.Text(name), finding.Text(meaning)})
+			names.Add(name, finding.Text(meaning))
 		}
 	}
 	for _, c := range s.coders() {
@@ -135,10 +135,8 @@ func (s *study) nameSection() finding.Section {
 func (s *study) methodSection() finding.Section {
 	clips := finding.Table{Title: "Clips", Columns: []string{"Clip", "Format", "Frames", "Frames/s", "Base layer, kb/s"}}
 	for _, c := range s.clips {
-		clips.Rows = append(clips.Rows, []finding.Cell{
-			finding.Text(c.Name), finding.Text(c.Header.Format.String()), finding.Number(float64(len(c.Frames)), 0),
-			finding.Text(c.Header.Rate.String()), finding.Number(c.base, 1),
-		})
+		clips.Add(c.Name, finding.Text(c.Header.Format.String()), finding.Number(float64(len(c.Frames)), 0),
+			finding.Text(c.Header.Rate.String()), finding.Number(c.base, 1))
 	}
 	return finding.Section{Title: "Method", Tables: []finding.Table{clips}, Text: []string{
 		fmt.Sprintf("H.264 comes from the %s encoder, at QP %d in a base layer. Packets have at most %d bytes.", s.Base.BaseEncoder, s.Base.BaseQP, s.Base.PacketSize),

@@ -64,7 +64,7 @@ func (s sender) overhead(psnr float64, losses ...float64) float64 {
 func multicast(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	var layers []fec.Layer
 	for _, l := range stefan {
-		layers = append(layers, fec.Layer{Source: l.symbols/sized(s, 1, 20) - fec.Total(layers).Source})
+		layers = append(layers, fec.Layer{Source: l.symbols/lab.Sized(s, 1, 20) - fec.Total(layers).Source})
 	}
 	k := fec.Total(layers).Source
 	classes := []fec.Layer{layers[0], {Source: k - layers[0].Source, Parity: k}}
@@ -111,7 +111,7 @@ var ahmadText = []string{
 func ahmadClaims(weighted, windows, duplicate sender) (finding.Table, []string) {
 	table := finding.Table{Title: "What the text states", Columns: []string{"Figure", "Ours", "Paper"}}
 	add := func(name string, ours float64, paper string) {
-		table.Rows = append(table.Rows, row(name, finding.Number(ours, 2), finding.Text(paper)))
+		table.Add(name, finding.Number(ours, 2), finding.Text(paper))
 	}
 	var leads, overWeighted, overWindows []float64
 	for _, loss := range steps(0, 0.5, 50) {
@@ -170,12 +170,12 @@ func ahmadTable(senders []sender) finding.Table {
 		table.Columns = append(table.Columns, fmt.Sprintf("dB at %s loss", finding.Percent(loss)), "Base layer whole, %", "All whole, %")
 	}
 	for _, s := range senders {
-		cells := row(s.name)
+		var cells []finding.Cell
 		for _, loss := range losses {
 			chances := s.chances(1, loss)
 			cells = append(cells, finding.Number(s.psnr(1, loss), 2), percent(chances[0]), percent(chances[len(chances)-1]))
 		}
-		table.Rows = append(table.Rows, cells)
+		table.Add(s.name, cells...)
 	}
 	return table
 }

@@ -11,7 +11,7 @@ import (
 )
 
 func awareCodes(ctx context.Context, s lab.Setup) (*finding.Page, error) {
-	side := sized(s, 10, 4) // of COP3's square matrix
+	side := lab.Sized(s, 10, 4) // of COP3's square matrix
 	layer := fec.Layer{Source: side * side, Parity: 3 * side}
 	layers := []fec.Layer{layer, layer}
 	specs := []string{"re-rs", "la-raptor", "uep-ldpc", "la-cop3:diagonals=yes", "la-cop3:diagonals=yes:decoder=peeling"}
@@ -35,8 +35,8 @@ func awareCodes(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	var gains []string
 	for i, spec := range specs {
 		separate, aware := sims[2*i], sims[2*i+1]
-		table.Rows = append(table.Rows, row(spec, percent(failure(separate, 0, loss)), percent(failure(aware, 0, loss)),
-			percent(failure(separate, 1, loss)), percent(failure(aware, 1, loss))))
+		table.Add(spec, percent(failure(separate, 0, loss)), percent(failure(aware, 0, loss)),
+			percent(failure(separate, 1, loss)), percent(failure(aware, 1, loss)))
 		gains = append(gains, fmt.Sprintf("from %s%% to %s%% with %s", table.Rows[i][1].Text, table.Rows[i][2].Text, spec))
 		plot := func(name string, sim *simulation, layer int) finding.Series {
 			return curve(name, steps(14, 28, 14), func(lost float64) float64 { return max(failure(sim, layer, lost/100), 1/float64(s.Trials)) })
@@ -49,7 +49,7 @@ func awareCodes(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	ideal := func(spec string, layer int) finding.Cell {
 		return percent(1 - code(spec).IdealLayerRecovery(layers, 1, []float64{loss})[0][layer])
 	}
-	table.Rows = append(table.Rows, row("ideal code", ideal("re-rs:aware=no", 0), ideal("re-rs", 0), ideal("re-rs:aware=no", 1), ideal("re-rs", 1)))
+	table.Add("ideal code", ideal("re-rs:aware=no", 0), ideal("re-rs", 0), ideal("re-rs:aware=no", 1), ideal("re-rs", 1))
 	section.Tables = []finding.Table{table}
 	return &finding.Page{Sections: []finding.Section{section}, Verdict: []string{
 		"At 20% loss, awareness takes the base layer's failures " + strings.Join(gains, ", ") + ".",

@@ -5,7 +5,6 @@ package erasure
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/wz-codec/wz/internal/coding/fec"
 	"github.com/wz-codec/wz/internal/coding/rng"
@@ -66,11 +65,7 @@ func dice(s lab.Setup, trial int) *rng.Source {
 
 // over sums up a measure over the trials.
 func (s *simulation) over(measure func(figures []float64) float64) finding.Summary {
-	var values []float64
-	for _, figures := range s.outcomes {
-		values = append(values, measure(figures))
-	}
-	return finding.Summarise(values)
+	return finding.Summarise(finding.Each(s.outcomes, measure))
 }
 
 func (s *simulation) figure(i int) finding.Summary {
@@ -115,12 +110,9 @@ func shuffled(n int, random *rng.Source) []int32 {
 // needs simulates how many symbols make each of the wanted layers whole, with those before it.
 func needs(spec string, sent, wanted []fec.Layer) *simulation {
 	c := code(spec)
-	return &simulation{name: fmt.Sprint(spec, sent), batch: 25, trial: func(random *rng.Source) (figures []float64) {
+	return &simulation{name: fmt.Sprint(spec, sent), batch: 25, trial: func(random *rng.Source) []float64 {
 		g, order := send(c, sent, random)
-		for _, n := range g.Needs(order, 1, wanted) {
-			figures = append(figures, float64(n))
-		}
-		return figures
+		return finding.Each(g.Needs(order, 1, wanted), func(n int) float64 { return float64(n) })
 	}}
 }
 
@@ -135,14 +127,6 @@ func idealWhole(layers []fec.Layer, arrived []int) (whole int) {
 	return whole
 }
 
-// sized returns the paper's size, or a small one in a test.
-func sized(s lab.Setup, paper, tiny int) int {
-	if s.Tiny {
-		return tiny
-	}
-	return paper
-}
-
 // steps returns the numbers from first to last in so many even steps.
 func steps(first, last float64, n int) (values []float64) {
 	for i := range n + 1 {
@@ -152,21 +136,14 @@ func steps(first, last float64, n int) (values []float64) {
 }
 
 func curve(name string, xs []float64, y func(x float64) float64) finding.Series {
-	series := finding.Series{Name: name, Style: finding.Line}
-	for _, x := range xs {
-		series.Points = append(series.Points, finding.Point{X: x, Y: y(x)})
-	}
-	return series
+	at := func(x float64) finding.Point { return finding.Point{X: x, Y: y(x)} }
+	return finding.Series{Name: name, Style: finding.Line, Points: finding.Each(xs, at)}
 }
 
 // dashed makes a curve the model or bound of another.
 func dashed(series finding.Series, like string) finding.Series {
 	series.Style, series.Like = finding.Dashed, like
 	return series
-}
-
-func row(name string, cells ...finding.Cell) []finding.Cell {
-	return slices.Insert(cells, 0, finding.Text(name))
 }
 
 func percent(share float64) finding.Cell { return finding.Number(100*share, 1) }

@@ -42,7 +42,7 @@ func knownCurve(name string, sim *simulation, received []float64, k, layer, laye
 var knownAxis = finding.Axis{Label: "Source symbols known, %"}
 
 func decoders(ctx context.Context, s lab.Setup) (*finding.Page, error) {
-	k := sized(s, 1024, 64)
+	k := lab.Sized(s, 1024, 64)
 	layers, received := []fec.Layer{{Source: k, Parity: k}}, steps(0.8*float64(k), 1.2*float64(k), 20)
 	distributions, methods := []string{"ideal", "robust", "shokrollahi", "rfc5053", "dense"}, []string{"peeling", "ml"}
 	var sims []*simulation
@@ -69,11 +69,8 @@ func decoders(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 		for d, name := range distributions {
 			shares, whole := sims[4*d+2*m], sims[4*d+2*m+1]
 			chart.Series = append(chart.Series, knownCurve(name, shares, received, k, 0, 1))
-			cells := row(name+", "+method, percent(shares.figure(10).Mean), percent(shares.figure(15).Mean))
-			for _, factor := range []float64{1.02, 1.2, 2} {
-				cells = append(cells, percent(whole.within(0, factor*float64(k)).Mean))
-			}
-			table.Rows = append(table.Rows, cells)
+			wholeFrom := func(factor float64) finding.Cell { return percent(whole.within(0, factor*float64(k)).Mean) }
+			table.Add(name+", "+method, percent(shares.figure(10).Mean), percent(shares.figure(15).Mean), wholeFrom(1.02), wholeFrom(1.2), wholeFrom(2))
 		}
 		section.Charts = append(section.Charts, chart)
 	}
@@ -85,7 +82,7 @@ func decoders(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 }
 
 func priority(ctx context.Context, s lab.Setup) (*finding.Page, error) {
-	k := sized(s, 1000, 100)
+	k := lab.Sized(s, 1000, 100)
 	layers, received := []fec.Layer{{Source: k / 10}, {Source: k - k/10, Parity: k}}, steps(0, 1.5*float64(k), 15)
 	var names []string
 	var sims []*simulation
@@ -107,11 +104,12 @@ func priority(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 			"and doubts that this holds for Raptor's degrees or for other decoders. All three cases are here, with Ω = h/2.",
 	}}
 	for i, sim := range sims {
-		cells := row(names[i])
+		var cells []finding.Cell
 		for _, at := range points {
 			cells = append(cells, percent(sim.figure(2*at).Mean), percent(sim.figure(2*at+1).Mean))
 		}
-		if table.Rows = append(table.Rows, cells); i%2 == 1 {
+		table.Add(names[i], cells...)
+		if i%2 == 1 {
 			section.Charts = append(section.Charts, finding.Chart{Title: names[i], X: receivedAxis, Y: knownAxis, Series: []finding.Series{
 				knownCurve("first layer", sim, received, k, 0, 2), knownCurve("the rest", sim, received, k, 1, 2),
 				dashed(knownCurve("plain LT", sims[i-1], received, k, 1, 2), ""),

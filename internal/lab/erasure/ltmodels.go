@@ -36,7 +36,7 @@ var ltModelsText = []string{
 
 func ltModels(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	const prefix = "eep-lt:delta=0.001:"
-	k := sized(s, 500, 50)
+	k := lab.Sized(s, 500, 50)
 	received := steps(0, float64(2*k), 50)
 	var sims []*simulation
 	for _, f := range ltFigures {
@@ -56,12 +56,13 @@ func ltModels(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 				series.Points = append(series.Points, finding.Point{X: p.X, Y: 100 * found[int(received[j])] / float64(k)})
 			}
 			rms, worst := misfit(series.Points, measured.Points)
-			cells := row(f.name+", "+model.name, finding.Number(rms, 1), finding.Format("%+.1f", worst), finding.Cell{})
+			paper := ""
 			if m == 0 {
-				cells[3] = finding.Text(f.paper)
+				paper = f.paper
 				page.Verdict = append(page.Verdict, fmt.Sprintf("%s. The model is off by %.1f%% of k in root mean square, and by %+.1f%% at worst.", f.name, rms, worst))
 			}
-			chart.Series, table.Rows = append(chart.Series, series), append(table.Rows, cells)
+			chart.Series = append(chart.Series, series)
+			table.Add(f.name+", "+model.name, finding.Number(rms, 1), finding.Format("%+.1f", worst), finding.Text(paper))
 		}
 		section.Charts = append(section.Charts, chart)
 	}

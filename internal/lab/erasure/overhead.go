@@ -106,18 +106,17 @@ func (t overheadTable) run(ctx context.Context, s lab.Setup) (*finding.Page, err
 	}
 	var gains, published []float64
 	for i, e := range t.entries {
-		own, cells := results[2*len(blocks)*i:][:2*len(blocks)], row(e.String())
+		own := results[2*len(blocks)*i:][:2*len(blocks)]
 		for aware, name := range []string{"separate", "aware"} {
-			line := row(fmt.Sprint(e, ", ", name))
-			for j, v := range own[aware].rates() {
-				line = append(line, finding.Number(v, 2), finding.Number(e.paper[aware][j], 2))
-			}
-			beside.Rows = append(beside.Rows, append(line, percent(own[aware].Chances[0]), percent(own[aware].Chances[1])))
+			ours, paper, chances := own[aware].rates(), e.paper[aware], own[aware].Chances
+			rates := finding.Numbers(2, ours[0], paper[0], ours[1], paper[1], ours[2], paper[2])
+			beside.Add(fmt.Sprint(e, ", ", name), append(rates, percent(chances[0]), percent(chances[1]))...)
 		}
+		var cells []finding.Cell
 		for pair := range slices.Chunk(own, 2) {
 			cells = append(cells, finding.Text(fmt.Sprintf("%.2f, %.2f", pair[0].rates()[0], pair[1].rates()[0])))
 		}
-		others.Rows = append(others.Rows, cells)
+		others.Add(e.String(), cells...)
 		gains, published = append(gains, own[0].rates()[0]-own[1].rates()[0]), append(published, e.paper[0][0]-e.paper[1][0])
 	}
 	return &finding.Page{

@@ -62,7 +62,7 @@ func proportional(k int, shares []float64) (layers []fec.Layer) {
 }
 
 func progressive(ctx context.Context, s lab.Setup) (*finding.Page, error) {
-	k := sized(s, 1024, 100)
+	k := lab.Sized(s, 1024, 100)
 	var sims []*simulation
 	for _, f := range gomezFigures {
 		layers := proportional(k, f.shares)
@@ -78,11 +78,8 @@ func progressive(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	section := finding.Section{Title: fmt.Sprint("K = ", k), Text: progressiveText}
 	for i, f := range gomezFigures {
 		for _, r := range f.readings {
-			cells := row(fmt.Sprintf("%s, layer %d, %g%%", f.name, r.layer, r.rate), finding.Text(r.paper))
-			for c := range progressiveCodes {
-				cells = append(cells, percent(chance(i, c, r.layer, r.rate)))
-			}
-			table.Rows = append(table.Rows, cells)
+			by := func(code int) finding.Cell { return percent(chance(i, code, r.layer, r.rate)) }
+			table.Add(fmt.Sprintf("%s, layer %d, %g%%", f.name, r.layer, r.rate), finding.Text(r.paper), by(0), by(1), by(2))
 		}
 		chart := finding.Chart{Title: "Figure " + f.name, X: receivedAxis, Y: finding.Axis{Label: "Chance that it is whole, %"}}
 		for l, share := range f.shares {

@@ -86,10 +86,7 @@ func decay(points []finding.Point) (beta, alpha float64) {
 }
 
 func raptorModels(ctx context.Context, s lab.Setup) (*finding.Page, error) {
-	sizes, rhos := []int{100, 200, 500}, []float64{0, 1, 0.5}
-	if s.Tiny {
-		sizes = []int{20, 40}
-	}
+	sizes, rhos := lab.Sized(s, []int{100, 200, 500}, []int{20, 40}), []float64{0, 1, 0.5}
 	var blocks []raptorBlock
 	var tails, wholes []*simulation
 	early := steps(0, 0.95*float64(sizes[1]), 19)
@@ -146,7 +143,8 @@ func failureSection(blocks []raptorBlock, tails []*simulation) (_ finding.Sectio
 			series.Points, cells = append(series.Points, rate.At(float64(extra))), append(cells, percent(rate.Mean))
 		}
 		_, ratio := decay(series.Points)
-		ratios, table.Rows = append(ratios, ratio), append(table.Rows, append(row(b.String(), finding.Number(ratio, 3)), cells...))
+		ratios = append(ratios, ratio)
+		table.Add(b.String(), append(finding.Numbers(3, ratio), cells...)...)
 		if b.rho == 0 {
 			chart.Series = append(chart.Series, series)
 		}
@@ -179,8 +177,7 @@ func tailSection(blocks []raptorBlock, tails []*simulation) (section finding.Sec
 		}
 		beta, alpha := decay(series.Points)
 		paperBeta, paperAlpha := decay(chart.Series[0].Points)
-		table.Rows = append(table.Rows, row(b.String(), finding.Number(beta, 3), finding.Number(paperBeta, 3),
-			finding.Number(alpha, 3), finding.Number(paperAlpha, 3), finding.Number(factor, 2)))
+		table.Add(b.String(), append(finding.Numbers(3, beta, paperBeta, alpha, paperAlpha), finding.Number(factor, 2))...)
 		chart.Series, worst = append(chart.Series, series), max(worst, factor)
 	}
 	section.Title, section.Tables = "Tan's models", []finding.Table{table}

@@ -41,6 +41,11 @@ type Table struct {
 	Rows    [][]Cell `json:"rows"`
 }
 
+// Add adds a row, with its name before the other cells.
+func (t *Table) Add(name string, cells ...Cell) {
+	t.Rows = append(t.Rows, append([]Cell{Text(name)}, cells...))
+}
+
 // A Cell is text, or a number and how to show it. The zero Cell is empty.
 type Cell struct {
 	Text  string
@@ -60,6 +65,11 @@ func Text(text string) Cell { return Cell{Text: text} }
 
 // Number returns a cell that shows v with so many decimals.
 func Number(v float64, decimals int) Cell { return Format(fmt.Sprintf("%%.%df", decimals), v) }
+
+// Numbers returns a Number for each value.
+func Numbers(decimals int, values ...float64) []Cell {
+	return Each(values, func(v float64) Cell { return Number(v, decimals) })
+}
 
 // Signed returns a cell that shows a difference, with its sign.
 func Signed(v float64) Cell { return Format("%+.2f", v) }
@@ -132,3 +142,11 @@ type Still struct {
 
 // Percent writes a share as a percentage.
 func Percent(share float64) string { return fmt.Sprintf("%.3g%%", 100*share) }
+
+// Each returns what f makes of each item: a heading for each loss, say, or a point for each rate.
+func Each[T, U any](items []T, f func(T) U) (results []U) {
+	for _, item := range items {
+		results = append(results, f(item))
+	}
+	return results
+}

@@ -52,17 +52,13 @@ type Runner struct {
 	options Options
 	journal journal
 	cores   chan struct{} // holds a token for each job that is computing
-
-	mu      sync.Mutex
-	running map[string]chan struct{} // closed when the key's result is in
+	locks   sync.Map      // a mutex for each key, held while its result is in work
 }
 
 // New returns a Runner.
 func New(o Options) *Runner {
-	return &Runner{
-		options: o, journal: journal{dir: o.Journal, scope: o.Scope},
-		cores: make(chan struct{}, cmp.Or(o.Threads, runtime.GOMAXPROCS(0))), running: map[string]chan struct{}{},
-	}
+	cores := make(chan struct{}, cmp.Or(o.Threads, runtime.GOMAXPROCS(0)))
+	return &Runner{options: o, journal: journal{dir: o.Journal, scope: o.Scope}, cores: cores}
 }
 
 // onCore marks the context of a job, which holds a core.
@@ -151,28 +147,14 @@ func Once[T any](ctx context.Context, r *Runner, key string, do func(context.Con
 
 // claim waits until nothing else is at work on a key.
 func (r *Runner) claim(ctx context.Context, key string) (release func()) {
-	for {
-		r.mu.Lock()
-		busy, taken := r.running[key]
-		if !taken {
-			break
-		}
-		r.mu.Unlock()
-		if ctx.Value(onCore{}) == nil {
-			<-busy
-			continue
-		}
+	stored, _ := r.locks.LoadOrStore(key, new(sync.Mutex))
+	lock := stored.(*sync.Mutex)
+	if ctx.Value(onCore{}) == nil {
+		lock.Lock()
+	} else if !lock.TryLock() {
 		<-r.cores
-		<-busy
+		lock.Lock()
 		r.cores <- struct{}{}
 	}
-	defer r.mu.Unlock()
-	done := make(chan struct{})
-	r.running[key] = done
-	return func() {
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		delete(r.running, key)
-		close(done)
-	}
+	return lock.Unlock
 }

@@ -79,10 +79,7 @@ func (l ladder) curves(name string, costs []cost) []finding.Series {
 }
 
 func figure15(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Case, _ lab.Conclusion, _ error) {
-	qps := []int{32, 28}
-	if s.Tiny {
-		qps = qps[:1]
-	}
+	qps := lab.Sized(s, []int{32, 28}, []int{32})
 	var ladders []ladder
 	for _, preset := range []wz.Preset{wz.PresetPaper, wz.PresetDefault} {
 		for _, qp := range qps {
@@ -117,10 +114,8 @@ func againstBound(ctx context.Context, s lab.Setup, section *finding.Section, la
 			chart.Series = append(chart.Series, l.curves(finding.Percent(loss)+" loss", costs)...)
 			all := costs[layers]
 			gap, overhead := all.symbols.Mean-all.bound, 100*all.symbols.Mean/all.erasure-100
-			table.Rows = append(table.Rows, []finding.Cell{
-				finding.Text(l.name), finding.Text(finding.Percent(loss)), finding.Number(l.cuts[layers].PSNR().Mean, 2), finding.Number(all.bound, 1),
-				all.symbols.Cell(), all.wire.Cell(), finding.Number(gap, 1), finding.Number(paperGap, 0), finding.Number(overhead, 1), finding.Number(paperOverhead, 0),
-			})
+			table.Add(l.name, finding.Text(finding.Percent(loss)), finding.Number(l.cuts[layers].PSNR().Mean, 2), finding.Number(all.bound, 1),
+				all.symbols.Cell(), all.wire.Cell(), finding.Number(gap, 1), finding.Number(paperGap, 0), finding.Number(overhead, 1), finding.Number(paperOverhead, 0))
 			if verdict == "" {
 				verdict = fmt.Sprintf("at %s loss the paper preset is %.0f kb/s from the bound, and its fountain takes %.1f%% more than an ideal erasure code. The paper has %d kb/s and %d%%.",
 					finding.Percent(loss), gap, overhead, paperGap, paperOverhead)

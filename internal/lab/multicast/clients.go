@@ -63,12 +63,8 @@ func wynerZiv(ctx context.Context, b *trial.Bench) (sources [rival]trial.Source,
 }
 
 func figure16(ctx context.Context, s lab.Setup, whole *trial.Bench) (cases []*trial.Case, _ lab.Conclusion, _ error) {
-	clip := whole.Clip
-	clip.Frames = clip.Frames[:min(gof, len(clip.Frames))]
-	b, baseLosses, cuts := trial.NewBench(clip, s.Jobs), []float64{0, 0.01, 0.02, 0.05}, []int{2, 3, 4}
-	if s.Tiny {
-		baseLosses, cuts = []float64{0, 0.2}, cuts[2:]
-	}
+	b, cuts := whole.First(gof), lab.Sized(s, []int{2, 3, 4}, []int{4})
+	baseLosses := lab.Sized(s, []float64{0, 0.01, 0.02, 0.05}, []float64{0, 0.2})
 	sources, base, err := wynerZiv(ctx, b)
 	if err != nil {
 		return nil, nil, err
@@ -132,11 +128,9 @@ func compareClients(s lab.Setup, section *finding.Section, links []*link, baseLo
 		"The paper's rival is one layered multiple-description stream for both kinds of client. Ours is FGS with Reed-Solomon priority encoding, " +
 			"designed anew for each client and bandwidth, so it gives nothing up to serve both.",
 	}
-	table := finding.Table{Title: "PSNR in dB by loss in the base layer, with its 95% interval", Columns: []string{"Client and scheme"}}
-	gains := finding.Table{Title: "Gain over FGS + RS, in dB", Columns: []string{"Client and scheme"}}
-	for _, loss := range baseLosses {
-		table.Columns, gains.Columns = append(table.Columns, finding.Percent(loss)), append(gains.Columns, finding.Percent(loss))
-	}
+	columns := append([]string{"Client and scheme"}, finding.Each(baseLosses, finding.Percent)...)
+	table := finding.Table{Title: "PSNR in dB by loss in the base layer, with its 95% interval", Columns: columns}
+	gains := finding.Table{Title: "Gain over FGS + RS, in dB", Columns: columns}
 	least, most := [rival]float64{math.Inf(1), math.Inf(1)}, [rival]float64{math.Inf(-1), math.Inf(-1)}
 	for _, l := range links {
 		chart := finding.Chart{Title: fmt.Sprintf("%s at %.0f kb/s", l.client, l.kbps), X: finding.Axis{Label: "Base packets lost, %"}, Y: trial.PSNRAxis}

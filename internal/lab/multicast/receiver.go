@@ -6,11 +6,14 @@ import (
 	"io"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/wz-codec/wz/internal/cast"
 	"github.com/wz-codec/wz/internal/cast/fountain"
 	"github.com/wz-codec/wz/internal/cast/rlm"
 	"github.com/wz-codec/wz/internal/coding/rng"
 	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/trial"
 )
 
@@ -46,11 +49,8 @@ func (r *receiver) listen(block []byte, most int) (prefix []byte, packets int, e
 }
 
 // needs returns Xu's a for each block.
-func needs(blocks [][]byte) (a []float64) {
-	for _, block := range blocks {
-		a = append(a, float64(shapeOf(block).Needed()))
-	}
-	return a
+func needs(blocks [][]byte) []float64 {
+	return finding.Each(blocks, func(block []byte) float64 { return float64(shapeOf(block).Needed()) })
 }
 
 // subscribe returns what arrives of a stream's enhancement if so many packets go by
@@ -98,9 +98,6 @@ func enhancement(ctx context.Context, s trial.Source) (gofs [][][]byte, err erro
 // enough returns the packets of which all that some blocks need arrive, with a
 // margin of so many standard deviations.
 func enough(blocks [][]byte, loss, deviations float64) int {
-	a := 0.0
-	for _, need := range needs(blocks) {
-		a += need
-	}
+	a := floats.Sum(needs(blocks))
 	return int(math.Ceil((a + deviations*math.Sqrt(a*loss)) / (1 - loss)))
 }

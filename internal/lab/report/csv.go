@@ -39,16 +39,9 @@ func dataOf(page *finding.Page) finding.Table {
 }
 
 func renderCSV(t finding.Table) []byte {
-	records := [][]string{nil}
-	for _, name := range t.Columns {
-		records[0] = append(records[0], field(finding.Text(name)))
-	}
+	records := [][]string{finding.Each(finding.Each(t.Columns, finding.Text), field)}
 	for _, row := range t.Rows {
-		record := make([]string, len(row))
-		for i, c := range row {
-			record[i] = field(c)
-		}
-		records = append(records, record)
+		records = append(records, finding.Each(row, field))
 	}
 	var out bytes.Buffer
 	_ = csv.NewWriter(&out).WriteAll(records) // A buffer takes all that is written.

@@ -99,9 +99,7 @@ func Render(about About, page *finding.Page, beside ...File) ([]File, error) {
 	}
 	list := index{Generator: generator, About: about, Page: page, Data: dataOf(page)}
 	files = append(files, File{csvName, renderCSV(list.Data)}, File{markdownName, renderMarkdown(about, page.Verdict, sections)}, File{PageName, html})
-	for _, f := range files {
-		list.Files = append(list.Files, f.Name)
-	}
+	list.Files = finding.Each(files, func(f File) string { return f.Name })
 	data, err := json.Marshal(list)
 	return append([]File{{indexName, append(data, '\n')}}, files...), err
 }

@@ -73,7 +73,7 @@ func measure(ctx context.Context, s lab.Setup, all bool) (rows []row, err error)
 func table(title string, rows []row, columns []string, cells func(row) []finding.Cell) finding.Table {
 	t := finding.Table{Title: title, Columns: append([]string{"Clip"}, columns...)}
 	for _, r := range rows {
-		t.Rows = append(t.Rows, append([]finding.Cell{finding.Text(r.bench.Name)}, cells(r)...))
+		t.Add(r.bench.Name, cells(r)...)
 	}
 	return t
 }

@@ -43,10 +43,7 @@ func models(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	qps := []int{44, 40, 36, 32, 28, 24, 20}
-	if s.Tiny {
-		qps = []int{36, 32, 28}
-	}
+	qps := lab.Sized(s, []int{44, 40, 36, 32, 28, 24, 20}, []int{36, 32, 28})
 	var list []jobs.Job[rung]
 	for _, qp := range qps {
 		list = append(list, jobs.Job[rung]{Key: fmt.Sprint("qp ", qp), Do: func(ctx context.Context) (rung, error) { return p.rungAt(ctx, qp) }})
@@ -117,10 +114,7 @@ func addSavings(page *finding.Page, qps []int, ladder []rung) {
 		if !math.IsNaN(saved) {
 			savings = append(savings, saved)
 		}
-		t.Rows = append(t.Rows, []finding.Cell{
-			finding.Text(fmt.Sprint(qps[i])), finding.Number(r.PSNR[2], 2), finding.Number(r.PSNR[3], 2),
-			finding.Number(r.Kbps[2], 1), finding.Number(apart, 1), finding.Number(saved, 1),
-		})
+		t.Add(fmt.Sprint(qps[i]), append(finding.Numbers(2, r.PSNR[2], r.PSNR[3]), finding.Numbers(1, r.Kbps[2], apart, saved)...)...)
 	}
 	if len(savings) > 0 {
 		page.Verdict = append(page.Verdict, fmt.Sprintf("One stream saves %.1f%% to %.1f%% of the bits of coding each view alone, at equal PSNR.", slices.Min(savings), slices.Max(savings)))
@@ -162,10 +156,8 @@ func (p *pair) addFit(page *finding.Page, f fit) {
 			"Tan fits one curve over all his rates, and gives its mean error over samples that include those of the fit.", len(f.Fitted), len(f.Fresh))}}
 	t := finding.Table{Title: "Error in distortion, %", Columns: []string{"Layer", "Mean, fitted", "Mean, fresh", "Worst, fresh", "Paper, Rena", "Paper, Soccer"}}
 	for l, name := range layerNames {
-		t.Rows = append(t.Rows, []finding.Cell{
-			finding.Text(name), finding.Number(100*own[l], 1), finding.Number(100*mean[l], 1), finding.Number(100*worst[l], 1),
-			finding.Number(paperErrors[0][l], 2), finding.Number(paperErrors[1][l], 2),
-		})
+		ours := finding.Numbers(1, 100*own[l], 100*mean[l], 100*worst[l])
+		t.Add(name, append(ours, finding.Numbers(2, paperErrors[0][l], paperErrors[1][l])...)...)
 		measured, modelled := finding.Series{Name: "measured", Style: finding.Markers}, finding.Series{Name: "model", Style: finding.Markers}
 		for _, s := range slices.Concat(f.Fitted, f.Fresh) {
 			kbps := p.bench.Kbps(int64(s.Rate[l]))

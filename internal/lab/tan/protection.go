@@ -3,7 +3,6 @@ package tan
 import (
 	"context"
 	"fmt"
-	"io"
 	"math"
 
 	"github.com/wz-codec/wz"
@@ -32,22 +31,18 @@ func (p *pair) schemes(kbps, loss float64) []trial.Source {
 
 // spread shares a stream's parity bytes among its first layers, at one code rate.
 func spread(s trial.Source, layers int) trial.Source {
-	return s.Rewrite(func(w io.Writer, r *container.Reader) error {
-		out := container.NewWriter(w)
-		return r.EachGOF(func(g *container.GOF) error {
-			shapes, parity := stereo.Shapes(g.Base), &g.Header.ViewParity
-			bytes, whole := 0, 0
-			for l, shape := range shapes {
-				if bytes, parity[l] = bytes+parity[l]*shape.ParitySize, 0; l < layers {
-					whole += shape.Packets * shape.ParitySize
-				}
+	return s.Edit(func(g *container.GOF) {
+		shapes, parity := stereo.Shapes(g.Base), &g.Header.ViewParity
+		bytes, whole := 0, 0
+		for l, shape := range shapes {
+			if bytes, parity[l] = bytes+parity[l]*shape.ParitySize, 0; l < layers {
+				whole += shape.Packets * shape.ParitySize
 			}
-			for l, shape := range shapes[:layers] {
-				parity[l] = int(math.Round(float64(bytes) * float64(shape.Packets) / float64(whole)))
-				bytes, whole = max(bytes-parity[l]*shape.ParitySize, 0), whole-shape.Packets*shape.ParitySize
-			}
-			return out.Write(g)
-		})
+		}
+		for l, shape := range shapes[:layers] {
+			parity[l] = int(math.Round(float64(bytes) * float64(shape.Packets) / float64(whole)))
+			bytes, whole = max(bytes-parity[l]*shape.ParitySize, 0), whole-shape.Packets*shape.ParitySize
+		}
 	})
 }
 
@@ -75,10 +70,8 @@ func protections(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	times, losses := []float64{0.5, 1, 2}, []float64{0.03, 0.05, 0.1, 0.2}
-	if s.Tiny {
-		times, losses = []float64{2}, []float64{0.1}
-	}
+	times := lab.Sized(s, []float64{0.5, 1, 2}, []float64{2})
+	losses := lab.Sized(s, []float64{0.03, 0.05, 0.1, 0.2}, []float64{0.1})
 	var rows []row
 	var all []*trial.Case
 	for _, loss := range losses {
@@ -115,7 +108,7 @@ func protectionPage(rows []row, rates, trials int) *finding.Page {
 			})
 		}
 		for _, t := range []*finding.Table{&quality, &leads, &sizes} {
-			t.Rows = append(t.Rows, []finding.Cell{finding.Text(fmt.Sprint(finding.Percent(r.loss), ", ", r.kbps))})
+			t.Add(fmt.Sprint(finding.Percent(r.loss), ", ", r.kbps))
 		}
 		for i, c := range r.cases {
 			psnr, series := c.Over(weighted), &section.Charts[n/rates].Series[i]

@@ -29,6 +29,13 @@ type Bench struct {
 // NewBench returns the bench of a clip.
 func NewBench(c scene.Clip, r *jobs.Runner) *Bench { return &Bench{c, Digest(c), r} }
 
+// First returns the bench of at most so many of the clip's frames.
+func (b *Bench) First(frames int) *Bench {
+	c := b.Clip
+	c.Frames = c.Frames[:min(frames, len(c.Frames))]
+	return NewBench(c, b.jobs)
+}
+
 // Digest returns a hash of a clip's header and frames.
 func Digest(c scene.Clip) string {
 	h := sha256.New()
@@ -102,6 +109,17 @@ func (s Source) Rewrite(filter func(io.Writer, *container.Reader) error) Source 
 	}
 }
 
+// Edit returns s with each GOF as edit leaves it.
+func (s Source) Edit(edit func(*container.GOF)) Source {
+	return s.Rewrite(func(w io.Writer, r *container.Reader) error {
+		out := container.NewWriter(w)
+		return r.EachGOF(func(g *container.GOF) error {
+			edit(g)
+			return out.Write(g)
+		})
+	})
+}
+
 // Layers returns s cut down to so many enhancement layers.
 func (s Source) Layers(n int) Source {
 	return s.Rewrite(func(w io.Writer, r *container.Reader) error { return extract.Layers(w, r, n) })
@@ -112,19 +130,16 @@ func (s Source) Layers(n int) Source {
 // The clip of a stereo stream has its two views in turn.
 func (b *Bench) Play(ctx context.Context, s Stream, show func(i int, f *yuv.Frame)) (*wz.Report, error) {
 	shown := 0
-	next := func(f *yuv.Frame) {
+	emit := func(f *yuv.Frame) error {
 		if shown < len(b.Frames) {
 			show(shown, f)
 			shown++
 		}
-	}
-	emit := func(f *yuv.Frame) error {
-		next(f)
 		return nil
 	}
 	greyUntil := func(end int) {
-		for shown < min(end, len(b.Frames)) {
-			next(grey(b.Header.Format))
+		for ; shown < min(end, len(b.Frames)); shown++ {
+			show(shown, grey(b.Header.Format))
 		}
 	}
 	defer greyUntil(len(b.Frames))

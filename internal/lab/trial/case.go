@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/internal/lab/finding"
@@ -133,11 +135,7 @@ func (c *Case) Kbps() float64 { return c.Bench.Kbps(c.Outcomes[0].Bytes) }
 
 // Over sums up a measure over the transmissions.
 func (c *Case) Over(measure func(Outcome) float64) finding.Summary {
-	values := make([]float64, len(c.Outcomes))
-	for i, o := range c.Outcomes {
-		values[i] = measure(o)
-	}
-	return finding.Summarise(values)
+	return finding.Summarise(finding.Each(c.Outcomes, measure))
 }
 
 // PSNR sums up the luma PSNR of the transmissions.
@@ -158,10 +156,8 @@ func (c *Case) Lead(other *Case) finding.Summary { return c.LeadBy(lumaPSNR, oth
 
 // LeadBy is Lead for any measure.
 func (c *Case) LeadBy(measure func(Outcome) float64, other *Case) finding.Summary {
-	leads := make([]float64, len(c.Outcomes))
-	for i, o := range c.Outcomes {
-		leads[i] = measure(o) - measure(other.Outcomes[i])
-	}
+	leads := finding.Each(c.Outcomes, measure)
+	floats.Sub(leads, finding.Each(other.Outcomes[:len(leads)], measure))
 	return finding.Summarise(leads)
 }
 
@@ -174,10 +170,8 @@ func (c *Case) ByFrame(measure func(Outcome) []float64) (curve []finding.Point) 
 }
 
 // Curve returns the PSNR of cases against their rate, as that rises.
-func Curve(cases []*Case) (curve []finding.Point) {
-	for _, c := range cases {
-		curve = append(curve, c.PSNR().At(c.Kbps()))
-	}
+func Curve(cases []*Case) []finding.Point {
+	curve := finding.Each(cases, func(c *Case) finding.Point { return c.PSNR().At(c.Kbps()) })
 	slices.SortFunc(curve, finding.ByX)
 	return curve
 }

@@ -2,7 +2,6 @@ package trial
 
 import (
 	"context"
-	"io"
 	"math"
 
 	"github.com/wz-codec/wz"
@@ -11,13 +10,9 @@ import (
 
 // BaseParity gives each GOF's base layer this many parity packets for each of its own.
 func (s Source) BaseParity(share float64) Source {
-	return s.Rewrite(func(w io.Writer, r *container.Reader) error {
-		out := container.NewWriter(w)
-		return r.EachGOF(func(g *container.GOF) error {
-			packets, _ := g.Layout().BaseShape()
-			g.Header.BaseParity = int(math.Round(share * float64(packets)))
-			return out.Write(g)
-		})
+	return s.Edit(func(g *container.GOF) {
+		packets, _ := g.Layout().BaseShape()
+		g.Header.BaseParity = int(math.Round(share * float64(packets)))
 	})
 }
 

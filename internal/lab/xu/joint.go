@@ -22,10 +22,7 @@ const (
 func figure19(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Case, _ lab.Conclusion, _ error) {
 	which, _, _, err := setting(ctx, b, sequence{name: "Foreman", base: 1}, sequence{name: "Football", base: 1})
 	published := []string{"7 to 9", "5 to 6"}[which]
-	qps := []int{32, 28}
-	if s.Tiny {
-		qps = qps[:1]
-	}
+	qps := lab.Sized(s, []int{32, 28}, []int{32})
 	climb := func(v variant, qp int, step float64, from int) (ladder []*trial.Case) {
 		source := b.Encode(v.apply(wz.Options{BaseQP: qp, Step: step, Loss: designLoss, PacketSize: packetSize})).BaseParity(0)
 		for n := range layers + 1 {
@@ -75,10 +72,8 @@ func figure19(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.
 			psnr := min(p.joint[top].PSNR().Mean, p.separate[top].PSNR().Mean)
 			saving := 100 - 100*enhancementFor(p.joint, psnr)/enhancementFor(p.separate, psnr)
 			savings = append(savings, saving)
-			table.Rows = append(table.Rows, []finding.Cell{
-				finding.Text(p.name), finding.Format("%+.1f", saving), finding.Text(published),
-				finding.Number(joint, 1), finding.Number(separate, 1), p.joint[top].PSNR().Cell(), p.separate[top].PSNR().Cell(),
-			})
+			table.Add(p.name, finding.Format("%+.1f", saving), finding.Text(published),
+				finding.Number(joint, 1), finding.Number(separate, 1), p.joint[top].PSNR().Cell(), p.separate[top].PSNR().Cell())
 			if top == layers {
 				section.Charts = append(section.Charts, finding.Chart{Title: "The " + p.name + ": " + b.Name, X: trial.RateAxis, Y: trial.PSNRAxis, Series: []finding.Series{
 					{Name: "joint", Points: trial.Curve(p.joint)}, {Name: "separate", Points: trial.Curve(p.separate)}, {Name: "limit", Style: finding.Dashed, Points: limit(p.separate)},
@@ -93,11 +88,10 @@ func figure19(ctx context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.
 
 // enhancementFor returns the rate above the base layer at which a ladder reaches a PSNR.
 func enhancementFor(ladder []*trial.Case, psnr float64) float64 {
-	var rates []finding.Point
-	for _, c := range ladder {
-		rates = append(rates, finding.Point{X: c.PSNR().Mean, Y: c.Kbps() - ladder[0].Kbps()})
+	rate := func(c *trial.Case) finding.Point {
+		return finding.Point{X: c.PSNR().Mean, Y: c.Kbps() - ladder[0].Kbps()}
 	}
-	return heightAt(rates, psnr)
+	return heightAt(finding.Each(ladder, rate), psnr)
 }
 
 func sizeInWords(saving float64) string {
@@ -155,12 +149,10 @@ func figure20(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, 
 					most = l
 				}
 			}
-			table.Rows = append(table.Rows, []finding.Cell{
-				finding.Text(finding.Percent(loss)), finding.Signed(max(lead(1), lead(2))), finding.Signed(min(lead(1), lead(2))), finding.Signed(min(lead(3), lead(4))),
-			})
+			table.Add(finding.Percent(loss), finding.Signed(max(lead(1), lead(2))), finding.Signed(min(lead(1), lead(2))), finding.Signed(min(lead(3), lead(4))))
 		}
 		published := []float64{1.2, 1}[which]
-		table.Rows = append(table.Rows, []finding.Cell{finding.Text("Paper, at most"), finding.Signed(published), {}, {}})
+		table.Add("Paper, at most", finding.Signed(published), finding.Cell{}, finding.Cell{})
 		section.Charts = []finding.Chart{
 			sweepChart("The paper's schemes: "+b.Name, "Packets lost, %", losses, variants[:five], cases),
 			sweepChart("All schemes: "+b.Name, "Packets lost, %", losses, variants, cases),

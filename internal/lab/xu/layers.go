@@ -40,12 +40,7 @@ func figure9(_ context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Cas
 		cases = slices.Concat(cases, l.ours, l.fgs)
 		return l
 	}
-	start := b.Clip
-	start.Frames = start.Frames[:min(shortGOF, len(start.Frames))]
-	qps, brief := []int{36, 32, 28}, trial.NewBench(start, s.Jobs)
-	if s.Tiny {
-		qps = qps[:1]
-	}
+	qps, brief := lab.Sized(s, []int{36, 32, 28}, []int{36}), b.First(shortGOF)
 	var long, short, best []ladder
 	for _, qp := range qps {
 		o := wz.Options{Preset: wz.PresetPaper, BaseQP: qp}
@@ -60,9 +55,7 @@ func figure9(_ context.Context, s lab.Setup, b *trial.Bench) (cases []*trial.Cas
 			"Base layer", "Loss, dB", "Excess, bits", "Short codewords: loss, dB", "Short codewords: excess, bits", "Default preset: loss, dB",
 		}}
 		add := func(name string, v ...float64) {
-			table.Rows = append(table.Rows, []finding.Cell{
-				finding.Text(name), finding.Number(v[0], 2), finding.Number(v[1], 3), finding.Number(v[2], 2), finding.Number(v[3], 3), finding.Number(v[4], 2),
-			})
+			table.Add(name, finding.Number(v[0], 2), finding.Number(v[1], 3), finding.Number(v[2], 2), finding.Number(v[3], 3), finding.Number(v[4], 2))
 		}
 		paperLoss, defaultLoss := math.Inf(-1), math.Inf(-1)
 		for i, qp := range qps {

@@ -38,11 +38,9 @@ func figure7(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	var conclusions []lab.Conclusion
-	for bases := range slices.Chunk(results, len(refinementBases)) {
-		conclusions = append(conclusions, func(section *finding.Section) (string, error) { return showRefinement(section, bases), nil })
-	}
-	return s.Conclude(conclusions)
+	return s.Conclude(func(clip int, section *finding.Section) (string, error) {
+		return showRefinement(section, results[clip*len(refinementBases):][:len(refinementBases)]), nil
+	})
 }
 
 func refine(ctx context.Context, b *trial.Bench, qp int) (r refinement, err error) {
@@ -108,10 +106,8 @@ func showRefinement(section *finding.Section, bases []refinement) string {
 		for n, p := range r.Layered[1:] {
 			loss := heightAt(best, p.X) - p.Y
 			worst = max(worst, loss)
-			table.Rows = append(table.Rows, []finding.Cell{
-				finding.Number(float64(refinementBases[i]), 0), finding.Number(float64(n+1), 0), finding.Number(p.X, 0),
-				finding.Number(p.Y, 2), finding.Number(p.Y+loss, 2), finding.Number(loss, 2),
-			})
+			place := finding.Numbers(0, float64(refinementBases[i]), float64(n+1), p.X)
+			table.Rows = append(table.Rows, append(place, finding.Numbers(2, p.Y, p.Y+loss, loss)...))
 		}
 		section.Charts = append(section.Charts, chart)
 	}

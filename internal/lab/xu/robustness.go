@@ -41,9 +41,7 @@ func sweep(s lab.Setup, b *trial.Bench, variants []variant, losses []float64, so
 
 func figure10(ctx context.Context, s lab.Setup, whole *trial.Bench) ([]*trial.Case, lab.Conclusion, error) {
 	const frames = 15
-	clip := whole.Clip
-	clip.Frames = clip.Frames[:min(frames, len(clip.Frames))]
-	b := trial.NewBench(clip, s.Jobs)
+	b := whole.First(frames)
 	which, o, text, err := setting(ctx, b, sequence{"Foreman", 190, 60}, sequence{"Football", 1450, 200}, sequence{"Mother", 146, 108})
 	loss, published := []float64{0.05, 0.01, 0.05}[which], []float64{1.93, 2.71, 0.6}[which]
 	variants := rivals(loss)
@@ -96,10 +94,8 @@ func figure11(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, 
 		fgs := cases[len(cases)-1]
 		for i, loss := range losses {
 			lost := fgs[i].Over(func(o trial.Outcome) float64 { return 100 - 100*float64(o.Arrived)/float64(o.Sent) })
-			table.Rows = append(table.Rows, []finding.Cell{
-				finding.Text(finding.Percent(loss)), finding.Number(lost.Mean, 2), finding.Number(residual[i], 2),
-				cases[1][i].Lead(fgs[i]).Cell(), cases[0][i].Lead(fgs[i]).Cell(), finding.Number(published[i], 2),
-			})
+			table.Add(finding.Percent(loss), finding.Number(lost.Mean, 2), finding.Number(residual[i], 2),
+				cases[1][i].Lead(fgs[i]).Cell(), cases[0][i].Lead(fgs[i]).Cell(), finding.Number(published[i], 2))
 		}
 		section.Charts = []finding.Chart{sweepChart("Radio link: "+b.Name, "PDUs lost, %", losses, variants, cases)}
 		section.Tables = []finding.Table{table, sweepTable(losses, variants, cases)}

@@ -3,7 +3,6 @@ package xu
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -61,15 +60,11 @@ func codePlanes(ctx context.Context, s lab.Setup, baseRate float64, joint bool, 
 	if err != nil {
 		return nil, err
 	}
-	var conclusions []lab.Conclusion
-	for words := range slices.Chunk(results, codewords) {
-		conclusions = append(conclusions, func(section *finding.Section) (string, error) {
-			section.Text = []string{planesText, fmt.Sprintf(
-				"The paper's figures are for Foreman on a base layer of %g kb/s. So are ours for that clip; any other has a base layer at QP 32.", baseRate)}
-			return show(section, words), nil
-		})
-	}
-	return s.Conclude(conclusions)
+	return s.Conclude(func(clip int, section *finding.Section) (string, error) {
+		section.Text = []string{planesText, fmt.Sprintf(
+			"The paper's figures are for Foreman on a base layer of %g kb/s. So are ours for that clip; any other has a base layer at QP 32.", baseRate)}
+		return show(section, results[clip*codewords:][:codewords]), nil
+	})
 }
 
 func (b band) code(plane int, joint bool) (codeword, error) {
@@ -100,18 +95,11 @@ func (b band) code(plane int, joint bool) (codeword, error) {
 // planeTable returns a row for each plane and then one of sums, which it also returns.
 func planeTable(title string, columns []string, values func(i int) []float64) (t finding.Table, sums []float64) {
 	t, sums = finding.Table{Title: title, Columns: append([]string{"Plane"}, columns...)}, make([]float64, len(columns))
-	add := func(name string, values []float64) {
-		row := []finding.Cell{finding.Text(name)}
-		for _, v := range values {
-			row = append(row, finding.Number(v, 3))
-		}
-		t.Rows = append(t.Rows, row)
-	}
 	for i := range codewords {
-		add(planeName(i), values(i))
+		t.Add(planeName(i), finding.Numbers(3, values(i)...)...)
 		floats.Add(sums, values(i))
 	}
-	add("Sum", sums)
+	t.Add("Sum", finding.Numbers(3, sums...)...)
 	return t, sums
 }
 
@@ -126,7 +114,7 @@ func table1(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 			})
 		degrees := finding.Table{Title: "The paper's profile that is nearest to our rate", Columns: []string{"Plane", "LDPC code rate", "Variable degree: share of edges"}}
 		for i, w := range words {
-			degrees.Rows = append(degrees.Rows, []finding.Cell{finding.Text(planeName(i)), finding.Number(1-w.Syndrome, 3), finding.Text(w.Degrees)})
+			degrees.Add(planeName(i), finding.Number(1-w.Syndrome, 3), finding.Text(w.Degrees))
 		}
 		section.Tables = []finding.Table{rates, degrees}
 		return fmt.Sprintf("the 12 planes have an entropy of %.3f bits and take %.3f of syndrome. The paper's have %.3f and take %.3f.", sums[0], sums[2], sums[1], sums[3])

@@ -101,15 +101,10 @@ func sweepChart(title, axis string, losses []float64, variants []variant, cases 
 // sweepTable gives the rate of each variant, and its PSNR at each loss.
 func sweepTable(losses []float64, variants []variant, cases [][]*trial.Case) finding.Table {
 	t := finding.Table{Title: "PSNR in dB, with its 95% interval", Columns: []string{"Scheme", "Real kb/s"}}
-	for _, loss := range losses {
-		t.Columns = append(t.Columns, finding.Percent(loss))
-	}
+	t.Columns = append(t.Columns, finding.Each(losses, finding.Percent)...)
 	for i, v := range variants {
-		row := []finding.Cell{finding.Text(v.name), finding.Number(cases[i][0].Kbps(), 0)}
-		for _, c := range cases[i] {
-			row = append(row, c.PSNR().Cell())
-		}
-		t.Rows = append(t.Rows, row)
+		psnr := finding.Each(cases[i], func(c *trial.Case) finding.Cell { return c.PSNR().Cell() })
+		t.Add(v.name, append(finding.Numbers(0, cases[i][0].Kbps()), psnr...)...)
 	}
 	return t
 }
