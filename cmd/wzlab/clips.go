@@ -79,8 +79,3 @@ func (f clipFlags) read(cmd *cobra.Command, name string) (scene.Clip, error) {
 	}
 	return scene.Clip{Name: filepath.Base(name), Header: video.Header(), Frames: frames}, err
 }
-
-// readClip returns the first GOF of a video.
-func readClip(cmd *cobra.Command, name string) (scene.Clip, error) {
-	return clipFlags{frames: gofFrames}.read(cmd, name)
-}

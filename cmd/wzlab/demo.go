@@ -79,7 +79,7 @@ func runDemo(cmd *cobra.Command, args []string, dir string, flags clipFlags) err
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	ctx, out, progress := cmd.Context(), cmd.OutOrStdout(), newJobProgress(cmd)
+	ctx, out, progress := cmd.Context(), cmd.OutOrStdout(), &jobProgress{status: cli.Status{Command: cmd}}
 	defer progress.close()
 	runner, encoder := jobs.New(jobs.Options{Progress: progress.show}), bestEncoder(trial.HasX264(ctx))
 	bench := trial.NewBench(clips[0], runner)

@@ -1,15 +1,14 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
-	"sync"
+	"regexp"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/wz-codec/wz/codes/profiles"
 	"github.com/wz-codec/wz/internal/cli"
@@ -35,15 +34,15 @@ func newDesignCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "design [PLANE...] -o DIR",
 		Short: "Design the degree distributions of the LDPC codes",
-		Long: `Design the degree distributions of the LDPC codes, and write them as the tables
-of codes/profiles. It takes some minutes. A program built with new tables cannot
-decode the streams of one built with the old.
+		Long: `Design the degree distributions of the LDPC codes, and write them as tables like
+those of codes/profiles. It takes some minutes. Released streams need the tables
+that are there, so it does not write over them.
 
 The video family is designed on built-in LLR histograms, or on those of the PLANE
 files, which wzlab planes writes.`,
-		Example: `  wzlab design -o codes/profiles
+		Example: `  wzlab design -o profiles
   wzlab design -o trial --family bsc --method gaussian --effort 0
-  wzlab design planes/* -o codes/profiles --family video --save-llrs internal/lab/design/video_llrs.txt`,
+  wzlab design planes/* -o profiles --family video --save-llrs llrs.txt`,
 		Args: cobra.ArbitraryArgs,
 		RunE: cli.Action(f.run),
 	}
@@ -70,6 +69,32 @@ func (f *designFlags) check() error {
 	case !(f.effort >= 0 && f.effort <= design.MaxEffort):
 		return fmt.Errorf("--effort is %g, need 0 to %d", f.effort, design.MaxEffort)
 	}
+	for _, family := range designFamilies[f.family] {
+		if err := checkNotReleased(f.tableName(family)); err != nil {
+			return err
+		}
+	}
+	return checkNotReleased(f.saveLLRs)
+}
+
+func (f *designFlags) tableName(family profiles.Family) string {
+	return filepath.Join(f.folder, family.String()+".txt")
+}
+
+// released matches the tables and the model that released streams need.
+var released = regexp.MustCompile(`/(codes/profiles/(video|bsc|paper|paper_ira)\.txt|internal/enhance/model1/.*)$`)
+
+// checkNotReleased refuses an output that is one of those, in a copy of the source.
+func checkNotReleased(name string) error {
+	path, _ := filepath.Abs(name)
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		path = resolved
+	}
+	if place := released.FindStringIndex(filepath.ToSlash(path)); place != nil {
+		if _, err := os.Stat(filepath.Join(path[:place[0]], "go.mod")); err == nil {
+			return cli.Usage(fmt.Errorf("released streams need %s as it is; write somewhere else", name))
+		}
+	}
 	return nil
 }
 
@@ -84,14 +109,8 @@ func (f *designFlags) run(cmd *cobra.Command, planes []string) error {
 	if err := os.MkdirAll(f.folder, 0o777); err != nil {
 		return err
 	}
-	write := func(name, text string) error {
-		return cli.WriteFile(cmd, name, planes, func(w io.Writer) error {
-			_, err := io.WriteString(w, text)
-			return err
-		})
-	}
 	if f.saveLLRs != "" {
-		if err := write(f.saveLLRs, histograms.String()); err != nil {
+		if err := writeBytes(cmd, f.saveLLRs, planes, []byte(histograms.String())); err != nil {
 			return err
 		}
 	}
@@ -100,7 +119,7 @@ func (f *designFlags) run(cmd *cobra.Command, planes []string) error {
 		if err != nil {
 			return err
 		}
-		if err := write(filepath.Join(f.folder, family.String()+".txt"), table); err != nil {
+		if err := writeBytes(cmd, f.tableName(family), planes, []byte(table)); err != nil {
 			return err
 		}
 	}
@@ -113,12 +132,8 @@ func readHistograms(planes []string) (design.Histograms, error) {
 	}
 	histograms := design.Histograms{}
 	for _, name := range planes {
-		file, err := os.Open(name)
-		if err != nil {
+		if err := readFile(name, histograms.AddPlane); err != nil {
 			return nil, err
-		}
-		if err := cmp.Or(histograms.AddPlane(file), file.Close()); err != nil {
-			return nil, fmt.Errorf("%s: %w", name, err)
 		}
 	}
 	return histograms, nil
@@ -129,20 +144,20 @@ func (f *designFlags) designTable(cmd *cobra.Command, family profiles.Family, h 
 	if err != nil {
 		return "", err
 	}
-	results, errs := make([]design.Result, len(jobs)), make([]error, len(jobs))
-	var noting sync.Mutex
-	pool := par.New(f.threads)
-	pool.Do(func() {
-		pool.For(len(jobs), func(i int) {
-			if errs[i] = cmd.Context().Err(); errs[i] != nil {
-				return
+	results, status := make([]design.Result, len(jobs)), cli.Status{Command: cmd}
+	var group errgroup.Group
+	group.SetLimit(par.New(f.threads).Size())
+	for i, job := range jobs {
+		group.Go(func() (err error) {
+			if err := cmd.Context().Err(); err != nil {
+				return err
 			}
-			if results[i], errs[i] = jobs[i].Run(); errs[i] == nil {
-				noting.Lock()
-				defer noting.Unlock()
-				cli.Note(cmd, fmt.Sprintf("%v %d/%d: %v", family, i+1, len(jobs), results[i]))
+			if results[i], err = job.Run(); err == nil {
+				status.Note(fmt.Sprintf("%v %d/%d: %v", family, i+1, len(jobs), results[i]))
 			}
+			return err
 		})
-	})
-	return design.Table(results), cmp.Or(errs...)
+	}
+	err = group.Wait()
+	return design.Table(results), err
 }

@@ -52,3 +52,24 @@ func TestPlanesFeedDesign(t *testing.T) {
 		t.Errorf("%d LLRs favour the true bit, and %d the other", right, wrong)
 	}
 }
+
+func TestReleasedFilesAreNotOverwritten(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, dir := range []string{"codes/profiles", "internal/enhance/model1/network"} {
+		if err := os.MkdirAll(dir, 0o777); err != nil {
+			t.Fatal(err)
+		}
+	}
+	clitest.Write(t, "go.mod", nil)
+	for _, args := range []string{
+		"design -o codes/profiles",
+		"design -o codes/../codes/profiles/ --family bsc",
+		"design -o out --save-llrs codes/profiles/paper_ira.txt",
+		"train clip.y4m -o internal/enhance/model1/network/clean.json",
+	} {
+		clitest.Case{Args: args, Status: 2, Prints: "released streams need"}.Run(t, newCommand())
+	}
+	if err := checkNotReleased("codes/profiles/new.txt"); err != nil {
+		t.Error(err)
+	}
+}

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/spf13/cobra"
-
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/lab/jobs"
 )
@@ -15,10 +13,6 @@ type jobProgress struct {
 	status cli.Status
 	at     jobs.Progress
 	began  time.Time
-}
-
-func newJobProgress(cmd *cobra.Command) *jobProgress {
-	return &jobProgress{status: cli.Status{Command: cmd}}
 }
 
 func (p *jobProgress) show(at jobs.Progress) {

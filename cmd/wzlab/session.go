@@ -63,7 +63,7 @@ func (s *session) run(cmd *cobra.Command, args []string, about report.About, sco
 	if err != nil {
 		return err
 	}
-	progress := newJobProgress(cmd)
+	progress := &jobProgress{status: cli.Status{Command: cmd}}
 	s.options.Journal, s.options.Scope, s.options.Progress = filepath.Join(s.dir, "wzlab-journal"), build+scope, progress.show
 	page, err := experiment(jobs.New(s.options))
 	if progress.close(); errors.Is(err, jobs.ErrPartial) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"io"
 
@@ -27,7 +28,7 @@ were made with other weights will then not decode.`,
 		Args:    cobra.MinimumNArgs(1),
 	}
 	cmd.RunE = cli.Action(func(cmd *cobra.Command, args []string) error {
-		if err := cli.Positive(cmd, "rounds", "samples"); err != nil {
+		if err := cmp.Or(cli.Positive(cmd, "rounds", "samples"), checkNotReleased(output)); err != nil {
 			return err
 		}
 		if (baselayer.X264{}).Check(cmd.Context()) == nil {
@@ -37,7 +38,7 @@ were made with other weights will then not decode.`,
 		return cli.WriteFile(cmd, output, args, func(w io.Writer) error {
 			var gofs [][]*yuv.Frame
 			for _, name := range args {
-				clip, err := readClip(cmd, name)
+				clip, err := clipFlags{frames: gofFrames}.read(cmd, name)
 				if err != nil {
 					return err
 				}
