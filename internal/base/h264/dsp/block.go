@@ -19,6 +19,13 @@ func (b Block) Row(y, n int) []byte {
 	return b.Pix[y*b.Stride:][:n]
 }
 
+// first returns the address of the first sample, having checked that the view
+// holds the w by h samples that a kernel is about to touch.
+func (b Block) first(w, h int) *byte {
+	_ = b.Pix[(h-1)*b.Stride+w-1]
+	return &b.Pix[0]
+}
+
 // Copy copies w by h samples from src to dst.
 func Copy(dst, src Block, w, h int) {
 	for y := range h {

@@ -1,17 +1,13 @@
 package dsp
 
+import "github.com/wz-codec/wz/internal/sys/cpu"
+
 // SAD returns the sum of absolute differences of two blocks. Their sides w and h
 // are 4, 8 or 16.
-func SAD(a, b Block, w, h int) int { return sad(a, b, w, h) }
-
-// SSD returns the sum of squared differences of two blocks, sized as for SAD.
-func SSD(a, b Block, w, h int) int { return ssd(a, b, w, h) }
-
-// SATD returns half the sum of the absolute 4x4 Hadamard transforms of the
-// difference of two blocks. They are 4x4, or have sides of 8 or 16.
-func SATD(a, b Block, w, h int) int { return satd(a, b, w, h) }
-
-func sadGo(a, b Block, w, h int) (total int) {
+func SAD(a, b Block, w, h int) (total int) {
+	if assembled && cpu.HasAVX2() {
+		return sadAVX2(a.first(w, h), a.Stride, b.first(w, h), b.Stride, w, h)
+	}
 	for y := range h {
 		other := b.Row(y, w)
 		for x, v := range a.Row(y, w) {
@@ -21,7 +17,11 @@ func sadGo(a, b Block, w, h int) (total int) {
 	return total
 }
 
-func ssdGo(a, b Block, w, h int) (total int) {
+// SSD returns the sum of squared differences of two blocks, sized as for SAD.
+func SSD(a, b Block, w, h int) (total int) {
+	if assembled && cpu.HasAVX2() {
+		return ssdAVX2(a.first(w, h), a.Stride, b.first(w, h), b.Stride, w, h)
+	}
 	for y := range h {
 		other := b.Row(y, w)
 		for x, v := range a.Row(y, w) {
@@ -32,7 +32,12 @@ func ssdGo(a, b Block, w, h int) (total int) {
 	return total
 }
 
-func satdGo(a, b Block, w, h int) (total int) {
+// SATD returns half the sum of the absolute 4x4 Hadamard transforms of the
+// difference of two blocks. They are 4x4, or have sides of 8 or 16.
+func SATD(a, b Block, w, h int) (total int) {
+	if assembled && cpu.HasAVX2() {
+		return satdAVX2(a.first(w, h), a.Stride, b.first(w, h), b.Stride, w, h)
+	}
 	var diff Coeffs
 	for y := 0; y < h; y += 4 {
 		for x := 0; x < w; x += 4 {

@@ -1,5 +1,7 @@
 package dsp
 
+import "github.com/wz-codec/wz/internal/sys/cpu"
+
 // Strengths packs the boundary strength bS of each quarter of an edge into a
 // byte, the first quarter lowest.
 type Strengths uint32
@@ -48,17 +50,27 @@ func (t *Thresholds) Set(indexA, indexB int) bool {
 
 // FilterLuma filters an edge of 16 luma samples (8.7.2.3, 8.7.2.4). The view b
 // starts EdgeReach samples before the edge.
-func FilterLuma(b Block, vertical bool, bs Strengths, t *Thresholds) { filterLuma(b, vertical, bs, t) }
+func FilterLuma(b Block, vertical bool, bs Strengths, t *Thresholds) {
+	if !assembled || !cpu.HasAVX2() {
+		filterGo(b, true, vertical, bs, t)
+	} else if vertical {
+		lumaVerticalAVX2(b.first(8, 16), b.Stride, 8*b.Stride, uint32(bs), &t.alpha, &t.beta, &t.tc0[0])
+	} else {
+		lumaHorizontalAVX2(b.first(16, 8), b.Stride, 8, uint32(bs), &t.alpha, &t.beta, &t.tc0[0])
+	}
+}
 
 // FilterChroma is FilterLuma for 8 samples of Cb, and of Cr, which lies cr
 // samples to its right.
 func FilterChroma(b Block, cr int, vertical bool, bs Strengths, t *Thresholds) {
-	filterChroma(b, cr, vertical, bs, t)
-}
-
-func filterChromaGo(b Block, cr int, vertical bool, bs Strengths, t *Thresholds) {
-	filterGo(b, false, vertical, bs, t)
-	filterGo(b.At(cr, 0), false, vertical, bs, t)
+	if !assembled || !cpu.HasAVX2() {
+		filterGo(b, false, vertical, bs, t)
+		filterGo(b.At(cr, 0), false, vertical, bs, t)
+	} else if vertical {
+		chromaVerticalAVX2(b.first(cr+8, 8), b.Stride, cr, uint32(bs), &t.alpha, &t.beta, &t.tc0[0])
+	} else {
+		chromaHorizontalAVX2(b.first(cr+8, 8), b.Stride, cr, uint32(bs), &t.alpha, &t.beta, &t.tc0[0])
+	}
 }
 
 func filterGo(b Block, luma, vertical bool, bs Strengths, t *Thresholds) {

@@ -2,30 +2,18 @@
 
 package dsp
 
-func interpolate(dst, src Block, w, h int, g grid, average bool) {
-	interpolateGo(dst, src, w, h, g, average)
-}
+// assembled is a constant so that the compiler drops every call of the variables
+// below. Such a call would move its arguments to the heap.
+const assembled = false
 
-func predictChroma(dst, src Block, cr, w, h, fx, fy int) { predictChromaGo(dst, src, cr, w, h, fx, fy) }
+var (
+	fullAVX2, acrossAVX2, downAVX2, centreAVX2 func(*byte, int, *byte, int, int, int, bool)
+	sadAVX2, ssdAVX2, satdAVX2                 func(*byte, int, *byte, int, int, int) int
 
-func predict4x4(dst Block, e *Border, taps *[3][16]uint8) { predict4x4Go(dst, e, taps) }
+	chromaAVX2      func(*byte, int, *byte, int, int, int, int, int, int)
+	predict4x4AVX2  func(*byte, int, *byte, *byte)
+	addResidualAVX2 func(*byte, int, *int16, *int16)
+	quantizeAVX2    func(*int16, *int16, *byte, int, *byte, int, *uint16, *uint16, uint) bool
 
-func addResidual(dst Block, levels, scale *Coeffs) { addResidualGo(dst, levels, scale) }
-
-func quantize(coeffs, levels *Coeffs, src, pred Block, q *Quantizer) bool {
-	return quantizeGo(coeffs, levels, src, pred, q)
-}
-
-func filterLuma(b Block, vertical bool, bs Strengths, t *Thresholds) {
-	filterGo(b, true, vertical, bs, t)
-}
-
-func filterChroma(b Block, cr int, vertical bool, bs Strengths, t *Thresholds) {
-	filterChromaGo(b, cr, vertical, bs, t)
-}
-
-func sad(a, b Block, w, h int) int { return sadGo(a, b, w, h) }
-
-func ssd(a, b Block, w, h int) int { return ssdGo(a, b, w, h) }
-
-func satd(a, b Block, w, h int) int { return satdGo(a, b, w, h) }
+	lumaVerticalAVX2, lumaHorizontalAVX2, chromaVerticalAVX2, chromaHorizontalAVX2 func(*byte, int, int, uint32, *uint8, *uint8, *int8)
+)

@@ -1,5 +1,7 @@
 package dsp
 
+import "github.com/wz-codec/wz/internal/sys/cpu"
+
 // The luma interpolation filter reads this many samples before and after a block.
 const (
 	TapsBefore = 2
@@ -50,8 +52,23 @@ func PredictLuma(dst, src Block, w, h, fx, fy int) {
 
 func sixTap(a, b, c, d, e, f int) int { return a + f - 5*(b+e) + 20*(c+d) }
 
-// interpolateGo writes the samples of one lattice to dst, or averages them into it.
-func interpolateGo(dst, src Block, w, h int, g grid, average bool) {
+// interpolate writes the samples of one lattice to dst, or averages them into it.
+func interpolate(dst, src Block, w, h int, g grid, average bool) {
+	if assembled && cpu.HasAVX2() {
+		const taps = TapsBefore + TapsAfter
+		d, s := dst.first(w, h), src.first(16+taps, h+taps)
+		switch g {
+		case full:
+			fullAVX2(d, dst.Stride, s, src.Stride, w, h, average)
+		case across:
+			acrossAVX2(d, dst.Stride, s, src.Stride, w, h, average)
+		case down:
+			downAVX2(d, dst.Stride, s, src.Stride, w, h, average)
+		case centre:
+			centreAVX2(d, dst.Stride, s, src.Stride, w, h, average)
+		}
+		return
+	}
 	var line [16]byte
 	for y := range h {
 		out := dst.Row(y, w)
@@ -106,10 +123,11 @@ func sumColumns(sums []int, src Block) {
 // (fx, fy) eighths (8.4.2.2.2). Its sides w and h are 2, 4 or 8. In both views,
 // Cr lies cr samples to the right of Cb. The view src holds 16 by h+1 of each.
 func PredictChroma(dst, src Block, cr, w, h, fx, fy int) {
-	predictChroma(dst, src, cr, w, h, fx, fy)
-}
-
-func predictChromaGo(dst, src Block, cr, w, h, fx, fy int) {
+	if assembled && cpu.HasAVX2() {
+		pair := 8 - fx + fx<<8 // the weights of two adjacent samples, a byte each
+		chromaAVX2(dst.first(cr+w, h), dst.Stride, src.first(cr+16, h+1), src.Stride, cr, w, h, pair*(8-fy), pair*fy)
+		return
+	}
 	a, b, c, d := (8-fx)*(8-fy), fx*(8-fy), (8-fx)*fy, fx*fy
 	for _, offset := range [2]int{0, cr} {
 		for y := range h {

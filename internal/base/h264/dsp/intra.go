@@ -1,5 +1,7 @@
 package dsp
 
+import "github.com/wz-codec/wz/internal/sys/cpu"
+
 // The Intra_4x4 prediction modes (Table 8-2).
 const (
 	Vertical = iota
@@ -121,9 +123,12 @@ func borderTaps(mode, x, y int) [3]int {
 }
 
 // Predict4x4 writes the Intra_4x4 prediction of a block (8.3.1.2).
-func Predict4x4(dst Block, e *Border, mode int) { predict4x4(dst, e, &taps4x4[mode]) }
-
-func predict4x4Go(dst Block, e *Border, taps *[3][16]uint8) {
+func Predict4x4(dst Block, e *Border, mode int) {
+	taps := &taps4x4[mode]
+	if assembled && cpu.HasAVX2() {
+		predict4x4AVX2(dst.first(4, 4), dst.Stride, &e[0], &taps[0][0])
+		return
+	}
 	for i := range 16 {
 		a, b, c := e[taps[0][i]&15], e[taps[1][i]&15], e[taps[2][i]&15]
 		dst.Pix[i/4*dst.Stride+i%4] = byte((int(a) + 2*int(b) + int(c) + 2) >> 2)

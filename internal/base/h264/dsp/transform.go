@@ -1,5 +1,7 @@
 package dsp
 
+import "github.com/wz-codec/wz/internal/sys/cpu"
+
 // Coeffs is a 4x4 block of transform coefficients or levels, row after row.
 type Coeffs [16]int16
 
@@ -45,14 +47,11 @@ const rounding = 110
 
 // AddResidual scales levels, transforms them and adds the result to dst (8.5.12).
 // The arithmetic has 16 bits, which is all that a conforming stream may need.
-func AddResidual(dst Block, levels, scale *Coeffs) { addResidual(dst, levels, scale) }
-
-func inverse4(a, b, c, d int16) (_, _, _, _ int16) {
-	e0, e1, e2, e3 := a+c, a-c, b>>1-d, b+d>>1
-	return e0 + e3, e1 + e2, e1 - e2, e0 - e3
-}
-
-func addResidualGo(dst Block, levels, scale *Coeffs) {
+func AddResidual(dst Block, levels, scale *Coeffs) {
+	if assembled && cpu.HasAVX2() {
+		addResidualAVX2(dst.first(4, 4), dst.Stride, &levels[0], &scale[0])
+		return
+	}
 	var t Coeffs
 	for i := 0; i < 16; i += 4 {
 		l, s := levels[i:i+4], scale[i:i+4]
@@ -69,18 +68,18 @@ func addResidualGo(dst Block, levels, scale *Coeffs) {
 	}
 }
 
+func inverse4(a, b, c, d int16) (_, _, _, _ int16) {
+	e0, e1, e2, e3 := a+c, a-c, b>>1-d, b+d>>1
+	return e0 + e3, e1 + e2, e1 - e2, e0 - e3
+}
+
 // Quantize transforms the difference of two 4x4 blocks into coeffs, quantizes
 // those into levels, and reports whether any level is not zero.
 func (q *Quantizer) Quantize(coeffs, levels *Coeffs, src, pred Block) bool {
-	return quantize(coeffs, levels, src, pred, q)
-}
-
-func forward4(a, b, c, d int16) (_, _, _, _ int16) {
-	s0, s1, d0, d1 := a+d, b+c, a-d, b-c
-	return s0 + s1, 2*d0 + d1, s0 - s1, d0 - 2*d1
-}
-
-func quantizeGo(coeffs, levels *Coeffs, src, pred Block, q *Quantizer) bool {
+	if assembled && cpu.HasAVX2() {
+		return quantizeAVX2(&coeffs[0], &levels[0], src.first(4, 4), src.Stride, pred.first(4, 4), pred.Stride,
+			&q.bias[0], &q.Factor[0], q.Shift)
+	}
 	t := coeffs
 	for y := range 4 {
 		s, p := src.Row(y, 4), pred.Row(y, 4)
@@ -100,6 +99,11 @@ func quantizeGo(coeffs, levels *Coeffs, src, pred Block, q *Quantizer) bool {
 		levels[i] = level
 	}
 	return union != 0
+}
+
+func forward4(a, b, c, d int16) (_, _, _, _ int16) {
+	s0, s1, d0, d1 := a+d, b+c, a-d, b-c
+	return s0 + s1, 2*d0 + d1, s0 - s1, d0 - 2*d1
 }
 
 func hadamard4(a, b, c, d int32) (_, _, _, _ int32) {
