@@ -1,6 +1,10 @@
 package h264
 
-import "github.com/wz-codec/wz/internal/base/h264/dsp"
+import (
+	"slices"
+
+	"github.com/wz-codec/wz/internal/base/h264/dsp"
+)
 
 // Slice types, modulo 5 (Table 7-6).
 const (
@@ -151,10 +155,5 @@ func (s *slice) parseMarking() {
 
 // resets reports whether frame numbers and picture order start afresh with this picture.
 func (s *slice) resets() bool {
-	for _, m := range s.marking {
-		if m.op == markDropAll {
-			return true
-		}
-	}
-	return s.idr
+	return s.idr || slices.ContainsFunc(s.marking, func(m markingOp) bool { return m.op == markDropAll })
 }

@@ -1,5 +1,7 @@
 package h264
 
+import "slices"
+
 // SEI payload types (D.1.1).
 const (
 	seiPictureTiming = 1
@@ -67,9 +69,6 @@ func (c *recovery) reaches(unit []*slice) bool {
 	first := unit[0]
 	c.left -= (first.frameNum - c.frameNum) & (1<<first.sps.frameNumBits - 1)
 	c.frameNum = first.frameNum
-	intra := true
-	for _, s := range unit {
-		intra = intra && s.intra
-	}
+	intra := !slices.ContainsFunc(unit, func(s *slice) bool { return !s.intra })
 	return intra || c.left < 0 || c.left == 0 && first.reference
 }

@@ -1,6 +1,10 @@
 package h264
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/wz-codec/wz/internal/coding/fixed"
+)
 
 // The VUI gives the length of a tick. A frame lasts two by default, but pulldown makes
 // some last longer, and a stream that has its times elsewhere may give a bare clock.
@@ -53,11 +57,8 @@ func (r *Reader) findFrameRate() {
 	case int64(rate.Num) > fastest*int64(rate.Den):
 		r.clock, r.format.FrameRate = reduced(2*rate.Num, rate.Den), Ratio{}
 	case t.picStruct && r.messages.timing != nil:
-		cycle, ticks := shortestCycle(r.peekDurations(t)), 0
-		for _, n := range cycle {
-			ticks += n
-		}
-		r.format.FrameRate = reduced(2*rate.Num*len(cycle), rate.Den*ticks)
+		cycle := shortestCycle(r.peekDurations(t))
+		r.format.FrameRate = reduced(2*rate.Num*len(cycle), rate.Den*fixed.Sum(cycle))
 	}
 }
 

@@ -130,11 +130,9 @@ func (v *Video) planDecoding(ctx context.Context, stream ffmpeg.Stream) (storage
 		}
 	}
 	s, d.PixelFormat = s.inFFmpeg()
-	switch {
-	case s.rgba:
-	case s.fullRange:
+	if s.fullRange {
 		d.Range = "pc"
-	default:
+	} else if !s.rgba {
 		d.Range = "tv"
 	}
 	return s, d

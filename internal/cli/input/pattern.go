@@ -1,8 +1,6 @@
 package input
 
-import (
-	"os"
-)
+import "os"
 
 // A sequence is the images that a name such as frame%04d.png stands for.
 type sequence struct {

@@ -40,7 +40,7 @@ type converter struct {
 	ofDepth, ofTheAlpha bool // it has warned
 }
 
-func (c *converter) frame(raw []byte, s storage, format yuv.Format) (*yuv.Frame, error) {
+func (c *converter) frame(raw []byte, s storage, format yuv.Format) (_ *yuv.Frame, err error) {
 	if s.depth > maxDepth && !c.ofDepth {
 		c.ofDepth = true
 		c.warn(fmt.Sprintf("has %d bits a sample, which are rounded to %d", s.depth, maxDepth))
@@ -49,11 +49,10 @@ func (c *converter) frame(raw []byte, s storage, format yuv.Format) (*yuv.Frame,
 	if s.rgba {
 		transparent = fromRGBA(f, raw)
 	} else {
-		var err error
 		transparent, err = s.fromPlanes(f, raw)
-		if err != nil {
-			return nil, err
-		}
+	}
+	if err != nil {
+		return nil, err
 	}
 	if transparent && !c.ofTheAlpha {
 		c.ofTheAlpha = true

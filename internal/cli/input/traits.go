@@ -55,9 +55,6 @@ func storageOf(stream ffmpeg.Stream) storage {
 	return s
 }
 
-// chromaNames are as in FFmpeg's pixel formats.
-var chromaNames = map[yuv.Chroma]string{yuv.C420: "420", yuv.C422: "422", yuv.C444: "444", yuv.C411: "411"}
-
 // inFFmpeg returns the nearest storage that FFmpeg has a name for, and the name.
 func (s storage) inFFmpeg() (storage, string) {
 	switch {
@@ -68,14 +65,9 @@ func (s storage) inFFmpeg() (storage, string) {
 	case s.alpha && s.chroma == yuv.C420 && s.depth == 12:
 		s.chroma = yuv.C444
 	}
-	name := "yuv" + chromaNames[s.chroma] + "p"
-	if s.chroma == yuv.Grey {
-		name = "gray"
-	} else if s.alpha {
-		name = "yuva" + chromaNames[s.chroma] + "p"
-	}
-	if s.depth > 8 {
-		name += strconv.Itoa(s.depth) + "le"
+	name := ffmpeg.PixelFormat(s.chroma, s.depth)
+	if s.alpha {
+		name = strings.Replace(name, "yuv", "yuva", 1)
 	}
 	return s, name
 }

@@ -60,7 +60,7 @@ func (m Movie) Create(ctx context.Context, path string, h yuv.Header, warn Warn)
 	}
 	container := containers[m.extension]
 	sink, err := ffmpeg.StartSink(ctx, path, slices.Concat(
-		[]string{"-f", "rawvideo", "-pix_fmt", pixelFormat(coded), "-s", fmt.Sprintf("%dx%d", coded.Width, coded.Height)},
+		[]string{"-f", "rawvideo", "-pix_fmt", ffmpeg.PixelFormat(coded.Chroma, coded.Depth), "-s", fmt.Sprintf("%dx%d", coded.Width, coded.Height)},
 		[]string{"-framerate", h.Rate.String(), "-i", "pipe:0"},
 		m.labels(h),
 		[]string{"-c:v", m.codec.encoder}, m.codec.options,
@@ -78,14 +78,6 @@ func loses(from, to yuv.Format) bool {
 		from.Chroma = to.Chroma
 	}
 	return from.Width != to.Width || from.Height != to.Height || from.Chroma != to.Chroma || from.Depth > to.Depth
-}
-
-func pixelFormat(f yuv.Format) string {
-	name := [...]string{yuv.C420: "yuv420p", yuv.C422: "yuv422p", yuv.C444: "yuv444p", yuv.C411: "yuv411p", yuv.Grey: "gray"}[f.Chroma]
-	if f.Depth > 8 {
-		name += strconv.Itoa(f.Depth) + "le"
-	}
-	return name
 }
 
 // FFmpeg's names for what Y4M tags say.

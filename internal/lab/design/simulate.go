@@ -10,6 +10,7 @@ import (
 	"github.com/wz-codec/wz/codes"
 	"github.com/wz-codec/wz/codes/profiles"
 	"github.com/wz-codec/wz/internal/coding/bp"
+	"github.com/wz-codec/wz/internal/sys/vec"
 )
 
 // A simulator runs the real decoder on real graphs. By symmetry it is enough to
@@ -62,9 +63,9 @@ func (s *simulator) trial(p profiles.Profile, f float64) (outcome, error) {
 		column := d.Column(j)
 		used := copy(column, llrs)
 		llrs = llrs[used:]
-		fill(column[used:], bp.Certain)
+		vec.Fill(column[used:], bp.Certain)
 	}
-	fill(d.Checks()[:m], bp.Certain)
+	vec.Fill(d.Checks()[:m], bp.Certain)
 	clear(d.Checks()[m:])
 	d.Start()
 	for left := s.iterations; !d.Satisfied(); left-- {
@@ -79,10 +80,4 @@ func (s *simulator) trial(p profiles.Profile, f float64) (outcome, error) {
 		}
 	}
 	return decoded, nil
-}
-
-func fill(llrs []int16, llr int16) {
-	for i := range llrs {
-		llrs[i] = llr
-	}
 }

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strconv"
-	"strings"
 )
 
 // A Ratio is a fraction. Zero terms mean that it is not known.
@@ -76,16 +74,9 @@ func (l *listing) parseComment(line string) {
 }
 
 func (l *listing) parsePacket(line string) (packet, error) {
-	var numbers [5]int64
-	fields := strings.SplitN(line, ",", len(numbers)+1)
-	valid := len(fields) > len(numbers)
-	for i := 0; valid && i < len(numbers); i++ {
-		var err error
-		numbers[i], err = strconv.ParseInt(strings.TrimSpace(fields[i]), 10, 64)
-		valid = err == nil
-	}
-	p := packet{stream: int(numbers[0]), dts: numbers[1], pts: numbers[2], duration: numbers[3], bytes: numbers[4]}
-	if !valid || l.timeBases[p.stream] == (Ratio{}) {
+	var p packet
+	_, err := fmt.Sscanf(line, "%d,%d,%d,%d,%d,", &p.stream, &p.dts, &p.pts, &p.duration, &p.bytes)
+	if err != nil || l.timeBases[p.stream] == (Ratio{}) {
 		return packet{}, fmt.Errorf("FFmpeg's list of frames has the unexpected line %.80q; try another release of FFmpeg", line)
 	}
 	return p, nil

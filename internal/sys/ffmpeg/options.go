@@ -4,27 +4,28 @@ import (
 	"context"
 	"fmt"
 	"os/exec"
+	"strconv"
 	"strings"
 	"sync"
+
+	"github.com/wz-codec/wz/yuv"
 )
 
-// A question is a request for one of FFmpeg's lists, put to the program at a path.
-type question struct{ path, args string }
-
-// answers holds the text that each question got.
+// answers holds the text that each question got: the path of a program, and the arguments for one of its lists.
 var answers sync.Map
 
 // lists reports whether what FFmpeg prints for the arguments has the given text. That tells
 // what it can do even if it was built from Git, and has no version number to go by.
 func lists(ctx context.Context, args, text string) (bool, error) {
 	path, _ := exec.LookPath("ffmpeg")
-	answer, known := answers.Load(question{path, args})
+	question := [2]string{path, args}
+	answer, known := answers.Load(question)
 	if !known {
 		printed, err := Run(ctx, nil, strings.Fields(args)...)
 		if err != nil {
 			return false, err
 		}
-		answer, _ = answers.LoadOrStore(question{path, args}, string(printed))
+		answer, _ = answers.LoadOrStore(question, string(printed))
 	}
 	return strings.Contains(answer.(string), text), nil
 }
@@ -51,4 +52,13 @@ func Passthrough(ctx context.Context) []string {
 		return []string{"-fps_mode", "passthrough"}
 	}
 	return []string{"-vsync", "passthrough"}
+}
+
+// PixelFormat returns FFmpeg's name for planar samples, with the low byte first.
+func PixelFormat(chroma yuv.Chroma, depth int) string {
+	name := [...]string{yuv.C420: "yuv420p", yuv.C422: "yuv422p", yuv.C444: "yuv444p", yuv.C411: "yuv411p", yuv.Grey: "gray"}[chroma]
+	if depth > 8 {
+		name += strconv.Itoa(depth) + "le"
+	}
+	return name
 }

@@ -2,8 +2,9 @@ package ffmpeg
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"io"
-	"sync"
 	"sync/atomic"
 	"time"
 )
@@ -60,13 +61,13 @@ type pipeFeed struct {
 	pipe     *pipe
 	fetch    func() ([]byte, bool)
 	unread   []byte
-	released chan struct{}
-	release  func()
+	released context.Context
+	release  context.CancelFunc
 }
 
 func (p *pipe) newFeed() *pipeFeed {
-	f := &pipeFeed{pipe: p, released: make(chan struct{})}
-	f.release = sync.OnceFunc(func() { close(f.released) })
+	f := &pipeFeed{pipe: p}
+	f.released, f.release = context.WithCancel(context.Background())
 	return f
 }
 
@@ -74,11 +75,8 @@ func (f *pipeFeed) Read(buf []byte) (int, error) {
 	for len(f.unread) == 0 {
 		var more bool
 		f.unread, more = f.fetch()
-		if !more && f.pipe.err != nil {
-			return 0, f.pipe.err
-		}
 		if !more {
-			return 0, io.EOF
+			return 0, cmp.Or(f.pipe.err, io.EOF)
 		}
 	}
 	n := copy(buf, f.unread)
@@ -92,24 +90,19 @@ func (p *pipe) sample(hasPacket *atomic.Bool) *pipeFeed {
 	f := p.newFeed()
 	size, waited := 0, time.Duration(0)
 	f.fetch = func() ([]byte, bool) {
-		for p.err == nil && size < headerBytes {
+		for p.err == nil && size < headerBytes && f.released.Err() == nil {
 			counts := hasPacket.Load()
 			if counts && (size >= sampleBytes || waited >= patience) {
 				break
 			}
 			began := time.Now()
-			data, ok := p.next(f.released, time.After(patience/10))
+			data, ok := p.next(f.released.Done(), time.After(patience/10))
 			if counts {
 				waited += time.Since(began)
 			}
 			if ok {
 				p.kept, size = append(p.kept, bytes.Clone(data)), size+len(data)
 				return data, true
-			}
-			select {
-			case <-f.released:
-				return nil, false
-			default:
 			}
 		}
 		return nil, false
@@ -138,7 +131,7 @@ func (p *pipe) whole() *pipeFeed {
 		if p.err != nil {
 			return nil, false
 		}
-		return p.next(f.released, nil)
+		return p.next(f.released.Done(), nil)
 	}
 	return f
 }
