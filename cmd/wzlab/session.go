@@ -8,9 +8,12 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/lab/finding"
@@ -114,4 +117,72 @@ func identity(ctx context.Context, version string) (string, error) {
 	}
 	program, err := os.ReadFile(path)
 	return fmt.Sprintf("%s %x\n", first, sha256.Sum256(program)), err
+}
+
+// A jobProgress shows the jobs done and the time left.
+type jobProgress struct {
+	status cli.Status
+	at     jobs.Progress
+	began  time.Time
+}
+
+func (p *jobProgress) show(at jobs.Progress) {
+	if p.at = at; at.Share == 0 {
+		if p.began.IsZero() && at.Resumed > 0 {
+			p.status.Note(fmt.Sprintf("%d of %d jobs are in the journal already", at.Resumed, at.Total))
+		}
+		p.began = time.Now()
+	}
+	if at.Done < at.Total {
+		p.status.Update(p)
+	}
+}
+
+func (p *jobProgress) String() string {
+	text := fmt.Sprintf("%d of %d jobs done", p.at.Done, p.at.Total)
+	if p.at.Share == 0 {
+		return text
+	}
+	left := time.Duration(float64(time.Since(p.began)) * max(1-p.at.Share, 0) / p.at.Share)
+	return fmt.Sprintf("%s, about %v left", text, left.Round(time.Second))
+}
+
+// close erases the line from a terminal, which standard output may share.
+func (p *jobProgress) close() {
+	if w := p.status.Command.ErrOrStderr(); cli.IsTerminal(w) {
+		fmt.Fprint(w, "\r\x1b[K")
+	}
+}
+
+// commandLine returns a command that gives the same results in one run, for a POSIX shell.
+func commandLine(cmd *cobra.Command, args []string, dir string) string {
+	words := []string{cmd.CommandPath()}
+	for _, arg := range args {
+		if len(arg) > 1 && arg[0] == '-' {
+			arg = "./" + arg
+		}
+		words = append(words, quote(arg))
+	}
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		values := []string{f.Value.String()}
+		switch f.Name {
+		case "output", "experiment", "threads", "merge":
+			return
+		case "trace":
+			values = f.Value.(pflag.SliceValue).GetSlice()
+		}
+		for _, v := range values {
+			words = append(words, "--"+f.Name, quote(v))
+		}
+	})
+	return strings.Join(append(words, "-o", quote(dir)), " ")
+}
+
+var shellSafe = regexp.MustCompile(`^[\w%+,./:-][\w%+,./:=-]*$`)
+
+func quote(word string) string {
+	if shellSafe.MatchString(word) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }

@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -106,4 +107,94 @@ func Needs(cmd *cobra.Command, needed string, flags ...string) error {
 		}
 	}
 	return nil
+}
+
+// withUnit matches a decimal number, a prefix, a unit of data and a "per second".
+var withUnit = regexp.MustCompile(`^([+-]?(?:\d+\.?\d*|\.\d+))[\s\pZ]*([kKmMgG]?)[\s\pZ]*(?i:(b|bits?|bytes?)(?:ps|/s|/sec)?)?$`)
+
+// exponents has the power of ten that turns each prefix into kilo. Nobody means
+// millibits, so m is mega.
+var exponents = map[string]string{"": "e-3", "k": "e0", "m": "e3", "g": "e6"}
+
+// ParseBitRate returns a rate in kb/s. A plain number is kb/s already, and any other has
+// a decimal prefix or a unit of bits: 500k, 1.5M, 2Mbps, 500 kbit/s.
+func ParseBitRate(text string) (kbps float64, err error) {
+	text = strings.TrimSpace(text)
+	kbps, err = strconv.ParseFloat(text, 64)
+	if err == nil {
+		return kbps, nil
+	}
+	if strings.Contains(text, ",") {
+		return 0, errors.New("a comma could mark thousands or decimals; write 1500 or 1.5M")
+	}
+	match := withUnit.FindStringSubmatch(text)
+	if match == nil {
+		return 0, errors.New("give a number of kb/s, such as 500, or one with a unit, such as 500k or 2Mb/s")
+	}
+	number, prefix, unit := match[1], strings.ToLower(match[2]), match[3]
+	if unit == "B" || strings.HasPrefix(strings.ToLower(unit), "byte") {
+		return 0, errors.New("a capital B stands for bytes, but rates are in bits; write kb/s or Mb/s, and multiply by 8 if you meant bytes")
+	}
+	// Scaling the text keeps 1.1M exactly 1100.
+	kbps, err = strconv.ParseFloat(number+exponents[prefix], 64)
+	if err != nil {
+		return 0, errors.New("it is out of range")
+	}
+	return kbps, nil
+}
+
+type probability struct{ p *float64 }
+
+// Probability returns a flag that takes a number from 0 to 1, or a percentage.
+func Probability(p *float64) pflag.Value { return probability{p} }
+
+func (probability) Type() string { return "probability" }
+
+func (v probability) String() string { return strconv.FormatFloat(*v.p, 'g', -1, 64) }
+
+func (v probability) Set(text string) error {
+	number, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
+	p, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
+	if percent {
+		p /= 100
+	}
+	if valid := err == nil && p >= 0 && p <= 1; !valid {
+		return fmt.Errorf("%q is not a probability; write it as 0.05 or as 5%%", text)
+	}
+	*v.p = p
+	return nil
+}
+
+type probabilityRange struct{ low, high probability }
+
+// ProbabilityRange returns a flag that takes a probability, or two joined by a
+// dash. In 0-30%, both are percentages.
+func ProbabilityRange(low, high *float64) pflag.Value {
+	return probabilityRange{probability{low}, probability{high}}
+}
+
+func (probabilityRange) Type() string { return "range" }
+
+func (v probabilityRange) String() string {
+	if *v.low.p == *v.high.p {
+		return v.low.String()
+	}
+	return v.low.String() + "-" + v.high.String()
+}
+
+func (v probabilityRange) Set(text string) error {
+	if v.low.Set(text) == nil {
+		return v.high.Set(text)
+	}
+	plain := strings.TrimSpace(strings.ReplaceAll(text, "\u2013", "-"))
+	for i := range len(plain) {
+		low, high := plain[:i], plain[i+1:]
+		if strings.HasSuffix(high, "%") && !strings.Contains(low, "%") {
+			low += "%"
+		}
+		if plain[i] == '-' && v.low.Set(low) == nil && v.high.Set(high) == nil && *v.low.p <= *v.high.p {
+			return nil
+		}
+	}
+	return fmt.Errorf("%q is not a probability or a rising range of them; write it as 0.1, 10%% or 0-30%%", text)
 }

@@ -2,8 +2,10 @@ package input
 
 import (
 	"cmp"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/wz-codec/wz/yuv"
@@ -94,4 +96,84 @@ func (v *Video) openRaw(o Options) error {
 		v.note(fmt.Sprintf("warning: %s: its rows do not line up at a width of %d; check --size and --pix-fmt", v.file.Name, r.Width))
 	}}
 	return nil
+}
+
+// repeatsEvery tells a truncated raw file from one of another frame size. A frame is
+// much like the next. So it reports whether the file is far more like itself one frame
+// on than at an unrelated distance, and more than at any that would divide its length.
+func repeatsEvery(file io.ReaderAt, length int64, format yuv.Format) bool {
+	const probes, probeSize, mostWrong = 128, 32, 16
+	size := int64(format.RawSize())
+	difference := func(distance int64) (sum int) {
+		span := min(size, length-distance) - probeSize
+		for i := range int64(probes) {
+			var a, b [probeSize]byte
+			at := (span * i / probes) &^ 1
+			_, _ = file.ReadAt(a[:], at) // Reading the frames reports any error.
+			_, _ = file.ReadAt(b[:], at+distance)
+			for j := 0; j < probeSize; j += 2 {
+				d := int(a[j]) - int(b[j])
+				if format.Depth > 8 {
+					d = int(binary.LittleEndian.Uint16(a[j:])) - int(binary.LittleEndian.Uint16(b[j:]))
+				}
+				sum += max(d, -d)
+			}
+		}
+		return sum
+	}
+	if size < 4*probeSize || length < size+size/8 {
+		return false
+	}
+	next := difference(size)
+	if 2*next >= difference((size*3/8)&^1) {
+		return false
+	}
+	for frames := max(2, length/size/mostWrong); frames <= length/size*mostWrong; frames++ {
+		if length%frames == 0 && difference(length/frames) <= next {
+			return false
+		}
+	}
+	return true
+}
+
+// A widthCheck looks for a wrong frame size that happens to divide the file's
+// length. In a picture, a sample is much like the one below it; with the wrong
+// width, it is more like one at some other distance.
+type widthCheck struct {
+	yuv.Source
+	warn func() // nil once the first frame has been checked
+}
+
+func (c *widthCheck) Read() (*yuv.Frame, error) {
+	f, err := c.Source.Read()
+	if err == nil && c.warn != nil {
+		if !rowsLineUp(f.Planes[0]) {
+			c.warn()
+		}
+		c.warn = nil
+	}
+	return f, err
+}
+
+func rowsLineUp(p yuv.Plane) bool {
+	const probes, nearest = 1024, 32
+	farthest := min(4*p.Width, len(p.Pix)/2)
+	difference := func(distance int) (sum int) {
+		for i := range probes {
+			at := i * 7919 % (len(p.Pix) - farthest)
+			d := int(p.Pix[at]) - int(p.Pix[at+distance])
+			sum += max(d, -d)
+		}
+		return sum
+	}
+	if p.Width > farthest {
+		return true
+	}
+	below := difference(p.Width)
+	for distance := nearest; distance <= farthest; distance++ {
+		if 3*difference(distance) < 2*below {
+			return false
+		}
+	}
+	return true
 }

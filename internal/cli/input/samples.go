@@ -3,7 +3,9 @@ package input
 import (
 	"encoding/binary"
 	"fmt"
+	"slices"
 
+	"github.com/wz-codec/wz/internal/base/colour"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -94,4 +96,75 @@ func (s storage) fromPlanes(f *yuv.Frame, raw []byte) (transparent bool, err err
 		opacity[i] = uint16(min(sampleAt(raw, at+i, wide)*opaque/(1<<s.depth-1), opaque))
 	}
 	return flatten(f, opacity, s.fullRange), nil
+}
+
+// rgbMatrix is the code point of the matrix that fromRGBA uses: BT.601.
+const rgbMatrix colour.Matrix = 6
+
+// fromRGBA fills a 4:4:4 frame, in limited range, from packed pixels whose alpha is not premultiplied.
+// They have 16 bits a sample if the frame has more than 8. It reports whether any was transparent.
+//
+// All RGB goes through here, and none through FFmpeg, whose choice of matrix depends on its release.
+func fromRGBA(f *yuv.Frame, raw []byte) bool {
+	wide, extra := f.Format.Depth > 8, f.Format.Depth-8
+	// The weights are in 65536ths, for samples of 0 to 255. Those of 16 bits are 257 times as large.
+	scale := func(weighted, offset int64) uint16 {
+		if wide {
+			weighted = weighted << extra / 257
+		}
+		return uint16(offset<<extra + (weighted+1<<15)>>16)
+	}
+	opacity := make([]uint16, len(f.Planes[0].Pix))
+	for i := range opacity {
+		r, g, b, a := sampleAt(raw, 4*i, wide), sampleAt(raw, 4*i+1, wide), sampleAt(raw, 4*i+2, wide), sampleAt(raw, 4*i+3, wide)
+		f.Planes[0].Pix[i] = scale(16829*r+33039*g+6416*b, 16)
+		f.Planes[1].Pix[i] = scale(28784*b-9714*r-19070*g, 128)
+		f.Planes[2].Pix[i] = scale(28784*r-24103*g-4681*b, 128)
+		if !wide {
+			a *= 257
+		}
+		opacity[i] = uint16(a)
+	}
+	return flatten(f, opacity, false)
+}
+
+// opaque is the opacity of a pixel that hides what is behind it.
+const opaque = 1<<16 - 1
+
+// flatten lays f on mid-grey, against which both black and white show. opacity has a
+// value for each luma sample. It reports whether any pixel was less than opaque.
+func flatten(f *yuv.Frame, opacity []uint16, fullRange bool) bool {
+	if slices.Min(opacity) == opaque {
+		return false
+	}
+	const neutral, limitedGrey = 128, 126 // at 8 bits
+	for i, p := range f.Planes {
+		ground, shiftX, shiftY := int64(neutral), 0, 0
+		if i > 0 {
+			shiftX, shiftY = f.Format.Chroma.Shift()
+		} else if !fullRange {
+			ground = limitedGrey
+		}
+		ground <<= f.Format.Depth - 8
+		for y := range p.Height {
+			row := p.Pix[y*p.Width:][:p.Width]
+			for x, v := range row {
+				a := meanOpacity(opacity, f.Format, x<<shiftX, y<<shiftY, 1<<shiftX, 1<<shiftY)
+				row[x] = uint16((int64(v)*a + ground*(opaque-a) + opaque/2) / opaque)
+			}
+		}
+	}
+	return true
+}
+
+// meanOpacity is that of the block of luma samples which a sample covers.
+func meanOpacity(opacity []uint16, f yuv.Format, left, top, width, height int) int64 {
+	width, height = min(width, f.Width-left), min(height, f.Height-top)
+	var sum int64
+	for y := top; y < top+height; y++ {
+		for _, a := range opacity[y*f.Width+left:][:width] {
+			sum += int64(a)
+		}
+	}
+	return sum / int64(width*height)
 }
