@@ -24,10 +24,9 @@ func (s *study) scores(route, point, sender int) []float64 {
 
 // ranking returns the senders at a point, best first.
 func (s *study) ranking(route, point int) []int {
-	var order []int
-	var means []float64
-	for i := range s.senders() {
-		order, means = append(order, i), append(means, finding.Summarise(s.scores(route, point, i)).Mean)
+	order, means := make([]int, len(s.senders())), make([]float64, len(s.senders()))
+	for i := range order {
+		order[i], means[i] = i, finding.Summarise(s.scores(route, point, i)).Mean
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(means[b], means[a]) })
 	return order

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize/convex/lp"
 
@@ -111,8 +110,7 @@ func (s *Spec) solve(degrees []int, rows chart, checkDegree float64) ([]float64,
 
 	// In standard form, each inequality has a slack variable.
 	n, m := len(degrees), len(rows)
-	a, b, cost := mat.NewDense(m+1, n+m, nil), make([]float64, m+1), make([]float64, n+m)
-	floats.AddConst(1, b)
+	a, b, cost := mat.NewDense(m+1, n+m, nil), slices.Repeat([]float64{1}, m+1), make([]float64, n+m)
 	for i, degree := range degrees {
 		cost[i] = -1 / float64(degree)
 		a.Set(m, i, 1)

@@ -108,20 +108,17 @@ func Render(about About, page *finding.Page, beside ...File) ([]File, error) {
 
 // finite returns a page without the points that are not numbers.
 func finite(page *finding.Page) *finding.Page {
+	notNumber := func(p finding.Point) bool { return math.IsNaN(0 * (p.X + p.Y + p.Margin)) }
 	p := *page
 	p.Sections = slices.Clone(p.Sections)
-	for i := range p.Sections {
-		s := &p.Sections[i]
-		s.Charts = slices.Clone(s.Charts)
-		for j := range s.Charts {
-			c := &s.Charts[j]
+	for i, s := range p.Sections {
+		p.Sections[i].Charts = finding.Each(s.Charts, func(c finding.Chart) finding.Chart {
 			c.Series = slices.Clone(c.Series)
 			for k, series := range c.Series {
-				c.Series[k].Points = slices.DeleteFunc(slices.Clone(series.Points), func(p finding.Point) bool {
-					return math.IsNaN(0 * (p.X + p.Y + p.Margin))
-				})
+				c.Series[k].Points = slices.DeleteFunc(slices.Clone(series.Points), notNumber)
 			}
-		}
+			return c
+		})
 	}
 	return &p
 }
