@@ -3,6 +3,8 @@ package colour
 import (
 	"slices"
 	"strconv"
+
+	"github.com/wz-codec/wz/yuv"
 )
 
 // A nameTable holds FFmpeg's names for each code point: first the one that it
@@ -73,4 +75,13 @@ func (d Description) Portable() Description {
 		d.Matrix = Unspecified
 	}
 	return d
+}
+
+// PixelFormat returns FFmpeg's name for planar samples, with the low byte first.
+func PixelFormat(chroma yuv.Chroma, depth int) string {
+	name := [...]string{yuv.C420: "yuv420p", yuv.C422: "yuv422p", yuv.C444: "yuv444p", yuv.C411: "yuv411p", yuv.Grey: "gray"}[chroma]
+	if depth > 8 {
+		name += strconv.Itoa(depth) + "le"
+	}
+	return name
 }

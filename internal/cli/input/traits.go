@@ -65,7 +65,7 @@ func (s storage) inFFmpeg() (storage, string) {
 	case s.alpha && s.chroma == yuv.C420 && s.depth == 12:
 		s.chroma = yuv.C444
 	}
-	name := ffmpeg.PixelFormat(s.chroma, s.depth)
+	name := colour.PixelFormat(s.chroma, s.depth)
 	if s.alpha {
 		name = strings.Replace(name, "yuv", "yuva", 1)
 	}

@@ -60,7 +60,7 @@ func (m Movie) Create(ctx context.Context, path string, h yuv.Header, warn Warn)
 	}
 	container := containers[m.extension]
 	sink, err := ffmpeg.StartSink(ctx, path, slices.Concat(
-		[]string{"-f", "rawvideo", "-pix_fmt", ffmpeg.PixelFormat(coded.Chroma, coded.Depth), "-s", fmt.Sprintf("%dx%d", coded.Width, coded.Height)},
+		[]string{"-f", "rawvideo", "-pix_fmt", colour.PixelFormat(coded.Chroma, coded.Depth), "-s", fmt.Sprintf("%dx%d", coded.Width, coded.Height)},
 		[]string{"-framerate", h.Rate.String(), "-i", "pipe:0"},
 		m.labels(h),
 		[]string{"-c:v", m.codec.encoder}, m.codec.options,

@@ -4,11 +4,8 @@ import (
 	"context"
 	"fmt"
 	"os/exec"
-	"strconv"
 	"strings"
 	"sync"
-
-	"github.com/wz-codec/wz/yuv"
 )
 
 // answers holds the text that each question got: the path of a program, and the arguments for one of its lists.
@@ -52,13 +49,4 @@ func Passthrough(ctx context.Context) []string {
 		return []string{"-fps_mode", "passthrough"}
 	}
 	return []string{"-vsync", "passthrough"}
-}
-
-// PixelFormat returns FFmpeg's name for planar samples, with the low byte first.
-func PixelFormat(chroma yuv.Chroma, depth int) string {
-	name := [...]string{yuv.C420: "yuv420p", yuv.C422: "yuv422p", yuv.C444: "yuv444p", yuv.C411: "yuv411p", yuv.Grey: "gray"}[chroma]
-	if depth > 8 {
-		name += strconv.Itoa(depth) + "le"
-	}
-	return name
 }
