@@ -45,11 +45,7 @@ func (c *Coder) Decode(code Code, llrs []LLR, syndrome []byte, out []uint8, opt 
 	matched := true
 	if code.hasGraph() {
 		c.start(llrs, syndrome)
-		matched = c.engine.Satisfied()
-		for left := cmp.Or(opt.MaxIterations, defaultIterations); left > 0 && !matched; left-- {
-			c.engine.Iterate()
-			matched = c.engine.Satisfied()
-		}
+		matched = c.iterate(opt)
 		c.order.StoreBits(out, &c.engine)
 	} else {
 		c.decodeWithoutGraph(llrs, syndrome, out)
@@ -58,6 +54,17 @@ func (c *Coder) Decode(code Code, llrs []LLR, syndrome []byte, out []uint8, opt 
 		return ErrNotDecoded
 	}
 	return nil
+}
+
+// iterate runs belief propagation, and reports whether it met every check.
+func (c *Coder) iterate(opt Options) bool {
+	for left := cmp.Or(opt.MaxIterations, defaultIterations); !c.engine.Satisfied(); left-- {
+		if left == 0 {
+			return false
+		}
+		c.engine.Iterate()
+	}
+	return true
 }
 
 // start loads the engine. The checks past the syndrome's end are erased.
