@@ -20,7 +20,7 @@ var (
 	ErrInvalid = container.ErrInvalid
 	// ErrUnsupported means that a later version of wz wrote the stream, or that it is beyond a limit.
 	ErrUnsupported = container.ErrUnsupported
-	// ErrNeedSideInfo means that a stream was encoded with Options.Base, and that no
+	// ErrNeedSideInfo means that a stream was encoded with Options.Base or NoBase, and that no
 	// side information was given to stand in for it.
 	ErrNeedSideInfo = errors.New("the stream holds only the enhancement, so it needs side information")
 )
@@ -31,7 +31,7 @@ type DecodeOptions struct {
 	BaseOnly bool // decode none of them
 
 	// SideInfo is used in place of the stream's base layer. It must have a frame
-	// for each of the encoder's input, from before Options.Start.
+	// for each of the encoder's input, from before Options.Start. It is scaled if it is of another size.
 	SideInfo yuv.Source
 
 	// Right is called with each frame of a stereo stream's right view, after the left
@@ -110,7 +110,7 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Fr
 	d.used = true
 	run := &decoding{
 		options: o, in: d.in, live: d.live, pool: par.New(o.Threads), emit: emit, report: newReport(d.first),
-		side: baselayer.Aligned{Role: "side information", Source: o.SideInfo},
+		side: baselayer.Aligned{Role: "side information", Source: o.SideInfo, Scale: true},
 	}
 	err := par.RunPipeline(ctx, run.pool, enhance.DecodingMemory(d.first, o.layersOf(d.first)), func(ctx context.Context, p *par.Pipeline) error {
 		return run.feed(ctx, p, d.first)
@@ -120,6 +120,9 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Fr
 	}
 	if err != nil {
 		return nil, err
+	}
+	if o.SideInfo == nil { // Over its own base layer, only lost packets make so much fail.
+		run.report.unrelated = 0
 	}
 	run.report.addDamage(run.in.Damage())
 	return run.report, nil
@@ -187,7 +190,8 @@ func (d *decoding) nextSide(h *container.Header) ([]gof.SideInfo, error) {
 			return nil, err
 		}
 		side[i].Frame = frames[0]
-		if m, ok := d.options.SideInfo.(mapped); ok {
+		m, isMapped := d.options.SideInfo.(mapped)
+		if isMapped && baselayer.Covers(d.options.SideInfo.Header().Format, h.Video.Format) {
 			side[i].Damage = m.Damage()
 		}
 	}

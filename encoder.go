@@ -66,7 +66,7 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 	}
 	h := container.Header{
 		Video: src.Header(), First: views * o.Start, Frames: views * o.GOF, PacketSize: o.PacketSize, Stereo: views > 1,
-		Opens: true, ExternalBase: o.Base != nil, Layers: o.Layers, Protection: e.protection,
+		Opens: true, ExternalBase: o.Base != nil || o.NoBase, Layers: o.Layers, Protection: e.protection,
 		Code: slices.Index(enhance.Codes, string(o.Code)), Preset: slices.Index(enhance.Presets, string(o.Preset)),
 	}
 	enhance.Describe(&h)
@@ -77,8 +77,8 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 	if o.Right != nil && !sameRate(o.Right.Header().Rate, h.View().Rate) {
 		run.report.Warnings = append(run.report.Warnings, fmt.Sprintf("the right view has %v frames/s, and is coded at the left's %v", o.Right.Header().Rate, h.View().Rate))
 	}
-	run.channel = protect.Uniform(o.Loss, o.LossUpTo)
-	if o.Base == nil {
+	run.channel = protect.Uniform(o.Loss, o.LossUpTo).Hedged()
+	if o.Base == nil || o.SidePSNR > 0 {
 		if err := run.chooseBaseEncoder(ctx); err != nil {
 			return nil, err
 		}
@@ -101,8 +101,8 @@ func (e *encoding) feed(ctx context.Context, p *par.Pipeline, src yuv.Source, h 
 	if err != nil {
 		return err
 	}
-	external := baselayer.Aligned{Role: "base video", Source: o.Base}
-	if h.ExternalBase {
+	external := baselayer.Aligned{Role: "base video", Source: o.Base, Scale: true}
+	if o.Base != nil {
 		if err := external.Skip(o.Start); err != nil {
 			return err
 		}
@@ -121,7 +121,7 @@ func (e *encoding) feed(ctx context.Context, p *par.Pipeline, src yuv.Source, h 
 		}
 		h.Frames, h.Excerpt = len(source), h.Closes && len(source) == left
 		var base []*yuv.Frame
-		if h.ExternalBase {
+		if o.Base != nil {
 			if base, err = external.Next(h.Frames, h.Video.Format); err != nil {
 				return err
 			}
@@ -133,7 +133,7 @@ func (e *encoding) feed(ctx context.Context, p *par.Pipeline, src yuv.Source, h 
 		}
 		h.First, h.Opens = h.First+h.Frames, false
 	}
-	if h.ExternalBase && !h.Excerpt {
+	if o.Base != nil && !h.Excerpt {
 		return external.End()
 	}
 	return nil
@@ -220,16 +220,30 @@ func (e *encoding) encodeGOF(ctx context.Context, in rawGOF, b budget) (_ *coded
 			return nil, fmt.Errorf("the video changes from %v to %v; encode its parts one by one", h.Video.Format, f.Format)
 		}
 	}
-	if base == nil {
+	if !h.ExternalBase {
 		if base, err = e.encodeBase(ctx, g, source, b.base); err != nil {
 			return nil, err
 		}
 	}
+	planned := standIn{frames: base}
+	if o.forUnseenCopies() {
+		if planned, err = e.worstCopy(ctx, h, source, base); err != nil {
+			return nil, err
+		}
+	}
+	if o.NoBase {
+		base = planned.frames
+	}
 	enhanced := &gof.Encoded{Frames: base}
 	if e.coder == nil {
 		e.channel.Single(g, b.base)
-	} else if enhanced, err = e.enhance(ctx, g, source, base, b.enhancement); err != nil {
+	} else if enhanced, err = e.enhance(ctx, g, source, planned, b.enhancement); err != nil {
 		return nil, err
+	}
+	if base[0] != planned.frames[0] && !o.SkipPSNR {
+		if enhanced.Frames, err = e.decodeOver(ctx, base, enhanced); err != nil {
+			return nil, err
+		}
 	}
 	if o.Protect == ProtectStereo {
 		e.stereoChannel().Protect(g, source)
@@ -257,20 +271,23 @@ func (e *encoding) write(g *codedGOF) error {
 
 // enhance puts the enhancement layers in g, and protects all of it. budget is
 // its bytes, if there is a rate.
-func (e *encoding) enhance(ctx context.Context, g *container.GOF, source, base []*yuv.Frame, budget int) (*gof.Encoded, error) {
+func (e *encoding) enhance(ctx context.Context, g *container.GOF, source []*yuv.Frame, base standIn, budget int) (*gof.Encoded, error) {
 	o, h := e.options, &g.Header
 	switch {
 	case o.Rate > 0:
+	case o.NoBase:
+		budget = 2 * base.bytes
 	case h.ExternalBase: // there is a step, so this only guides the protection
 		budget = h.Frames * h.Video.Format.Samples() / 64
 	default:
 		budget = 2 * g.BareSize()
 	}
 	job := gof.Job{
-		Source: source, Base: base, Layers: h.Layers, Step: o.Step, Pool: e.pool,
-		BaseLoss: o.BaseLoss, Damaged: func(loss float64, seed uint64) ([]gof.SideInfo, error) {
-			return baselayer.Damaged(&baselayer.GOF{Params: h.Params, Frames: g.Base, Stereo: h.Stereo}, h.Video.Format, loss, seed)
-		},
+		Source: source, Base: base.frames, Layers: h.Layers, Step: o.Step, Pool: e.pool,
+		Margin: o.Margin, BaseLoss: o.BaseLoss, BaseSlices: len(slices.Concat(g.Base...)),
+	}
+	if o.Margin > 0 { // A stream that is to bear damage should not hang on any one packet.
+		h.OutlastOneLoss(budget)
 	}
 	plan := e.channel.Plan(g, enhance.Curve(h), budget)
 	plan.Brief(&job)

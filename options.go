@@ -89,6 +89,20 @@ type Options struct {
 	// then of both views together, and Start, Frames and GOF count pairs of frames.
 	Right yuv.Source
 
+	// Margin scales the spare parity that lets the Wyner-Ziv layers decode from side information
+	// other than the encoder's: much of it in the coarse layers, and little in the fine ones. It is
+	// at most 8. NoMargin asks for none, which fits the stream to one exact picture. The default
+	// is 1, but none with PresetPaper or for a base layer that Protect guards with an erasure code.
+	Margin   float64
+	NoMargin bool
+
+	// SidePSNR sizes every layer for any copy of the source whose luma PSNR is at least
+	// this many decibels, from 15 to 70.
+	SidePSNR float64
+	// NoBase leaves the base layer out of the stream, which is then made from the source
+	// alone. It is sized for copies of SidePSNR, or else for ones as good as the base layer would be.
+	NoBase bool
+
 	// BaseLoss is the share of the base layer's slices, up to a half, whose loss
 	// the Wyner-Ziv layers are made to repair.
 	BaseLoss float64
@@ -126,6 +140,12 @@ func (o Options) withDefaults() Options {
 		o.Protect = cmp.Or(o.Protect, ProtectRERS)
 	}
 	o.Protect = cmp.Or(o.Protect, ProtectNone)
+	// An erasure code mends a base layer for less than a margin does.
+	baseIsProtected := o.Protect != ProtectNone && o.Base == nil
+	isWynerZiv := o.Code == CodeLDPC || o.Code == CodeRaptor
+	if isWynerZiv && !o.NoMargin && (o.forUnseenCopies() || o.Preset != PresetPaper && !baseIsProtected) {
+		o.Margin = cmp.Or(o.Margin, 1)
+	}
 	o.BaseQP = cmp.Or(o.BaseQP, 32)
 	o.GOF = cmp.Or(o.GOF, 20)
 	o.PacketSize = cmp.Or(o.PacketSize, 1200)
@@ -146,7 +166,12 @@ func (o Options) withDefaults() Options {
 	return o
 }
 
-const maxRate = 1e8 // kb/s
+func (o Options) forUnseenCopies() bool { return o.SidePSNR != 0 || o.NoBase }
+
+const (
+	maxRate = 1e8 // kb/s
+	maxQP   = 51
+)
 
 func (o Options) validate() error {
 	checks := []error{
@@ -156,8 +181,10 @@ func (o Options) validate() error {
 		within("number of layers", o.Layers, 1, gof.MaxLayers),
 		within("rate", o.Rate, 0, maxRate),
 		within("step", o.Step, 0.25, 255),
-		within("base QP", o.BaseQP, 1, 51),
+		within("base QP", o.BaseQP, 1, maxQP),
 		within("base rate", o.BaseRate, 0, maxRate),
+		within("margin", o.Margin, 0, 8),
+		within("PSNR of the side information", o.SidePSNR, 15, 70),
 		within("base loss", o.BaseLoss, 0, 0.5),
 		within("loss", o.Loss, 0, protect.MaxLoss),
 		within("top of the range of loss", o.LossUpTo, o.Loss, protect.MaxLoss),
@@ -178,7 +205,15 @@ func (o Options) validate() error {
 		return fmt.Errorf("the GOF length is %d, but must be at most %d for stereo", o.GOF, container.MaxFrames/2)
 	case o.Right == nil && o.Protect == ProtectStereo:
 		return errors.New("protection stereo is for two views; give a right view, or choose another")
-	case o.BaseLoss != 0 && (o.Code == CodeFGS || o.Code == CodeNone || o.Base != nil):
+	case (o.Margin != 0 || o.forUnseenCopies()) && (o.Code == CodeFGS || o.Code == CodeNone):
+		return errors.New("only a Wyner-Ziv code decodes from other side information; use code ldpc or raptor for a margin, a side PSNR or no base")
+	case o.NoMargin && (o.Margin != 0 || o.forUnseenCopies()):
+		return errors.New("no margin fits one exact picture, so it cannot go with a margin, a side PSNR or no base")
+	case o.forUnseenCopies() && o.Right != nil:
+		return errors.New("a stereo stream is decoded with its own base layer, so it takes no side PSNR and must have a base")
+	case o.NoBase && (o.Base != nil || o.BaseRate != 0 || o.BaseQP != 0 && o.SidePSNR != 0):
+		return errors.New("a stream with no base is sized by a side PSNR or by a base QP, and takes no base rate or existing base")
+	case o.BaseLoss != 0 && (o.Code == CodeFGS || o.Code == CodeNone || o.Base != nil || o.NoBase):
 		return errors.New("only a Wyner-Ziv code can repair base loss, and only on a base layer that is in the stream")
 	case o.Code == CodeRaptor && o.Preset == PresetRealtime:
 		return errors.New("code raptor spreads each layer over the whole GOF, so it has no realtime preset; use code ldpc, or another preset")

@@ -43,6 +43,8 @@ type Report struct {
 	// Options.BaseRate by over a fifth. They are empty if it did not.
 	RateMiss, BaseRateMiss string
 
+	unrelated int // GOFs whose side information did not fit
+
 	Damage   Damage   // only a Decoder finds any
 	Warnings []string // about damage, and anything else that did not stop the work
 }
@@ -76,6 +78,7 @@ func (r *Report) addGOF(g *container.GOF, layers int, stats gof.Stats) {
 	r.Whole = g.Header.Closes && !g.Header.Excerpt
 	r.Planes += stats.Planes
 	r.FailedPlanes += stats.Failed
+	r.unrelated += stats.Unrelated
 	r.SyndromeBits += int64(stats.SyndromeBits)
 	r.IdealBits += int64(stats.IdealBits)
 }
@@ -93,9 +96,13 @@ func (r *Report) addDamage(d container.Damage) {
 	if n := r.Damage.FrozenFrames; n > 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%d frames were lost whole, so the picture freezes there", n))
 	}
+	if r.unrelated > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf(
+			"the side information does not fit %d GOFs, where it is shown unchanged; check that it is the same clip, and starts at the same frame", r.unrelated))
+	}
 	if r.FailedPlanes > 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf(
-			"%d of %d planes did not decode, so their refinement is missing: too much was lost, or the side information was too far from the source",
+			"%d of %d planes did not decode, so their refinement is missing: too much was lost, or the side information was too far from the source or out of step with it",
 			r.FailedPlanes, r.Planes))
 	}
 }

@@ -3,10 +3,12 @@ package wz_test
 import (
 	"bytes"
 	"crypto/sha256"
+	"flag"
 	"fmt"
 	"math"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -20,7 +22,7 @@ import (
 	"github.com/wz-codec/wz/yuv"
 )
 
-const transmissions = 50
+var transmissions = flag.Int("transmissions", 50, "how many there are in each figure of a benchmark")
 
 // A link returns the channel of transmission i.
 type link func(i int) channel.Channel
@@ -72,7 +74,7 @@ func (s sending) quality(b *testing.B, data []byte, o wz.DecodeOptions) float64 
 // repairs to the same content are decoded only once.
 func (s sending) over(b *testing.B, l link, o wz.DecodeOptions) []float64 {
 	o.Threads = 1
-	psnr, known := make([]float64, transmissions), map[[sha256.Size]byte]func() float64{}
+	psnr, known := make([]float64, *transmissions), map[[sha256.Size]byte]func() float64{}
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i := range psnr {
@@ -98,13 +100,27 @@ func summarise(b *testing.B, name string, psnr []float64) {
 	mean, deviation := stat.MeanStdDev(psnr, nil)
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(mean, name+"-dB")
-	b.ReportMetric(2.01*deviation/math.Sqrt(transmissions), name+"-±")
-	b.ReportMetric(stat.Quantile(0.05, stat.Empirical, slices.Sorted(slices.Values(psnr)), nil), name+"-p5")
+	b.ReportMetric(2.01*deviation/math.Sqrt(float64(len(psnr))), name+"-±")
+	b.ReportMetric(fifthPercentile(psnr), name+"-p5")
+}
+
+func fifthPercentile(psnr []float64) float64 {
+	return stat.Quantile(0.05, stat.Empirical, slices.Sorted(slices.Values(psnr)), nil)
+}
+
+// eachCheckClip goes through the clips on which nothing is trained or tuned.
+func eachCheckClip(b *testing.B, mode string, f func(*testing.B, scene.Clip)) {
+	for _, name := range strings.Fields("basketball_pass blackswan bunny city fireworks interview rafting vtest") {
+		b.Run(mode+"/"+name, func(b *testing.B) { f(b, readClip(b, "corpus/check/"+name+".mkv", 20)) })
+	}
+	for _, name := range []string{"coastguard", "mother_daughter"} {
+		b.Run(mode+"/"+name, func(b *testing.B) { f(b, readClip(b, "clips/"+name+".y4m", 20)) })
+	}
 }
 
 func eachClip(b *testing.B, mode string, f func(*testing.B, scene.Clip)) {
 	for _, name := range benchmarkSet {
-		b.Run(mode+"/"+name, func(b *testing.B) { f(b, readClip(b, name+".y4m", 20)) })
+		b.Run(mode+"/"+name, func(b *testing.B) { f(b, readClip(b, "clips/"+name+".y4m", 20)) })
 	}
 }
 

@@ -25,7 +25,7 @@ func readClip(b *testing.B, name string, frames int) scene.Clip {
 	if dir == "" {
 		b.Skip("WZ_TESTDATA is not set")
 	}
-	video, err := input.Open(b.Context(), filepath.Join(dir, "clips", name), input.Options{Note: func(string) {}})
+	video, err := input.Open(b.Context(), filepath.Join(dir, name), input.Options{Note: func(string) {}})
 	if err != nil {
 		b.Fatal(err)
 	}

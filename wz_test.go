@@ -146,7 +146,7 @@ func TestExternalBase(t *testing.T) {
 	if _, _, err := tryDecode(t, coded.bytes(), wz.DecodeOptions{}); !errors.Is(err, wz.ErrNeedSideInfo) {
 		t.Errorf("with no side information: %v", err)
 	}
-	for cause, side := range map[string]scene.Clip{"too short": newClip(tiny, 6), "too long": newClip(tiny, 8), "176x144": newClip(qcif, 3)} {
+	for cause, side := range map[string]scene.Clip{"too short": newClip(tiny, 6), "too long": newClip(tiny, 8)} {
 		if _, _, err := tryDecode(t, coded.bytes(), wz.DecodeOptions{SideInfo: source(side)}); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("got %v, want %q", err, cause)
 		}

@@ -40,7 +40,7 @@ func (c *Coder) Fit(design Design, bits []uint8, llrs []LLR, loss float64) (code
 	}
 	switch exact := c.MinIdealBits <= ideal; {
 	case exact && guessed(bits, llrs):
-	case exact && design == Default:
+	case exact && design != Paper:
 		var precode slepianwolf.Code
 		precode, _, err = c.precoder.Shortest(families[design], bits, llrs)
 		code.M, code.Seed = precode.M, precode.Seed

@@ -40,16 +40,20 @@ const (
 	Default Design = iota
 	// Paper sends LT symbols alone, from the paper's precodes.
 	Paper
+	// Joint sends the same sequence as Default, from a precode that decodes well with
+	// parity bits missing. So M can be all that is sent: every symbol that arrives then lowers
+	// the rate of the code, whether it makes up for an erasure or for poor LLRs.
+	Joint
 )
 
 // families holds the profiles of each design's precode.
-var families = [...]profiles.Family{Default: profiles.Video, Paper: profiles.PaperIRA}
+var families = [...]profiles.Family{Default: profiles.Video, Paper: profiles.PaperIRA, Joint: profiles.Punctured}
 
 // A Code fixes a sequence of symbols. The decoder needs the same one as the encoder.
 type Code struct {
 	N int // source bits, from 1 to codes.MaxLength
 	// M is the precode's parity bits, from 0 to N. With N, they are the source bits
-	// themselves, and both designs send them as Default does.
+	// themselves, and all designs send them as Default does.
 	M      int
 	Design Design
 	Seed   uint8 // chooses among the codes of this size

@@ -139,7 +139,7 @@ func TestBadArguments(t *testing.T) {
 		"0 output bits":   c.Decode(code, llrs, nil, nil, Options{}),
 		"-1 iterations":   c.Decode(code, llrs, nil, zeros, Options{MaxIterations: -1}),
 		"must follow":     c.Soft(llrs),
-		"unknown design":  fit(&c, Paper+1, zeros, 0),
+		"unknown design":  fit(&c, Joint+1, zeros, 0),
 		"4 LLRs, need 3":  fit(&c, Paper, zeros[:3], 0),
 		"a loss of NaN":   fit(&c, Default, zeros, math.NaN()),
 		"length of -2":    fit(&Coder{MinIdealBits: -2}, Default, zeros, 0),

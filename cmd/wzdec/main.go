@@ -100,7 +100,7 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 		return f.right.create(cmd, inputs, decode)
 	})
 	if errors.Is(err, wz.ErrNeedSideInfo) {
-		return fmt.Errorf("%w; give the file that was wzenc's --base as --side-info", err)
+		return fmt.Errorf("%w; give a copy of the video as --side-info, such as the file that was wzenc's --base", err)
 	} else if err != nil {
 		return err
 	}

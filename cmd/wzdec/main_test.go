@@ -33,7 +33,7 @@ func TestMessages(t *testing.T) {
 		{Args: "clip.wz -o c.y4m --reference other.y4m", Status: 1, Prints: "other.y4m: the reference is 2x2"},
 		{Args: "clip.wz -o c.y4m --reference half.yuv", Status: 1, Prints: "the reference is too short"},
 		{Args: "clip.wz -o c.y4m --reference twice.yuv", Status: 1, Prints: "the reference is too long"},
-		{Args: "clip.wz -o c.y4m --side-info other.y4m", Status: 1, Prints: "the side information is 2x2"},
+		{Args: "clip.wz -o c.y4m --side-info other.y4m", Status: 1, Prints: "the side information is too short"},
 		{Args: "clip.wz -o clip.y4m --reference clip.y4m", Status: 2, Prints: "also an input"},
 		{Args: "clip.wz -o c.avi", Status: 2, Prints: "name it .y4m, .yuv, .mkv"},
 		{Args: "missing.wz -o c.MP4", Status: 1, Prints: "writing .mp4 needs FFmpeg"},

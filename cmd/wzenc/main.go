@@ -41,7 +41,8 @@ reads. - is standard input or output. Rates are in kb/s, or have a unit:
   wzenc clip.yuv -o clip.wz --size 1280x720 --fps 25 --preset realtime
   wzenc clip.y4m -o clip.wz --code raptor --loss 10%
   wzenc left.y4m --right right.y4m -o pair.wz
-  wzenc clip.y4m -o extra.wz --base clip.mp4`,
+  wzenc clip.y4m -o extra.wz --base clip.mp4
+  wzenc clip.y4m -o extra.wz --no-base --side-psnr 33`,
 		Args: cli.OneInput,
 		RunE: cli.Action(f.run),
 	}
@@ -52,6 +53,8 @@ reads. - is standard input or output. Rates are in kb/s, or have a unit:
 	set.AddFlagSet(cli.EncodingFlags(o))
 	set.BoolVar(&o.ConstantRate, "constant-rate", false, "hold each GOF to its own share of the rates, as for a live link")
 	set.StringVar(&f.base, "base", "", "enhance this existing encode, and write no base layer; wzdec needs the `file` as --side-info")
+	set.BoolVar(&o.NoBase, "no-base", false, "write no base layer; wzdec takes any good enough copy of the video as --side-info")
+	set.Float64Var(&o.SidePSNR, "side-psnr", 0, "size every layer for any copy whose luma PSNR is at least so many `dB`")
 	set.StringVar(&f.right, "right", "", "code two views: IN is the left, and this `file` the right")
 	set.IntVar(&o.Layers, "layers", 0, "`N` enhancement layers, 1 to 8 (default 4, or 2 with --preset realtime)")
 	set.Var(cli.ProbabilityRange(&o.Loss, &o.LossUpTo), "loss", "protect the whole stream for this `share` of lost packets, as in 10%, or a range, as in 0-30%")
@@ -62,7 +65,7 @@ reads. - is standard input or output. Rates are in kb/s, or have a unit:
 }
 
 func (f *flags) run(cmd *cobra.Command, args []string) error {
-	if err := cli.Positive(cmd, "frames", "base-qp", "base-rate", "rate", "step", "layers", "gof", "packet-size"); err != nil {
+	if err := cli.Positive(cmd, "frames", "base-qp", "base-rate", "rate", "step", "layers", "gof", "packet-size", "side-psnr"); err != nil {
 		return err
 	}
 	if err := cmp.Or(cli.Needs(cmd, "loss", "protect"), cli.OneStandardInput(args[0], f.base, f.right)); err != nil {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/cli"
+	"github.com/wz-codec/wz/internal/lab/rendition"
 	"github.com/wz-codec/wz/internal/lab/train"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -21,7 +22,7 @@ func newTrainCommand() *cobra.Command {
 		Short: "Fit the correlation model's networks to the first 20 frames of each clip",
 		Long: `Fit the correlation model's networks to the first 20 frames of each clip.
 
-The weights take effect when they replace clean.json or repair.json in
+Training starts from the built-in weights. The new ones take effect when they replace clean.json or repair.json in
 internal/enhance/wyner/network, and wz is built again. Streams of the newest model that
 were made with other weights will then not decode.`,
 		Example: "  wzlab train a.y4m b.y4m -o internal/enhance/wyner/network/clean.json",
@@ -33,6 +34,11 @@ were made with other weights will then not decode.`,
 		}
 		if (baselayer.X264{}).Check(cmd.Context()) == nil {
 			options.Encoders = append(options.Encoders, baselayer.X264{}, baselayer.X264{})
+		}
+		for _, codec := range []rendition.Codec{rendition.X264, rendition.X264, rendition.X265, rendition.VP9} {
+			if codec.Check(cmd.Context()) == nil {
+				options.Codecs = append(options.Codecs, codec)
+			}
 		}
 		options.Log = cmd.ErrOrStderr()
 		return cli.WriteFile(cmd, output, args, func(w io.Writer) error {
@@ -56,7 +62,7 @@ were made with other weights will then not decode.`,
 	set.StringVarP(&output, "output", "o", "", "the `file` to write")
 	set.IntVar(&options.Rounds, "rounds", 16, "encode the clips and train on the result `N` times")
 	set.IntVar(&options.Samples, "samples", 2_000_000, "train on about `N` coefficients in each round")
-	set.BoolVar(&options.Repair, "repair", false, "train the networks for damaged side information, from the built-in clean ones")
+	set.BoolVar(&options.Repair, "repair", false, "train the networks for damaged side information, in place of the clean ones")
 	set.Uint64Var(&options.Seed, "seed", 1, "`seed` of every random choice")
 	return cmd
 }

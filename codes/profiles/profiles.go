@@ -16,10 +16,11 @@ type Family uint8
 
 // The families.
 const (
-	Video    Family = iota // the very uneven LLRs of video planes
-	BSC                    // the binary symmetric channel: LLRs of one magnitude
-	Paper                  // Table I of Xu, "Layered Wyner-Ziv video coding" (2007)
-	PaperIRA               // the source bits of the IRA precodes in its chapter IV
+	Video     Family = iota // the very uneven LLRs of video planes
+	BSC                     // the binary symmetric channel: LLRs of one magnitude
+	Paper                   // Table I of Xu, "Layered Wyner-Ziv video coding" (2007)
+	PaperIRA                // the source bits of the IRA precodes in its chapter IV
+	Punctured               // as Video, for accumulated syndromes of which up to a third may be erased
 )
 
 var (
@@ -31,16 +32,19 @@ var (
 	paperText string
 	//go:embed paper_ira.txt
 	paperIRAText string
+	//go:embed punctured.txt
+	puncturedText string
 )
 
 var families = [...]struct {
 	name  string
 	table func() ([]Profile, error)
 }{
-	Video:    {"video", parseOnce(videoText)},
-	BSC:      {"bsc", parseOnce(bscText)},
-	Paper:    {"paper", parseOnce(paperText)},
-	PaperIRA: {"paper-ira", parseOnce(paperIRAText)},
+	Video:     {"video", parseOnce(videoText)},
+	BSC:       {"bsc", parseOnce(bscText)},
+	Paper:     {"paper", parseOnce(paperText)},
+	PaperIRA:  {"paper-ira", parseOnce(paperIRAText)},
+	Punctured: {"punctured", parseOnce(puncturedText)},
 }
 
 func parseOnce(text string) func() ([]Profile, error) {

@@ -56,7 +56,7 @@ func TestNearest(t *testing.T) {
 	for _, c := range []struct {
 		family Family
 		n, m   int
-	}{{PaperIRA + 1, 10, 5}, {Video, 0, 0}, {Video, 10, 11}, {Video, 10, -1}} {
+	}{{Punctured + 1, 10, 5}, {Video, 0, 0}, {Video, 10, 11}, {Video, 10, -1}} {
 		if p, err := c.family.Nearest(c.n, c.m); err == nil {
 			t.Errorf("%+v: got %v, want an error", c, p)
 		}

@@ -21,7 +21,7 @@ const baseHeaderRepeats = 2
 // varint length: the control data if this is the first rateless layer, and the units.
 func Split(g *container.GOF) ([][]byte, error) {
 	base := container.GOF{Header: g.Header, Base: g.Base}
-	base.Header.Layers, base.Header.Protection = 0, layout.Protection{Repeats: baseHeaderRepeats}
+	base.Header.Layers, base.Header.Protection = 0, layout.Protection{Repeats: baseHeaderRepeats, EarlyParity: g.Header.EarlyParity}
 	b, err := marshal(&base)
 	blocks := [][]byte{b}
 	for l, units := range g.Layers {
@@ -45,7 +45,11 @@ func Join(blocks [][]byte) (*container.GOF, error) {
 		return nil, err
 	}
 	h := &g.Header
+	early := h.EarlyParity && len(blocks) > 1
 	h.Layers, h.Protection, g.Layers = len(blocks)-1, layout.Protection{}, nil
+	if early { // as the encoder wrote it
+		h.Repeats, h.EarlyParity = 1, true
+	}
 	for l, block := range blocks[1:] {
 		units := make([][]byte, h.Units())
 		if !h.Rateless {

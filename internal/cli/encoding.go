@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
 
@@ -23,6 +24,13 @@ func EncodingFlags(o *wz.Options) *pflag.FlagSet {
 	set.Float64Var(&o.Rate, "rate", 0, "enhancement rate in `kb/s`, with the .wz stream's overhead and protection (default twice the base layer's)")
 	set.Float64Var(&o.Step, "step", 0, "quantizer `step` of the last layer, in place of a rate; reference frames get a finer one (default 16 on an existing base, 32 with --preset paper)")
 	set.StringVar((*string)(&o.Preset), "preset", string(wz.PresetDefault), "`name`: default, realtime (frames decode as they arrive) or paper (Xu's configuration)")
+	set.Var(&parsed{set: func(text string) (err error) {
+		if o.Margin, err = strconv.ParseFloat(text, 64); err != nil {
+			return errors.New("it must be a number, such as 0, 1 or 1.5")
+		}
+		o.NoMargin = o.Margin == 0
+		return nil
+	}}, "margin", "scale by `X` the spare parity for damaged or different side information; 0 fits the base layer exactly (default 1, or 0 with --preset paper or an erasure code)")
 	set.Var(Probability(&o.BaseLoss), "base-loss", "make the enhancement repair this `share` of lost base slices, as in 5% or 0.05")
 	set.IntVar(&o.GOF, "gof", 0, "`N` frames in a GOF, 1 to 256 (default 20)")
 	ThreadsFlag(set, &o.Threads)

@@ -24,7 +24,7 @@ const (
 // NextGOF returns the next header, or io.EOF. lost is the number of frames
 // between the GOF before and this one, of which nothing can be played.
 func (r *Reader) NextGOF() (h *Header, lost int, err error) {
-	r.slots, r.due, r.whole = nil, nil, nil
+	r.slots, r.due, r.whole, r.early = nil, nil, nil, earlyRepair{}
 	h, id, err := r.findHeader()
 	if err != nil {
 		return nil, 0, err

@@ -89,6 +89,45 @@ func repairs(t *testing.T, want []*GOF, rng *rand.Rand) error {
 	return nil
 }
 
+// pooledGOF has rateless layers of 30 units each, but for one that is empty.
+func pooledGOF(rng *rand.Rand) *GOF {
+	h := randomStream(rng, 1)[0].Header
+	h.Framewise, h.Rateless, h.ExternalBase, h.Layers, h.ControlParity = false, true, true, 4, 3
+	g := NewGOF(&h)
+	g.Control = randomBytes(rng, 40)
+	for l, width := range []int{3, 0, 11, 20} {
+		g.Layers[l] = slices.Collect(slices.Chunk(randomBytes(rng, 30*width), max(width, 1)))
+	}
+	return g
+}
+
+func TestPooledLayersLoseTheSamePackets(t *testing.T) {
+	want := pooledGOF(rand.New(rand.NewPCG(1, 0)))
+	packets := write(t, []*GOF{want})
+	if size := len(slices.Concat(packets...)); size != want.Size() {
+		t.Errorf("%d bytes, and %d predicted", size, want.Size())
+	}
+	shares := 0
+	got, _, err := read(slices.DeleteFunc(packets, func(b []byte) bool {
+		p, _ := packet.Parse(b)
+		shares += packet.Flag(p.Kind == packet.KindShare, 1)
+		return p.Kind == packet.KindShare && p.Number() == 7
+	})...)
+	if err != nil || shares != 30 {
+		t.Fatalf("%d shares, and error %v", shares, err)
+	}
+	// A damaged stream can be cut, and so written again.
+	again, _, err := read(write(t, got)...)
+	for l, units := range want.Layers {
+		if len(units) > 0 {
+			units[7] = nil
+		}
+		if err != nil || !slices.EqualFunc(got[0].Layers[l], units, bytes.Equal) || !slices.EqualFunc(again[0].Layers[l], units, bytes.Equal) {
+			t.Errorf("layer %d changed; error %v", l+1, err)
+		}
+	}
+}
+
 func TestProtectedFileJoinedToItself(t *testing.T) {
 	for seed := range uint64(10) {
 		want := protectedStream(rand.New(rand.NewPCG(seed, 1)), 1+int(seed%2))

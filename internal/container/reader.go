@@ -30,7 +30,8 @@ type Reader struct {
 	slots  []Slot        // the units still to come
 	due    map[Slot]bool // those of them that have packets
 	room   int64         // how many more bytes the GOF may have
-	whole  *GOF          // a coded GOF, once it has been repaired
+	early  earlyRepair
+	whole  *GOF // a coded GOF, once it has been repaired
 
 	opening  uint16 // the tag of the first GOF played of this stream
 	openedAt int    // the count of packets when it began
@@ -107,15 +108,29 @@ func (r *Reader) NextUnit() (Unit, error) {
 
 func (r *Reader) collect(s Slot) (*packet.Assembly, error) {
 	a := &packet.Assembly{}
-	return a, r.await(a.Complete, func(p packet.Packet) bool {
-		if slotOf(p) != s {
+	err := r.await(a.Complete, func(p packet.Packet) bool {
+		if p.Kind != packet.KindEarlyParity && slotOf(p) != s {
 			return false
 		}
-		if a.Add(p) {
+		r.early.add(p)
+		if p.Kind != packet.KindEarlyParity && a.Add(p) {
 			r.room -= int64(p.Size())
 		}
 		return true
 	})
+	if err != nil || a.Complete() || s.Layer == 0 {
+		return a, err
+	}
+	for _, p := range r.queue {
+		if p.id == r.id {
+			r.early.add(p.Packet)
+		}
+	}
+	if p, ok := r.early.recover(); ok && slotOf(p) == s && a.Add(p) {
+		r.damage.Lost++
+		r.damage.Repaired++
+	}
+	return a, nil
 }
 
 // gather reads all of a coded GOF, and repairs it.
@@ -199,7 +214,7 @@ func (r *Reader) receive() error {
 	duplicate := slices.ContainsFunc(r.queue, func(q arrival) bool {
 		return q.id == a.id && slotOf(q.Packet) == slotOf(a.Packet) && q.Fragment == a.Fragment
 	})
-	if !duplicate && !r.stale(a) && p.Kind <= packet.KindSymbol {
+	if !duplicate && !r.stale(a) && p.Kind <= packet.KindEarlyParity {
 		r.queue = append(r.queue, a)
 	}
 	return nil
@@ -207,7 +222,7 @@ func (r *Reader) receive() error {
 
 // stale reports whether a packet's turn has passed.
 func (r *Reader) stale(p arrival) bool {
-	if p.id == r.id && len(r.due) > 0 && r.header.Coded() {
+	if p.id == r.id && len(r.due) > 0 && (r.header.Coded() || p.Kind == packet.KindEarlyParity) {
 		return p.Kind == packet.KindHeader
 	}
 	return p.id.epoch == r.id.epoch && r.played(p.Tag) && (p.id != r.id || !r.due[slotOf(p.Packet)])

@@ -3,18 +3,17 @@ package container
 import (
 	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/container/layout"
-	"github.com/wz-codec/wz/internal/container/packet"
 )
 
 // Sizes returns the bytes on the wire of each layer, with its protection. The
 // first is the base layer and the header: what the GOF would take with no
-// enhancement at all. Control data counts towards the layer after it.
+// enhancement at all. Control data or early parity counts towards the layer after it.
 func (g *GOF) Sizes() []int {
 	l := g.Layout()
 	h, sizes := g.described(l), l.Sizes()
 	if !h.Coded() {
-		for _, s := range h.Slots() {
-			sizes[s.Layer] += packet.TotalSize(g.unitPackets(s))
+		for _, p := range g.plainPackets() {
+			sizes[labelOf(p).Slot.Layer] += p.Size()
 		}
 	}
 	sizes[0] += (h.Size() - h.LayerCost()) * (h.Repeats + 1)

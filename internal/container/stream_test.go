@@ -197,6 +197,44 @@ func without(t *testing.T, gofs []*GOF, victim int, drop func(packet.Packet) boo
 	})
 }
 
+func earlyParityStream(rng *rand.Rand, count int) []*GOF {
+	gofs := randomStream(rng, count)
+	for _, g := range gofs {
+		g.Header.OutlastOneLoss(1 << 20)
+	}
+	return gofs
+}
+
+func TestEarlyParityMakesGoodAnyOnePacket(t *testing.T) {
+	repaired := 0
+	forSeeds(t, func(rng *rand.Rand) error {
+		want := earlyParityStream(rng, 2)
+		packets, g := write(t, want), want[0]
+		if size := len(slices.Concat(packets...)); size != g.Size()+want[1].Size() {
+			return errors.New("the predicted size is wrong")
+		}
+		bare, enhancement := *g, len(slices.Concat(slices.Concat(g.Layers...)...))
+		bare.Header.EarlyParity = false
+		const flagBytes = 2 * (2 + Overhead) // each header may grow, even into another packet
+		if cost := g.Size() - bare.Size(); cost > g.Header.EarlyParityCost(enhancement)+flagBytes+Overhead*g.Header.Units() {
+			return fmt.Errorf("it costs %d bytes, and %d were planned", cost, g.Header.EarlyParityCost(enhancement))
+		}
+		end := slices.IndexFunc(packets, func(b []byte) bool { p, _ := packet.Parse(b); return p.Kind == packet.KindEarlyParity })
+		victim := rng.IntN(max(end, 0) + 1)
+		if l, _ := LabelOf(packets[victim]); l.Role == RoleBase || end >= len(write(t, want[:1])) {
+			return readsAs(packets, want)
+		}
+		got, damage, err := read(slices.Delete(packets, victim, victim+1)...)
+		if repaired += damage.Repaired; err == nil && (!reflect.DeepEqual(got, want) || damage.Lost != damage.Repaired) {
+			return fmt.Errorf("without packet %d the stream changed: %+v", victim, damage)
+		}
+		return err
+	})
+	if repaired < 20 {
+		t.Errorf("only %d packets were repaired", repaired)
+	}
+}
+
 func TestLostHeaderIsGuessed(t *testing.T) {
 	forSeeds(t, func(rng *rand.Rand) error {
 		want := randomStream(rng, 2+rng.IntN(3))
@@ -277,6 +315,12 @@ func TestBadInputNamesItsCause(t *testing.T) {
 // FuzzReader repairs checksums, so that mutations reach the code behind them.
 func FuzzReader(f *testing.F) {
 	f.Add(slices.Concat(write(f, randomStream(rand.New(rand.NewPCG(3, 0)), 2))...))
+	for seed := range uint64(4) {
+		rng := rand.New(rand.NewPCG(seed, 0))
+		packets := write(f, earlyParityStream(rng, 1))
+		f.Add(slices.Concat(slices.Delete(packets, len(packets)/2, len(packets)/2+1)...))
+		f.Add(slices.Concat(write(f, []*GOF{pooledGOF(rng)})...))
+	}
 	for seed := range uint64(24) {
 		f.Add(slices.Concat(write(f, protectedStream(rand.New(rand.NewPCG(seed, 0)), 1))...))
 	}

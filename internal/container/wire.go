@@ -34,6 +34,10 @@ func LabelOf(b []byte) (Label, bool) {
 	if !ok || !packet.Intact(b) {
 		return Label{}, false
 	}
+	return labelOf(p), true
+}
+
+func labelOf(p packet.Packet) Label {
 	l := Label{Tag: p.Tag, Payload: p.Payload}
 	switch {
 	case p.Kind == packet.KindBase:
@@ -42,10 +46,10 @@ func LabelOf(b []byte) (Label, bool) {
 		l.Role, l.Payload = RoleBase, nil
 	case p.Kind > packet.KindBase && p.Kind <= packet.KindLastLayer:
 		l.Role, l.Slot = RoleEnhancement, slotOf(p)
-	case p.Kind == packet.KindShare:
+	case p.Kind == packet.KindShare || p.Kind == packet.KindEarlyParity:
 		l.Role, l.Slot = RoleEnhancement, Slot{Layer: 1}
 	}
-	return l, true
+	return l
 }
 
 // EachPacket calls f with each intact packet of r, which f may keep, until f

@@ -72,21 +72,7 @@ func (g *GOF) packets(l *layout.GOF) []packet.Packet {
 	if h.Coded() {
 		return withHeaders(h, l.Packets())
 	}
-	var body []packet.Packet
-	for _, s := range h.Slots() {
-		body = append(body, g.unitPackets(s)...)
-	}
-	return withHeaders(h, body)
-}
-
-// unitPackets returns the packets of a unit of a GOF that is not coded.
-func (g *GOF) unitPackets(s Slot) []packet.Packet {
-	u := g.unit(s)
-	pieces := u.NALs
-	if s.Layer > 0 {
-		pieces = [][]byte{u.Data}
-	}
-	return packet.Split(packet.Packet{Kind: packet.KindBase + s.Layer, Unit: s.Index}, pieces, g.Header.PacketSize)
+	return withHeaders(h, g.plainPackets())
 }
 
 // repeatSpacing is the most packets between copies of a header. It outlasts most

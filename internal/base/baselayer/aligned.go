@@ -12,6 +12,7 @@ import (
 type Aligned struct {
 	Role   string // what messages call it, such as "side information"
 	Source yuv.Source
+	Scale  bool // frames of another size are scaled, and not refused
 	read   int
 }
 
@@ -51,11 +52,15 @@ func (v *Aligned) Next(n int, format yuv.Format) ([]*yuv.Frame, error) {
 		if err := f.Validate(); err != nil {
 			return nil, fmt.Errorf("%v: %w", v, err)
 		}
-		if !Covers(f.Format, format) {
+		switch {
+		case Covers(f.Format, format):
+			frames[i] = Convert(f, format)
+		case v.Scale:
+			frames[i] = Scale(f, format)
+		default:
 			return nil, fmt.Errorf("%v is %dx%d, but the video is %dx%d; give one of the same size",
 				v, f.Format.Width, f.Format.Height, format.Width, format.Height)
 		}
-		frames[i] = Convert(f, format)
 	}
 	return frames, nil
 }

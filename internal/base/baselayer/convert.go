@@ -26,9 +26,7 @@ func Convert(f *yuv.Frame, to yuv.Format) *yuv.Frame {
 	toX, toY := to.Chroma.Shift()
 	for i, dst := range out.Planes {
 		if i >= len(f.Planes) {
-			for j := range dst.Pix {
-				dst.Pix[j] = 1 << (to.Depth - 1)
-			}
+			makeNeutral(dst, to.Depth)
 			continue
 		}
 		g := widen(f.Planes[i], f.Format.Depth)
@@ -38,6 +36,13 @@ func Convert(f *yuv.Frame, to yuv.Format) *yuv.Frame {
 		g.narrow(dst, to.Depth)
 	}
 	return out
+}
+
+// makeNeutral gives a plane of chroma no colour.
+func makeNeutral(p yuv.Plane, depth int) {
+	for i := range p.Pix {
+		p.Pix[i] = 1 << (depth - 1)
+	}
 }
 
 // gridDepth is the precision of the filters, in bits a sample.

@@ -13,6 +13,9 @@ import (
 //			g.sent = append(g.sent, slices.Repeat([]solve.Equation{sum}, l.Parity)...)
 //		}
 //	}
+//
+// Its row would be {name: "sums", build: sums, longest: longBlock, systematic: true}. Unless a
+// scheme is ideal, package protect sizes its parity by simulating it.
 type scheme struct {
 	name string
 	// build adds, for each layer in turn, its source symbols to g.source and the symbols that it

@@ -39,6 +39,9 @@ func keepLayers(g, whole *container.GOF, n int) *container.GOF {
 	}
 	cut := *g
 	cut.Header.Layers, cut.Layers = n, g.Layers[:n]
+	if h := &cut.Header; n == 0 && h.EarlyParity && h.Repeats == 1 { // That copy was there for the enhancement.
+		h.EarlyParity, h.Repeats = false, 0
+	}
 	protect.Shorten(&cut, whole)
 	return &cut
 }

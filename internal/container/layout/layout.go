@@ -5,6 +5,7 @@
 //	views.go     the same, with Raptor parity for each part of a stereo base layer
 //	priority.go  enhancement layers under priority encoding
 //	rateless.go  enhancement layers that carry their own redundancy, and their control data
+//	pooled.go    the same, with a part of every layer in each packet
 //	packed.go    all layers packed into the symbols of one erasure code
 //
 // A new erasure code needs no layout, only a row in package fec's table of schemes: the packed one
@@ -61,6 +62,8 @@ func (g *GOF) layouts() (all []layout) {
 	}
 	switch {
 	case g.Layers == 0:
+	case g.Rateless && g.Pooled:
+		all = append(all, pooled{rateless{g}})
 	case g.Rateless:
 		all = append(all, rateless{g})
 	case g.Coded() && !g.Packed():
@@ -83,6 +86,7 @@ func (g *GOF) SliceRoom() int {
 // Measure fills in all that follows from the units. Writing and sizing a GOF start with it.
 func (g *GOF) Measure() {
 	g.source = sourceSizes{}
+	_, _, g.Pooled = g.pool()
 	for _, l := range g.layouts() {
 		l.measure()
 	}

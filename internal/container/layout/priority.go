@@ -61,13 +61,14 @@ func (g priority) encode() [][]packet.Packet {
 	return [][]packet.Packet{numbered(packet.KindShare, shares)}
 }
 
-// addSizes divides the packets' overhead among the layers by their widths.
-func (g priority) addSizes(sizes []int) {
-	widths := g.widths()
-	left, overhead := fixed.Sum(widths), g.Shares*packet.Overhead
+func (g priority) addSizes(sizes []int) { addShareSizes(sizes, g.Shares, g.widths()) }
+
+// addShareSizes divides the overhead of so many shares among the layers, by their widths.
+func addShareSizes(sizes []int, shares int, widths []int) {
+	left, overhead := fixed.Sum(widths), shares*packet.Overhead
 	for l, width := range widths {
 		part := int(int64(overhead) * int64(width) / int64(max(left, 1)))
-		sizes[1+l] += g.Shares*width + part
+		sizes[1+l] += shares*width + part
 		left, overhead = left-width, overhead-part
 	}
 }

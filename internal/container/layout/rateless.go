@@ -44,11 +44,21 @@ func (g rateless) check() error {
 	return cmp.Or(checkCounts(g.source.layers...), checkCode(code))
 }
 
-func (g rateless) encode() (groups [][]packet.Packet) {
-	if code, width := g.control(); code.Source > 0 {
-		sent := fec.ReedSolomon.Encode(cut(g.Control, code.Source, width), code)
-		groups = append(groups, numbered(packet.KindControl, sent))
+func (g rateless) controlPackets() []packet.Packet {
+	code, width := g.control()
+	if code.Source == 0 {
+		return nil
 	}
+	return numbered(packet.KindControl, fec.ReedSolomon.Encode(cut(g.Control, code.Source, width), code))
+}
+
+func (g rateless) controlSize() int {
+	code, width := g.control()
+	return code.Sent() * (packet.Overhead + width)
+}
+
+func (g rateless) encode() [][]packet.Packet {
+	groups := [][]packet.Packet{g.controlPackets()}
 	for l, units := range g.Units {
 		groups = append(groups, numbered(packet.KindBase+1+l, units))
 	}
@@ -56,8 +66,7 @@ func (g rateless) encode() (groups [][]packet.Packet) {
 }
 
 func (g rateless) addSizes(sizes []int) {
-	code, width := g.control()
-	sizes[1] += code.Sent() * (packet.Overhead + width)
+	sizes[1] += g.controlSize()
 	for l, units := range g.Units {
 		sizes[1+l] += packet.TotalSize(numbered(packet.KindBase+1+l, units))
 	}
@@ -67,6 +76,10 @@ func (g rateless) receive(r *Receiver) func() {
 	for l, count := range g.source.layers {
 		g.Units[l] = r.expect(count, anySize, packet.KindBase+1+l)
 	}
+	return g.receiveControl(r)
+}
+
+func (g rateless) receiveControl(r *Receiver) (repair func()) {
 	code, width := g.control()
 	received := r.expect(code.Sent(), ofSize(width), packet.KindControl)
 	return func() {

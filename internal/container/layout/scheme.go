@@ -14,6 +14,9 @@ type Protection struct {
 	Settings string // of a packed scheme, each after a colon
 	Repeats  int    // copies of the header beyond the first
 
+	EarlyParity bool // for the start of the enhancement, if the GOF has no layout; see package container
+	Pooled      bool // rateless layers are in the same packets, of which there are Shares; Measure decides it
+
 	// Parity, in packets.
 	BaseParity    int
 	ViewParity    [ViewLayers]int // in place of BaseParity, for each of Tan's layers of a stereo GOF that is not packed
@@ -33,7 +36,7 @@ type sourceSizes struct {
 	symbols int   // of the base layer, in place of base if the GOF is packed
 	width   int   // of those symbols
 	control int   // bytes
-	layers  []int // bytes, or packets if they are rateless
+	layers  []int // bytes, or packets if they are rateless, or their bytes in each packet if pooled
 }
 
 // A Scheme is a way of protecting packets, by its number in a GOF header.

@@ -11,7 +11,6 @@ package protect
 
 import (
 	"math/bits"
-	"slices"
 
 	"github.com/wz-codec/wz/internal/container"
 )
@@ -23,7 +22,10 @@ const MaxLoss = 0.5
 type Channel []LossRate
 
 // A LossRate is a fraction of packets lost, and the chance of meeting it. A Channel's weights sum to 1.
-type LossRate struct{ Loss, Weight float64 }
+type LossRate struct {
+	Loss, Weight float64
+	hedge        bool // it is worse than any that was planned for
+}
 
 const (
 	// lossPoints is how many loss rates stand for a range.
@@ -38,12 +40,32 @@ func Uniform(low, high float64) (c Channel) {
 	case 0:
 		return nil
 	case low:
-		return Channel{{low, 1}}
+		return Channel{{Loss: low, Weight: 1}}
 	}
 	for i := range lossPoints {
-		c = append(c, LossRate{low + (high-low)*float64(2*i+1)/(2*lossPoints), 1.0 / lossPoints})
+		c = append(c, LossRate{Loss: low + (high-low)*float64(2*i+1)/(2*lossPoints), Weight: 1.0 / lossPoints})
 	}
 	return c
+}
+
+// hedgeWeight is the chance that a channel turns out twice as bad as planned. It is enough
+// to buy the base layer the parity for that, and too little to buy it for the enhancement.
+const hedgeWeight = 0.05
+
+// Hedged returns c with a small chance of twice its mean loss, unless it plans for that already.
+// A base layer that fails costs far more than the parity that would have saved it.
+func (c Channel) Hedged() (hedged Channel) {
+	mean := 0.0
+	for _, rate := range c {
+		mean += float64(rate.Loss * rate.Weight)
+		hedged = append(hedged, LossRate{Loss: rate.Loss, Weight: rate.Weight * (1 - hedgeWeight)})
+	}
+	const significant = 1.1
+	loss := min(2*mean, MaxLoss)
+	if loss <= significant*c.worst() {
+		return c
+	}
+	return append(hedged, LossRate{loss, hedgeWeight, true})
 }
 
 func (c Channel) losses() (losses []float64) {
@@ -53,7 +75,15 @@ func (c Channel) losses() (losses []float64) {
 	return losses
 }
 
-func (c Channel) worst() float64 { return slices.Max(append(c.losses(), 0)) }
+// worst returns the greatest loss that was planned for.
+func (c Channel) worst() (loss float64) {
+	for _, rate := range c {
+		if !rate.hedge {
+			loss = max(loss, rate.Loss)
+		}
+	}
+	return loss
+}
 
 // repeatHeader gives a header its copies: more if it takes more packets.
 func (c Channel) repeatHeader(h *container.Header) {

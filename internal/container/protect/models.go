@@ -139,45 +139,40 @@ func (m priorityCode) apply(h *container.Header, parity, bytes []int) {
 	h.Shares, _, h.Sources = m.shares(parity, bytes)
 }
 
-// ratelessCode takes each enhancement layer for an ideal code, whose length is given and whose rate is chosen.
+// ratelessCode takes each enhancement layer for an ideal code over all of the GOF's rateless packets.
+// As in priority encoding, a layer has its own count of spare packets and those of all later layers.
 type ratelessCode struct {
-	base    blockCode
-	payload int
-	lengths []int // packets, with their parity
+	base             blockCode
+	payload, packets int
 }
+
+func (m ratelessCode) spare(parity []int, layer int) int { return fixed.Sum(parity[1+layer:]) }
 
 func (m ratelessCode) size(parity, bytes []int) int64 {
 	payloads := int64(0)
-	for l, n := range m.lengths {
-		payloads += int64(bytes[l]) * int64(n) / int64(max(n-parity[1+l], 1))
+	for l := range bytes {
+		payloads += int64(bytes[l]) * int64(m.packets) / int64(max(m.packets-m.spare(parity, l), 1))
 	}
 	return m.base.size(parity[:1], nil) + payloads + payloads*container.Overhead/int64(m.payload)
 }
 
 func (m ratelessCode) allows(parity, _ []int) bool {
-	for l, n := range m.lengths {
-		if (n-parity[1+l])*maxExpansion < n {
-			return false
-		}
-	}
-	return m.base.allows(parity[:1], nil)
+	return (m.packets-m.spare(parity, 0))*maxExpansion >= m.packets && m.base.allows(parity[:1], nil)
 }
 
-func (m ratelessCode) recovery(parity, _ []int, first fec.Model, losses []float64) [][]float64 {
+func (m ratelessCode) recovery(parity, bytes []int, first fec.Model, losses []float64) [][]float64 {
 	chances := m.base.recovery(parity, nil, first, losses)
 	for i, loss := range losses {
-		for l, n := range m.lengths {
-			chances[i] = append(chances[i], chances[i][l]*fec.Ideal(n, loss)[n-parity[1+l]])
+		enough := fec.Ideal(m.packets, loss)
+		for l := range bytes {
+			chances[i] = append(chances[i], chances[i][0]*enough[m.packets-m.spare(parity, l)])
 		}
 	}
 	return chances
 }
 
-func (m ratelessCode) start(_, _ int, loss float64) (parity []int) {
-	for _, n := range m.lengths {
-		parity = append(parity, min(int(float64(n)*loss)+1, n-1))
-	}
-	return parity
+func (m ratelessCode) start(layers, _ int, loss float64) []int {
+	return scaled(make([]int, layers), min(int(float64(m.packets)*loss)+1, m.packets-1))
 }
 
 func (m ratelessCode) apply(h *container.Header, parity, _ []int) { h.BaseParity = parity[0] }

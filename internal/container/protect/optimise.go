@@ -73,14 +73,20 @@ func (p *problem) starts() [][]int {
 		start = append(start, p.model.start(p.layers, p.room, loss)...)
 	}
 	start = p.fit(start, fixed.Sum(start))
+	starts := [][]int{start}
+	if last := p.channel[len(p.channel)-1]; last.hedge && (!p.joint || p.base.code.Windowed()) {
+		hedged := slices.Clone(start)
+		hedged[0] = min(int(float64(p.base.base)*last.Loss/(1-last.Loss))+1, maxParity(p.base.base))
+		starts = append(starts, p.fit(hedged, fixed.Sum(hedged)))
+	}
 	if !p.joint || !p.base.code.Windowed() {
-		return [][]int{start}
+		return starts
 	}
 	var sources []int
 	for _, l := range layout.Pack(p.base.width, p.base.base, p.layerBytes(start), start) {
 		sources = append(sources, l.Source)
 	}
-	return [][]int{start, scaled(sources, fixed.Sum(start))}
+	return append(starts, scaled(sources, fixed.Sum(start)))
 }
 
 // layerBytes returns the length of each enhancement layer, beside so much parity.
@@ -104,7 +110,7 @@ func (p *problem) fit(shape []int, most int) []int {
 	}))
 }
 
-// quality returns the expected PSNR, less a constant, and the least chance of recovering the base layer's code.
+// quality returns the expected PSNR, less a constant, and the least chance of recovering the base layer's code at a planned loss.
 func (p *problem) quality(parity []int, first fec.Model) (dB, leastChance float64) {
 	bytes := p.layerBytes(parity)
 	if !p.feasible(parity, bytes) {
@@ -118,6 +124,9 @@ func (p *problem) quality(parity []int, first fec.Model) (dB, leastChance float6
 			expected += float64(gain * part * chance)
 		}
 		dB += float64(p.channel[i].Weight * expected)
+		if p.channel[i].hedge {
+			continue
+		}
 		leastChance = min(leastChance, chances[0])
 		if p.joint {
 			leastChance = min(leastChance, chances[p.layers])

@@ -1,8 +1,6 @@
 package protect
 
 import (
-	"slices"
-
 	"github.com/wz-codec/wz/internal/coding/fec"
 	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/container"
@@ -41,6 +39,7 @@ func (c Channel) Plan(g *container.GOF, curve Curve, budget int) *Plan {
 	}
 	p.problem = problem{channel: c, curve: curve, layers: h.Layers, baseBytes: g.BareSize()}
 	p.room = max(p.total-bare.Size()-headers*(h.Repeats+1), 0)
+	p.room = max(p.room-h.EarlyParityCost(p.room), 0)
 	if h.ExternalBase {
 		p.baseBytes = max(p.room/2, 1)
 	}
@@ -61,11 +60,7 @@ func (p *Plan) chooseModel() {
 	}
 	switch {
 	case h.Rateless:
-		lengths := p.curve.split(p.room/h.PacketSize, p.layers)
-		for i, n := range lengths {
-			lengths[i] = max(n, 2) // a source packet, and room for parity
-		}
-		p.model = ratelessCode{p.base, l.Payload(), lengths}
+		p.model = ratelessCode{p.base, l.Payload(), max(p.room/h.PacketSize, 2)} // at least a source packet and a spare one
 	case !p.joint:
 		p.model = priorityCode{p.base, h.Erasure(), l.Payload(), p.curve.embedded && h.Erasure().Systematic()}
 	default:
@@ -100,32 +95,21 @@ func (p *Plan) Brief(job *gof.Job) {
 	}
 }
 
-// tolerance returns the fraction that should be spare of a rateless layer of so many packets, as the others are planned.
-func (p *Plan) tolerance(layer, packets int) float64 {
+// tolerance returns the fraction of the packets that a rateless layer should be able to lose.
+func (p *Plan) tolerance(layer int) float64 {
 	m, ok := p.model.(ratelessCode)
 	if !ok {
 		return 0
 	}
-	n, trial, parity := min(max(packets, 2), layout.MaxPackets), p.problem, slices.Clone(p.parity)
-	m.lengths = slices.Clone(m.lengths)
-	m.lengths[layer] = n
-	trial.model = m
-	start := m.start(p.layers, p.room, p.channel.worst())[layer]
-	spare, _ := climb([]int{start}, start/2, func(spare []int) float64 {
-		parity[1+layer] = spare[0]
-		return trial.idealQuality(parity)
-	})
-	return float64(spare[0]) / float64(n)
+	return float64(m.spare(p.parity, layer)) / float64(m.packets)
 }
 
 // controlParity returns the parity for k packets of control data. No layer is of
 // use without them, so they outlast any channel that the layers could.
 func (p *Plan) controlParity(k int) int {
-	if p.gof.Header.Scheme == layout.NoScheme {
-		return 0
-	}
-	code, loss := fec.Layer{Source: k}, min(2*p.channel.worst(), MaxLoss)
-	for code.Parity < maxParity(k) && fec.ReedSolomon.Recovery(code, loss) < 1-controlRisk {
+	code := fec.Layer{Source: k, Parity: min(p.gof.Header.Repeats, 1)} // if the header outlasts a lost packet, so must this
+	loss := min(2*p.channel.worst(), MaxLoss)
+	for loss > 0 && code.Parity < maxParity(k) && fec.ReedSolomon.Recovery(code, loss) < 1-controlRisk {
 		code.Parity += 1 + code.Parity/64
 	}
 	return min(code.Parity, maxParity(k))
@@ -134,14 +118,13 @@ func (p *Plan) controlParity(k int) int {
 // Finish protects the layers, which are now in the GOF. If they were coded to the
 // budget, what they left of it goes to parity. If not, they get what is worth its bytes.
 func (p *Plan) Finish(budgeted bool) {
+	h, l := &p.gof.Header, p.gof.Layout()
+	k, _ := l.ControlSymbols(len(l.Control))
+	h.ControlParity = p.controlParity(k)
 	if p.model == nil {
 		return
 	}
-	h, l := &p.gof.Header, p.gof.Layout()
-	if h.Rateless {
-		k, _ := l.ControlSymbols(len(l.Control))
-		h.ControlParity = p.controlParity(k)
-	} else {
+	if !h.Rateless {
 		p.bytes = l.LayerBytes()
 		p.chooseModel()
 		if budgeted {

@@ -98,13 +98,31 @@ func TestWorseChannelsAndEarlierLayersGetMore(t *testing.T) {
 }
 
 func TestToleranceFallsTowardsTheLoss(t *testing.T) {
-	p := policy{Low: 0.1, High: 0.1, Scheme: layout.ReedSolomon}
-	g := newGOF(p, 200, 4, 1000)
-	g.Header.Rateless = true
-	var job gof.Job
-	Uniform(p.Low, p.High).Plan(g, WynerZiv, 2*g.BareSize()).Brief(&job)
-	if few, many, last := job.Tolerance(0, 20), job.Tolerance(0, 2000), job.Tolerance(3, 20); few <= many || many <= 0.1 || many > 0.14 || last >= few {
+	tolerance := func(packetSize, layer int) float64 {
+		g := newGOF(policy{Scheme: layout.ReedSolomon}, packetSize, 4, 5000)
+		g.Header.Rateless = true
+		var job gof.Job
+		Uniform(0.1, 0.1).Plan(g, WynerZiv, 2*g.BareSize()).Brief(&job)
+		return job.Tolerance(layer)
+	}
+	if few, many, last := tolerance(10_000, 0), tolerance(100, 0), tolerance(10_000, 3); few <= many || many <= 0.1 || many > 0.14 || last > few {
 		t.Errorf("%.3f of 20 packets, %.3f of 2000, and %.3f of 20 in the last layer", few, many, last)
+	}
+}
+
+func TestHedgeSavesTheBaseLayerAtTwiceTheLoss(t *testing.T) {
+	chances := func(c Channel) (planned, double []float64) {
+		g := newGOF(policy{Scheme: scheme("re-rs")}, 200, 4, 1000)
+		fillFor(c, g, 2*g.BareSize(), 1)
+		return recovery(g, 0.1), recovery(g, 0.2)
+	}
+	_, bare := chances(Uniform(0.1, 0.1))
+	planned, double := chances(Uniform(0.1, 0.1).Hedged())
+	if bare[0] > 0.3 || double[0] < 0.85 || planned[4] < 0.95 {
+		t.Errorf("at 20%% the base layer survives %.2f of the time, and %.2f hedged; at 10%% all layers then survive %.2f", bare[0], double[0], planned[4])
+	}
+	if wide := Uniform(0, 0.3); !slices.Equal(wide.Hedged(), wide) {
+		t.Error("a range from no loss reaches twice its mean already")
 	}
 }
 
@@ -168,7 +186,7 @@ func TestShortenedStreamsOutlastTheSameLoss(t *testing.T) {
 func TestARareBadChannelBuysBaseParity(t *testing.T) {
 	for _, name := range []string{"re-rs", "rs"} {
 		var chances []float64
-		for _, c := range []Channel{{{0.1, 1}}, {{0.1, 0.8}, {0.2, 0.2}}} {
+		for _, c := range []Channel{{{Loss: 0.1, Weight: 1}}, {{Loss: 0.1, Weight: 0.8}, {Loss: 0.2, Weight: 0.2}}} {
 			g := newGOF(policy{Scheme: scheme(name)}, 400, 4, 1000)
 			fillFor(c, g, 2*g.BareSize(), 1)
 			if g.Header.Packed() {

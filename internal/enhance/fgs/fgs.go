@@ -44,11 +44,7 @@ func (c Coder) Encode(ctx context.Context, job gof.Job) (*gof.Encoded, error) {
 			out.Layers[layer] = append(out.Layers[layer], unit)
 		}
 	}
-	_, err = c.Decode(ctx, gof.Received{
-		Format: job.Source[0].Format, Frames: len(job.Source), Layers: job.Layers,
-		SideInfo: func(i int) (gof.SideInfo, error) { return gof.SideInfo{Frame: job.Base[i]}, nil },
-		Unit:     func(layer, i int) []byte { return out.Layers[layer][i] },
-	}, func(f *yuv.Frame) error {
+	_, err = c.Decode(ctx, out.Received(gof.Unmapped(job.Base), nil), func(f *yuv.Frame) error {
 		out.Frames = append(out.Frames, f)
 		return nil
 	})

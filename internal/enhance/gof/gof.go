@@ -12,8 +12,8 @@ const MaxLayers = 8
 
 // A Layer is a list of units, each a byte string that starts a new packet. It
 // has one unit for the whole GOF, or one for each frame in forward order.
-// Any unit may be empty. With a rateless coder, each unit is instead one packet,
-// and any of them will do in place of another.
+// Any unit may be empty. With a rateless coder, each unit is instead the layer's part of one
+// packet, and any of them will do in place of another.
 type Layer [][]byte
 
 // Damage says how far a macroblock of side information can be trusted.
@@ -35,6 +35,14 @@ type SideInfo struct {
 	Damage []Damage // in raster order; nil if it is not known
 }
 
+// Unmapped returns frames as side information that has no damage map.
+func Unmapped(frames []*yuv.Frame) (side []SideInfo) {
+	for _, f := range frames {
+		side = append(side, SideInfo{Frame: f})
+	}
+	return side
+}
+
 // A Job is one GOF to encode.
 type Job struct {
 	Source []*yuv.Frame
@@ -49,11 +57,11 @@ type Job struct {
 	// WireSize returns the bytes on the wire of a unit of n bytes.
 	WireSize func(n int) int
 
-	// BaseLoss is the share of the base layer's slices whose loss is to be
-	// repaired. If it is not zero, Damaged returns the base layer after an
-	// unlucky transmission at such a loss.
-	BaseLoss float64
-	Damaged  func(loss float64, seed uint64) ([]SideInfo, error)
+	// Margin scales the parity that is added for side information other than Base: 0 is none, and 1 the usual.
+	Margin float64
+	// BaseLoss is a share of the base layer's slices whose loss is to be repaired, whatever the Margin.
+	BaseLoss   float64
+	BaseSlices int // how many there are
 
 	Rateless // for a rateless coder only
 
@@ -62,10 +70,9 @@ type Job struct {
 
 // Rateless describes the channel to a coder that protects its own layers.
 type Rateless struct {
-	Payload int // the most bytes in a unit
-	// Tolerance returns the share of a layer's packets that it must be able to
-	// lose, if it has so many.
-	Tolerance func(layer, packets int) float64
+	Payload int // the most bytes in a packet, which holds one unit of each layer
+	// Tolerance returns the share of its units that a layer must be able to lose.
+	Tolerance func(layer int) float64
 	// ControlSize returns the bytes on the wire of n bytes of Encoded.Control,
 	// with their protection.
 	ControlSize func(n int) int
@@ -78,6 +85,16 @@ type Encoded struct {
 	Stats  Stats
 	// Control is what a rateless coder needs to read its layers. It must arrive whole.
 	Control []byte
+}
+
+// Received returns what a decoder has if all of e arrives.
+func (e *Encoded) Received(side []SideInfo, pool *par.Pool) Received {
+	return Received{
+		Format: side[0].Frame.Format, Frames: len(side), Layers: len(e.Layers), Pool: pool,
+		SideInfo: func(i int) (SideInfo, error) { return side[i], nil },
+		Unit:     func(layer, i int) []byte { return e.Layers[layer][i] },
+		Control:  func() []byte { return e.Control },
+	}
 }
 
 // Received is what a decoder has of one GOF. Its functions may block until the
@@ -104,12 +121,14 @@ type Stats struct {
 	Failed       int // of those, the ones that did not decode
 	SyndromeBits int // bits sent for the ones that did
 	IdealBits    int // their ideal length under the decoder's model
+	Unrelated    int // GOFs whose side information fitted so little that it was shown as it is
 }
 
 // Add adds t to s.
 func (s *Stats) Add(t Stats) {
 	s.Planes += t.Planes
 	s.Failed += t.Failed
+	s.Unrelated += t.Unrelated
 	s.SyndromeBits += t.SyndromeBits
 	s.IdealBits += t.IdealBits
 }

@@ -169,6 +169,9 @@ func (g *gofState) finish(f int) *yuv.Frame {
 			shown = c.estimate.Base
 		case !g.stationary:
 			g.predict(id, network.PostFilter, latest)
+			if trust := g.contest.trust(); trust > 0 {
+				g.favourSide(id, trust)
+			}
 			shown = picture.New(shown.Width, shown.Height)
 			shown.Restore(c.prediction.Mean)
 			g.release(id)

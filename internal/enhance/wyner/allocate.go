@@ -52,7 +52,7 @@ func (e *encoder) allocate(id componentID, logLambda int64) {
 		if !coded[band] {
 			continue
 		}
-		maxError, deepestDrop := e.worstError[id.component][band], -1
+		maxError, deepestDrop := int16(0), -1
 		for region, drop := range plan.drops[groups[band]] {
 			if drop != skip {
 				table.length += int64(points[region].rate[drop])

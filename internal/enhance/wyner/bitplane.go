@@ -10,6 +10,7 @@ import (
 
 // A codedBand is the part of one band of a component that the plan codes.
 type codedBand struct {
+	id        componentID
 	component *component
 	band      int
 	quantizer nsq.Quantizer
@@ -22,7 +23,7 @@ type codedBand struct {
 func (g *gofState) codedBand(id componentID, band int) codedBand {
 	c, frame := g.component(id), &g.plan.frames[id.frame]
 	blocks := len(c.cosets) / dct.NumBands
-	b := codedBand{component: c, band: band, step: frame.stepSize(), logStep: frame.step, cosets: c.cosets[band*blocks:][:blocks]}
+	b := codedBand{id: id, component: c, band: band, step: frame.stepSize(), logStep: frame.step, cosets: c.cosets[band*blocks:][:blocks]}
 	if planes := frame.components[id.component].planes[band]; planes > 0 {
 		b.quantizer = g.quantizer(frame, planes)
 		b.spans = c.spans[g.layout.components[id.component].groups[band]]
@@ -71,6 +72,9 @@ type bitPlane struct {
 // A planeID names a bitPlane by the first frame of its batch. depth counts planes up from the layer's finest.
 type planeID struct{ frame, layer, depth int }
 
+// grade counts the planes that a coefficient has after this one, if it gets all layers.
+func (g *gofState) grade(id planeID) int { return g.plan.layers - 1 - id.layer + id.depth }
+
 // topDepth returns the depth of the coarsest plane that a layer may have.
 func topDepth(layer int) int {
 	if layer == 0 {
@@ -81,6 +85,13 @@ func topDepth(layer int) int {
 
 // lost is a bit that the decoder did not get.
 const lost = 2
+
+// loseFrom marks the bits from one on as lost.
+func (p *bitPlane) loseFrom(first int) {
+	for i := first; i < len(p.bits); i++ {
+		p.bits[i] = lost
+	}
+}
 
 // A run is the bits of one span in a bitPlane.
 type run struct {

@@ -3,7 +3,6 @@ package wyner
 import (
 	"context"
 
-	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/internal/enhance/wyner/predict"
 	"github.com/wz-codec/wz/yuv"
@@ -20,15 +19,12 @@ type encoder struct {
 	tables     [][]rdTable      // by frame and component
 	logStep    int64            // of the first pass that made the tables
 	logLambda  int64            // of the latest allocation
-	latest     sink             // of the last attempt
-	trials     []lossTrial
-	worstError [3][dct.NumBands]int16 // of the base layer in any trial
 }
 
 func (e *encoder) table(id componentID) *rdTable { return &e.tables[id.frame][id.component] }
 
-// Encode implements enhance.Coder.
-func (c *Coder) Encode(ctx context.Context, job gof.Job) (*gof.Encoded, error) {
+// newEncoder looks at a job's source and base layer.
+func (c *Coder) newEncoder(job gof.Job) *encoder {
 	n := len(job.Source)
 	e := &encoder{gofState: c.newGOF(job.Source[0].Format, n, job.Pool), job: job, tables: make([][]rdTable, n)}
 	e.plan = newPlan(e.layout, n, job.Layers)
@@ -39,12 +35,12 @@ func (c *Coder) Encode(ctx context.Context, job gof.Job) (*gof.Encoded, error) {
 	e.searchMotion(e.order.all())
 	e.measureNoise()
 	e.propagateImportance()
-	if job.BaseLoss > 0 {
-		if err := e.simulateLoss(); err != nil {
-			return nil, err
-		}
-	}
+	return e
+}
 
+// Encode implements enhance.Coder.
+func (c *Coder) Encode(ctx context.Context, job gof.Job) (*gof.Encoded, error) {
+	e := c.newEncoder(job)
 	encode := e.encodeToBudget
 	if job.Step > 0 {
 		encode = e.encodeAtStep
@@ -58,9 +54,9 @@ func (c *Coder) Encode(ctx context.Context, job gof.Job) (*gof.Encoded, error) {
 		e.newSender(false, 0).sink.finish(nil, out)
 		return out, nil
 	}
-	e.tables, e.trials = nil, nil // to make room for the frames
+	e.tables = nil // to make room for the frames
 	out.Frames, out.Stats = nil, s.stats
-	if !e.forward || e.probe != nil {
+	if !e.forward {
 		if out.Frames, err = e.finalFrames(ctx); err != nil {
 			return nil, err
 		}

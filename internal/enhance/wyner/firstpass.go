@@ -14,7 +14,8 @@ import (
 	"github.com/wz-codec/wz/sideinfo"
 )
 
-// An rdPoint is what one band of one region would cost and gain at each drop.
+// An rdPoint is what one band of one region would cost and gain at each drop: if it went
+// without none, one or two of its frame's finest planes. A drop of skip is to go without all.
 type rdPoint struct {
 	gain     [skip]int32  // the fall in weighted squared error, in units of step²/gainUnit
 	rate     [skip]uint16 // in rateUnit
@@ -102,6 +103,7 @@ func (e *encoder) analyseBand(id componentID, band int, base []int16) {
 	grid, importance, b := &e.layout.components[id.component], &e.importance[id.frame], e.codedBand(id, band)
 	q, step := e.quantizer(&e.plan.frames[id.frame], nsq.MaxPlanes), int32(b.step)
 	densities, source := b.densities(), b.component.source.Band(band)
+	atRisk := e.shareAtRisk(id.frame)
 	sparse := index(e.forward) // in a hurry, look at every other coefficient
 	for region := range *points {
 		left, top := region%e.layout.cols*grid.regionCols, region/e.layout.cols*grid.regionRows
@@ -114,6 +116,7 @@ func (e *encoder) analyseBand(id componentID, band int, base []int16) {
 				v, density := int32(source[i]), densities.at(i)
 				before, baseError := v-int32(density.Mean), v-int32(base[i])
 				maxError = max(maxError, before, -before, baseError, -baseError)
+				maxError = max(maxError, max(v, -v)*atRisk/100)
 				if (x+y+band)&sparse != 0 || surelyZero(v, density, step) {
 					continue
 				}

@@ -17,6 +17,12 @@ type order struct {
 // all lists the frames in coding order.
 func (o order) all() []int { return slices.Concat(o.levels...) }
 
+// apart reports whether two frames lie on either side of the key frame, so that neither depends on the other.
+func (o order) apart(a, b, views int) bool {
+	key := o.levels[0][0] / views
+	return a/views < key != (b/views < key)
+}
+
 func newOrder(frames int) order {
 	return order{refs: make([][2]int, frames)}
 }

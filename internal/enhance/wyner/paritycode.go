@@ -9,8 +9,7 @@ import (
 // (syndromes.go), or as the symbols of a rateless code (rateless.go).
 type parityCode interface {
 	// newSink returns an empty GOF to write to, of layers that have so many units.
-	// before is the sink of the last attempt at it, or nil.
-	newSink(job *gof.Job, units int, before sink) sink
+	newSink(job *gof.Job, units int) sink
 	// open returns the codewords that have arrived, and the plan or nil.
 	open(in gof.Received) (source, []byte)
 	// decode reports whether it recovered the bits. If not, it leaves its last LLRs in soft, unless that is nil.
@@ -30,8 +29,9 @@ type demand struct {
 	bits  []uint8
 	llrs  []slepianwolf.LLR
 	ideal int // their ideal length
-	// worst is the ideal length that it must still decode at, with other side information; 0 if there is no such need.
-	worst int
+	// worst is the ideal length that it must decode at, with other side information. repaired is the
+	// part of that which is for lost base slices, which may come on top of lost parity. Both are 0 for an exact fit.
+	worst, repaired int
 }
 
 // A sink makes codewords and collects them.

@@ -9,6 +9,7 @@ package wyner
 
 import (
 	"context"
+	"math"
 
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/coding/fixed"
@@ -34,24 +35,25 @@ const (
 
 	// firstOverhead is a first guess of the size on the wire, in percent of the ideal length.
 	firstOverhead = 116
+	// A margin of 1 adds about marginPercent to that, and a base loss lossPercent times its root.
+	marginPercent, lossPercent = 10, 110
 	// A GOF is done once it wants between so many thousandths of its budget. What is over is cut from its end.
 	leastFill, mostFill = 975, 1060
 	// roomyTarget, in percent, leaves one-pass coding room for less overhead than that guess.
 	roomyTarget = 110
 )
 
-// encodeAtStep codes the GOF at a fixed step.
-func (e *encoder) encodeAtStep(ctx context.Context) (*sender, error) {
+// jobLogStep returns the step that the job asks for, as firstPass takes it.
+func (e *encoder) jobLogStep() int64 {
 	step := max(int64(min(e.job.Step, 1<<20)*picture.Unit*fixed.One), 1)
 	logStep := fixed.Log2(step) - 16*fixed.One // less the 16 fractional bits
-	if err := e.firstPass(ctx, min(logStep, maxLogStep+maxStepMove)); err != nil {
+	return min(logStep, maxLogStep+maxStepMove)
+}
+
+// encodeAtStep codes the GOF at a fixed step.
+func (e *encoder) encodeAtStep(ctx context.Context) (*sender, error) {
+	if err := e.firstPass(ctx, e.jobLogStep()); err != nil {
 		return nil, err
-	}
-	if e.isRateless() {
-		// A layer's protection depends on its size.
-		if err := e.newSender(false, unlimited).send(ctx, nil); err != nil {
-			return nil, err
-		}
 	}
 	s := e.newSender(true, unlimited)
 	return s, s.send(ctx, nil)
@@ -60,12 +62,24 @@ func (e *encoder) encodeAtStep(ctx context.Context) (*sender, error) {
 // idealLengthFor guesses the ideal length, in rateUnit, that comes to so many bytes on the wire.
 func idealLengthFor(bytes int64) int64 { return bytes * 8 * rateUnit * 100 / firstOverhead }
 
+// firstTarget guesses the ideal length that fills the budget.
+func (e *encoder) firstTarget() int64 {
+	target := idealLengthFor(int64(max(e.job.Budget, 1)))
+	spare := int64(0) // percent of parity
+	if e.hasMargin() {
+		spare = int64(max(marginPercent*e.job.Margin, lossPercent*math.Sqrt(e.job.BaseLoss)))
+	}
+	if e.isRateless() {
+		tolerance := min(e.job.Tolerance(e.job.Layers/2), maxTolerance)
+		spare = max(spare, int64(100*tolerance/(1-tolerance)))
+	}
+	target = target * 100 / (100 + spare)
+	return target
+}
+
 // encodeToBudget codes the GOF to just under its budget.
 func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
-	target := idealLengthFor(int64(max(e.job.Budget, 1)))
-	if e.isRateless() || e.trials != nil {
-		target = target * 2 / 3 // the rest goes on spare parity
-	}
+	target := e.firstTarget()
 	tolerance := int64(stepTolerance)
 	if e.stationary {
 		tolerance = paperStepTolerance
@@ -75,7 +89,7 @@ func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
 	if err := e.findStep(ctx, target, tolerance); err != nil {
 		return nil, err
 	}
-	if e.forward && e.trials == nil {
+	if e.forward {
 		return e.encodeInOnePass(ctx, target)
 	}
 	return e.encodeByAttempts(ctx, target, tolerance)
@@ -85,9 +99,6 @@ func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
 func (e *encoder) encodeByAttempts(ctx context.Context, target, tolerance int64) (*sender, error) {
 	budget, all := int64(max(e.job.Budget, 1)), e.order.all()
 	nearEnough := budget / 6 // for a real run to be worth its time
-	if e.trials != nil {
-		nearEnough = budget / 16 // those take far longer
-	}
 	var lastLength, lastWanted int64
 	for attempt, dryRun := 0, true; ; attempt++ {
 		length := e.findLambda(all, target, target/300)

@@ -3,7 +3,9 @@ package wyner
 import (
 	"bytes"
 	"encoding/binary"
+	"slices"
 
+	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/internal/sys/par"
 	"github.com/wz-codec/wz/raptorjscc"
@@ -12,17 +14,21 @@ import (
 
 // rateless is the parityCode for joint source-channel coding (Xu, chapter IV).
 //
-// A layer's symbols, codeword after codeword, are dealt to its packets in turn.
-// So every packet holds a little of every codeword, and any one is as good as
-// another. The records go apart, in the control data:
+// Each codeword is sent as the parity bits of an IRA code, and decodes from whichever of them
+// arrive, if they outnumber its ideal length. So its spare symbols make up for lost packets, or
+// for poor side information, or for some of each.
 //
-//	the plan; then for each layer, packets (varint), length (varint), records
+// A layer's symbols, codeword after codeword, are dealt in turn to all the packets of the GOF. So every
+// packet holds a little of every codeword, and any one is as good as another. The records go apart,
+// in the control data:
+//
+//	the plan; packets (varint); then for each layer, length (varint), records
 type rateless struct{ design raptorjscc.Design }
 
 // NewRateless returns the coder of a preset, other than Realtime, whose layers protect themselves from loss.
 func NewRateless(p Preset) *Coder {
 	c := New(p)
-	c.parityCode = (rateless{raptorjscc.Default})
+	c.parityCode = rateless{raptorjscc.Joint}
 	if p == Paper {
 		c.parityCode = rateless{raptorjscc.Paper}
 	}
@@ -50,7 +56,7 @@ func (r rateless) decode(w *record, llrs []slepianwolf.LLR, bits []uint8, soft [
 }
 
 const (
-	maxPackets   = 1 << 20 // in a layer
+	maxPackets   = 1 << 20 // in a GOF
 	maxTolerance = 0.75    // the most that raptorjscc can fit
 )
 
@@ -61,18 +67,20 @@ type symbolSource struct {
 	in      gof.Received
 	control cursor // at the next layer
 	records cursor
-	packets [][]byte
-	dealt   int // the symbols of the layer's earlier codewords
+	packets [][]byte // the layer's part of each
+	dealt   int      // the symbols of the layer's earlier codewords
 }
 
 func (rateless) open(in gof.Received) (source, []byte) {
 	s := &symbolSource{in: in, control: cursor{rest: in.Control()}}
-	return s, s.control.plan()
+	plan := s.control.plan()
+	s.packets = make([][]byte, s.control.varint(maxPackets))
+	return s, plan
 }
 
 // seek must be called for each layer in turn.
 func (s *symbolSource) seek(layer, _ int) {
-	s.packets, s.dealt = make([][]byte, s.control.varint(maxPackets)), 0
+	s.dealt = 0
 	s.records = cursor{rest: s.control.bytes(s.control.varint(len(s.control.rest))), failed: len(s.packets) == 0}
 	for i := range s.packets {
 		s.packets[i] = s.in.Unit(layer, i)
@@ -105,42 +113,88 @@ type symbolSink struct {
 
 type symbolLayer struct {
 	records, symbols []byte
-	planned          int     // the packets that tolerance is for
-	tolerance        float64 // the share of them that may be lost
+	tolerance        float64 // the share of the packets that may be lost
 }
 
-func (r rateless) newSink(job *gof.Job, _ int, before sink) sink {
+func (r rateless) newSink(job *gof.Job, _ int) sink {
 	s := &symbolSink{r, job, make([]symbolLayer, job.Layers)}
 	for i := range s.layers {
-		// At first, take each layer to be twice the size of the one before.
-		size := job.Budget << i >> job.Layers
-		if last, ok := before.(*symbolSink); ok {
-			size = len(last.layers[i].symbols) / 8
-		}
-		l := &s.layers[i]
-		l.planned = max(2, (size+job.Payload-1)/job.Payload)
-		l.tolerance = max(0, min(maxTolerance, job.Tolerance(i, l.planned)))
+		s.layers[i].tolerance = max(0, min(maxTolerance, job.Tolerance(i)))
 	}
 	return s
 }
 
+
+// puncturedPercent is how many more symbols must arrive of a code that bears erasures than of one that has none.
+const puncturedPercent = 102
+
+// leastPunctured is the shortest code that bears erasures by itself. In a shorter one they can take away every check of some bit.
+const leastPunctured = 1024
+
+// jointLength returns the symbols that a codeword needs, if its margin and the lost packets draw on the same
+// spare ones. It returns false if package raptorjscc must fit them, and add symbols that only repair erasures:
+// for a short code, for one with more parity than source bits, and for the paper's design.
+func (s *symbolSink) jointLength(d demand) (count int, ok bool) {
+	n, tolerance := len(d.bits), s.layers[d.layer].tolerance
+	arrivals := safeLength(max(d.ideal, d.repaired), n) * puncturedPercent / 100
+	count = max(int(float64(arrivals)/(1-tolerance)), safeLength(d.worst, n)*puncturedPercent/100)
+	return count, s.design == raptorjscc.Joint && leastPunctured <= count && count < n
+}
+
+// fittedIdeal returns the ideal length that package raptorjscc is to fit a codeword for. A
+// short one gets as much room for poor side information as the spare symbols give the others.
+func (s *symbolSink) fittedIdeal(d demand) int {
+	ideal := max(d.worst, min(d.ideal+leastMargin/2, shortCodeword))
+	if s.design == raptorjscc.Joint && d.ideal < leastPunctured {
+		ideal = max(ideal, int(float64(d.ideal)/(1-s.layers[d.layer].tolerance)))
+	}
+	return ideal
+}
+
 func (s *symbolSink) estimate(d demand) record {
-	coder := raptorjscc.Coder{MinIdealBits: d.worst}
-	count, _ := coder.Length(s.design, len(d.bits), d.ideal, s.layers[d.layer].tolerance) // All are in range.
+	count, ok := s.jointLength(d)
+	if !ok {
+		coder := raptorjscc.Coder{MinIdealBits: s.fittedIdeal(d)}
+		count, _ = coder.Length(s.design, len(d.bits), d.ideal, s.layers[d.layer].tolerance) // All are in range.
+	}
 	return record{n: len(d.bits), m: count, symbols: count, data: make([]byte, count)}
 }
 
-func (s *symbolSink) code(d demand) (record, error) {
+func (s *symbolSink) code(d demand) (w record, err error) {
 	coder := raptorCoders.Get()
 	defer raptorCoders.Put(coder)
-	coder.MinIdealBits = max(d.worst, min(d.ideal+leastMargin/2, shortCodeword))
+	count, ok := s.jointLength(d)
+	w = record{n: len(d.bits), m: count, check: checksum(d.bits)}
+	for out := make([]uint8, w.n); ok && w.m < w.n; w.seed++ {
+		w.symbols = w.m
+		w.data, err = coder.Symbols(nil, s.codeOf(&w), d.bits, 0, w.symbols)
+		if err != nil || s.bears(w, d, out) {
+			return w, err
+		}
+		w.m = longer(w.m)
+	}
+	coder.MinIdealBits = s.fittedIdeal(d)
 	code, count, err := coder.Fit(s.design, d.bits, d.llrs, s.layers[d.layer].tolerance)
 	if err != nil {
 		return record{}, err
 	}
-	w := record{n: code.N, m: code.M, seed: code.Seed, check: checksum(d.bits), symbols: count}
+	w.m, w.seed, w.symbols = code.M, code.Seed, count
 	w.data, err = coder.Symbols(nil, code, d.bits, 0, count)
 	return w, err
+}
+
+// bears reports whether a codeword decodes whole, and with as many erasures as it is to bear. It
+// tries one pattern of them, which is enough to catch a poor graph.
+func (s *symbolSink) bears(w record, d demand, out []uint8) bool {
+	if !s.decode(&w, d.llrs, out, nil) {
+		return false
+	}
+	erasures := int(float64(w.symbols) * s.layers[d.layer].tolerance)
+	w.data = slices.Clone(w.data)
+	for i := range erasures {
+		w.data[int64(i)*int64(w.symbols)/int64(erasures)] = raptorjscc.Erased
+	}
+	return erasures == 0 || s.decode(&w, d.llrs, out, nil)
 }
 
 func (s *symbolSink) add(layer, _ int, w *record) func() {
@@ -156,52 +210,65 @@ func (s *symbolSink) discard(int) {
 	}
 }
 
-// packets returns how many packets a layer takes, and the bytes in each. With
-// fewer than planned it would not bear the losses that were planned for.
-func (s *symbolSink) packets(l *symbolLayer) (count, size int) {
-	total := max((len(l.symbols)+7)/8, index(l.records != nil))
-	if total == 0 {
-		return 0, 0
-	}
-	count = (total + s.job.Payload - 1) / s.job.Payload
-	if count < l.planned && 2*count >= l.planned && l.tolerance > 0 {
-		count = l.planned
-	}
-	return count, (total + count - 1) / count
+// width returns the bytes of a layer in each of so many packets.
+func (l *symbolLayer) width(packets int) int {
+	return max(fixed.CeilDiv(len(l.symbols), 8*packets), index(l.records != nil))
 }
 
-func (s *symbolSink) control(plan []byte) []byte {
-	data := appendPlan(nil, plan)
-	for i := range s.layers {
-		l := &s.layers[i]
-		count, _ := s.packets(l)
-		data = binary.AppendUvarint(binary.AppendUvarint(data, uint64(count)), uint64(len(l.records)))
-		data = append(data, l.records...)
+// packets returns how many the layers take, and their bytes on the wire. Widths are rounded
+// up, so a few more packets than the fewest may come to fewer bytes.
+func (s *symbolSink) packets() (best, size int) {
+	const choices = 8
+	symbols := 0
+	for _, l := range s.layers {
+		symbols += len(l.symbols)
+	}
+	// With fewer packets than the tolerances were chosen for, chance would count for more.
+	least := max(symbols/8/s.job.Payload, 1)
+	if s.layers[0].tolerance > 0 && s.job.Step == 0 {
+		least = max(least, min(s.job.Budget/(s.job.Payload*4/3), symbols/8), 2)
+	}
+	for count, tried := least, 0; tried < choices; count++ {
+		width := 0
+		for i := range s.layers {
+			width += s.layers[i].width(count)
+		}
+		if width > s.job.Payload {
+			continue
+		}
+		if bytes := count * s.job.WireSize(width); tried == 0 || bytes < size {
+			best, size = count, bytes
+		}
+		tried++
+	}
+	return best, size
+}
+
+func (s *symbolSink) control(plan []byte, packets int) []byte {
+	data := binary.AppendUvarint(appendPlan(nil, plan), uint64(packets))
+	for _, l := range s.layers {
+		data = append(binary.AppendUvarint(data, uint64(len(l.records))), l.records...)
 	}
 	return data
 }
 
 func (s *symbolSink) size(plan int) int {
-	n := s.job.ControlSize(len(s.control(make([]byte, plan))))
-	for i := range s.layers {
-		count, size := s.packets(&s.layers[i])
-		n += count * s.job.WireSize(size)
-	}
-	return n
+	packets, size := s.packets()
+	return size + s.job.ControlSize(len(s.control(make([]byte, plan), packets)))
 }
 
 func (s *symbolSink) finish(plan []byte, out *gof.Encoded) {
+	packets, _ := s.packets()
 	if plan != nil {
-		out.Control = s.control(plan)
+		out.Control = s.control(plan, packets)
 	}
-	for i := range s.layers {
-		count, size := s.packets(&s.layers[i])
-		layer := make(gof.Layer, count)
-		for j := range layer {
-			layer[j] = make([]byte, size)
+	for _, l := range s.layers {
+		layer := make(gof.Layer, packets*index(l.records != nil))
+		for i := range layer {
+			layer[i] = make([]byte, l.width(packets))
 		}
-		for j, symbol := range s.layers[i].symbols {
-			layer[j%count][j/count/8] |= symbol << (7 - j/count%8)
+		for i, symbol := range l.symbols {
+			layer[i%packets][i/packets/8] |= symbol << (7 - i/packets%8)
 		}
 		out.Layers = append(out.Layers, layer)
 	}

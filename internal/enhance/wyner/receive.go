@@ -61,17 +61,19 @@ func (d *decoder) read(p *bitPlane) []*codeword {
 		words = append(words, &codeword{record: next, start: end})
 		end += next.n
 		d.stats.Add(gof.Stats{Planes: 1, Failed: 1})
+		if p.id.layer == 0 {
+			d.firstLayerBits += d.parityCode.length(&next)
+		}
 	}
 	d.words[p.id] = words
 	return words
 }
 
-// exchange decodes the codewords of a plane. One that is missing or fails leaves its bits lost.
+// exchange decodes the codewords of a plane by belief propagation, which syndromes.go has package
+// slepianwolf do, and rateless.go package raptorjscc. One that is missing or fails leaves its bits lost.
 func (d *decoder) exchange(p *bitPlane) {
 	words := slices.DeleteFunc(slices.Clone(d.read(p)), func(w *codeword) bool { return w.decoded })
-	for i := range p.bits {
-		p.bits[i] = lost
-	}
+	p.loseFrom(0)
 	soft, stats := slices.Clone(p.llrs), make([]gof.Stats, len(words))
 	d.pool.For(len(words), func(i int) {
 		w := words[i]
@@ -88,6 +90,7 @@ func (d *decoder) exchange(p *bitPlane) {
 		d.decoded[d.frames[p.id.frame].level] += index(words[i].decoded)
 		p.idealBits += s.IdealBits
 	}
+	d.score(p)
 	if slices.ContainsFunc(words, func(w *codeword) bool { return !w.decoded }) {
 		d.eachRun(p, func(r run) { p.softEstimate(r, soft) })
 	}

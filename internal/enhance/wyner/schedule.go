@@ -26,7 +26,8 @@ func (g *gofState) batches(level []int, layer int) [][]int {
 			coefficients += g.codedCoefficients(componentID{f, c}, layer)
 		}
 		samples := (i + 1 - start) * g.layout.format.Samples()
-		if coefficients >= batchCoefficients || samples >= batchSamples || i == len(level)-1 {
+		full := coefficients >= batchCoefficients || samples >= batchSamples
+		if full || i == len(level)-1 || g.order.apart(f, level[i+1], g.views) {
 			list = append(list, level[start:i+1])
 			start, coefficients = i+1, 0
 		}

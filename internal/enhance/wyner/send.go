@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/nsq"
@@ -27,8 +26,8 @@ type sender struct {
 }
 
 func (e *encoder) newSender(exact bool, budget int) *sender {
-	e.latest = e.parityCode.newSink(&e.job, 1+(len(e.frames)-1)*index(e.forward), e.latest)
-	return &sender{encoder: e, exact: exact && e.probe == nil, budget: budget, sink: e.latest}
+	units := 1 + (len(e.frames)-1)*index(e.forward)
+	return &sender{encoder: e, exact: exact, budget: budget, sink: e.parityCode.newSink(&e.job, units)}
 }
 
 // size returns the bytes on the wire so far.
@@ -38,9 +37,6 @@ func (s *sender) measurePlan() { s.planSize = len(marshalPlan(s.plan, s.layout, 
 
 // send codes the plan. In forward order, replan may change the frames from f on.
 func (s *sender) send(ctx context.Context, replan func(f int)) error {
-	if err := s.runTrials(ctx); err != nil {
-		return err
-	}
 	if !s.forward {
 		return s.attempt(s.order.all(), func() error { return s.codeGOF(ctx, s.exchange) })
 	}
@@ -121,7 +117,7 @@ func findAliases(r run) {
 func (s *sender) demand(p *bitPlane, c chunk) demand {
 	d := demand{layer: p.id.layer, bits: p.bits[c.start:c.end], llrs: p.llrs[c.start:c.end]}
 	d.ideal = idealLength(d.bits, d.llrs)
-	d.worst = s.worst(p, c, d.ideal)
+	s.addMargins(&d, p.id)
 	return d
 }
 
@@ -164,7 +160,7 @@ func (s *sender) exchange(p *bitPlane) {
 		}
 		s.unsent += max(need-(s.size()-before), 1)
 	}
-	copy(p.bits[sent:], slices.Repeat([]uint8{lost}, len(p.bits)-sent))
+	p.loseFrom(sent)
 }
 
 // sendPart ends the stream with as much as fits of a chunk that needs so many bytes, and returns where that ends.

@@ -9,7 +9,7 @@ const (
 	// maxChunk bounds a codeword's length, which keeps its decoding in cache.
 	maxChunk = 400_000
 	// grain is the ideal length past which a bit plane is split, so that a stream can be cut finely.
-	grain = 12_000
+	grain = 24_000
 )
 
 // strideLengths returns the ideal length of each stride of a bit plane whose bits are known.

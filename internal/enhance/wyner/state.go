@@ -25,6 +25,7 @@ type gofState struct {
 	// mismatched means that a codeword has failed on side information that has no
 	// damage map, so that damage has to be looked for.
 	mismatched bool
+	contest    contest // in the decoder only
 }
 
 type frame struct {
@@ -47,6 +48,8 @@ type component struct {
 	cosets     []nsq.Coset         // the bits so far of each coefficient, band after band
 	spans      [maxGroups][]span
 	prediction *predict.Prediction // between predict and release
+
+	side [][]int16 // in the decoder only: a sample of each band of the side information
 
 	// In the encoder only:
 	source  *dct.Bands

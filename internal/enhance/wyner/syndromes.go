@@ -61,7 +61,7 @@ type syndromeSink struct {
 	layers   []gof.Layer // without the plan
 }
 
-func (s syndromes) newSink(job *gof.Job, units int, _ sink) sink {
+func (s syndromes) newSink(job *gof.Job, units int) sink {
 	out := &syndromeSink{s, job.WireSize, make([]gof.Layer, job.Layers)}
 	for i := range out.layers {
 		out.layers[i] = make(gof.Layer, units)
@@ -83,8 +83,15 @@ func likelyLength(ideal int) int {
 	return ideal*105/100 + 3*int(fixed.Exp2(fixed.Log2(int64(ideal)+1)/2))/2
 }
 
+// longer returns the length to try after one that did not decode.
+func longer(m int) int { return m + m/32 + 8 }
+
 func (*syndromeSink) estimate(d demand) record {
-	m := min(max(likelyLength(max(d.ideal, d.worst)), d.ideal+leastMargin), len(d.bits))
+	m := likelyLength(d.ideal)
+	if d.worst > 0 {
+		m = safeLength(d.worst, len(d.bits))
+	}
+	m = min(max(m, d.ideal+leastMargin), len(d.bits))
 	return record{n: len(d.bits), m: m, data: make([]byte, (m+7)/8)}
 }
 
@@ -95,10 +102,11 @@ func (s *syndromeSink) code(d demand) (w record, err error) {
 	w.check = checksum(d.bits)
 	for ; d.worst > 0 || d.ideal < shortCodeword; w.seed++ {
 		w.m = min(s.length(&w), w.n)
-		if w.data, err = coder.Syndrome(nil, s.codeOf(&w), d.bits); err != nil || s.decode(&w, d.llrs, out, nil) {
+		w.data, err = coder.Syndrome(nil, s.codeOf(&w), d.bits)
+		if err != nil || s.decode(&w, d.llrs, out, nil) {
 			return w, err
 		}
-		w.m += w.m/32 + 8
+		w.m = longer(w.m)
 	}
 	search := coder.Shortest
 	if s.quick {

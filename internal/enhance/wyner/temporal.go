@@ -23,18 +23,16 @@ func (g *gofState) searchMotion(frames []int) {
 	})
 }
 
-// refinedLayers is how many of the last layers search for motion again. Before
-// them, the pictures are too like the base layer for that to pay for its time.
+// refinedLayers is how many of the last layers search for motion again. Before them, the
+// pictures are too like the base layer for that to pay for its time, unless that is damaged.
 const refinedLayers = 2
 
 // refineMotion improves the motion of the frames whose luma takes part in a layer.
 func (g *gofState) refineMotion(ids []componentID, layer int) {
-	if layer == 0 || layer < g.plan.layers-refinedLayers {
-		return
-	}
+	late := layer >= g.plan.layers-refinedLayers
 	g.pool.For(len(ids), func(i int) {
-		if ids[i].component == 0 {
-			g.refine(ids[i].frame, layer)
+		if id := ids[i]; layer > 0 && id.component == 0 && (late || g.damaged(id.frame)) {
+			g.refine(id.frame, layer)
 		}
 	})
 }

@@ -5,7 +5,7 @@ import (
 	"github.com/wz-codec/wz/nsq"
 )
 
-// A Probe is shown what the networks see while a clip is encoded. It may be
+// A Probe is shown what the networks see in a Study. It may be
 // called from several threads.
 type Probe func(*Sample)
 
@@ -22,8 +22,7 @@ type Sample struct {
 	Cell func(i int) (cell nsq.Cell, known bool)
 }
 
-// NewForTraining returns a coder that runs the given networks under a probe. It
-// only estimates its codewords, so its layers do not decode.
+// NewForTraining returns a coder that runs the given networks, and shows a probe what they see when a Study runs.
 func NewForTraining(p Preset, networks network.Set, probe Probe) *Coder {
 	return &Coder{settings: presets[p], views: 1, networks: func() network.Set { return networks }, probe: probe}
 }

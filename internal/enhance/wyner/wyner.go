@@ -12,9 +12,12 @@
 //	plan, syntax, record                the payload
 //	paritycode, syndromes, rateless     the Slepian-Wolf codes
 //	decode, receive                     the decoder
-//	encode, send, split, repair         the encoder
+//	trust                               what it does with far better side information
+//	encode, send, split                 the encoder
+//	margin                              how much spare parity each codeword gets
 //	rate                                where the step and lambda are chosen
 //	importance, firstpass, allocate     what each frame and region gets
+//	study, training, watch              what the lab may see
 package wyner
 
 import (
@@ -23,7 +26,7 @@ import (
 )
 
 // Model is the version of the correlation model and of the payload that the coder writes.
-const Model = 1
+const Model = 2
 
 // A Preset is a configuration that encoder and decoder must share.
 type Preset int

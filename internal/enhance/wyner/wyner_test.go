@@ -246,14 +246,14 @@ func TestRatelessLayersBearTheirLoss(t *testing.T) {
 		const tolerance = 0.25
 		job := newJob(t, scene.Frames(small, 5, 7), 2, 4000)
 		job.WireSize, job.Payload = func(n int) int { return n + 12 }, 88
-		job.Tolerance, job.ControlSize = func(int, int) float64 { return tolerance }, func(n int) int { return 2 * n }
+		job.Tolerance, job.ControlSize = func(int) float64 { return tolerance }, func(n int) int { return 2 * n }
 		coded, err := NewRateless(preset).Encode(t.Context(), job)
 		if err != nil {
 			t.Fatal(err)
 		}
 		total := job.ControlSize(len(coded.Control))
-		for _, packet := range slices.Concat(coded.Layers...) {
-			total += job.WireSize(len(packet))
+		for i, first := range coded.Layers[0] {
+			total += job.WireSize(len(first) + len(coded.Layers[1][i]))
 		}
 		if total > job.Budget || total < job.Budget*95/100 {
 			t.Errorf("preset %d: %d bytes for a budget of %d", preset, total, job.Budget)
@@ -276,10 +276,7 @@ func TestBaseLossIsRepaired(t *testing.T) {
 	source := scene.Frames(yuv.Format{Width: 176, Height: 144, Chroma: yuv.C420, Depth: 8}, 6, 8)
 	layer, base := codeBase(t, source, 32, 100)
 	job := gof.Job{Source: source, Base: base, Layers: 3, Budget: 3 * layer.Size(), WireSize: wireSize, BaseLoss: 0.1}
-	job.Damaged = func(loss float64, seed uint64) ([]gof.SideInfo, error) {
-		return baselayer.Damaged(layer, source[0].Format, loss, seed)
-	}
-	damaged, err := baselayer.Thinned(layer, source[0].Format, 0.08, 100)
+	damaged, err := baselayer.DecodeDamaged(layer, source[0].Format, 0.08, 100)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -327,7 +324,7 @@ func FuzzDecode(f *testing.F) {
 		layers := encode(f, Preset(preset), job).Layers
 		f.Add(uint8(preset), layers[0][0], layers[1][0])
 	}
-	job.Payload, job.Tolerance, job.ControlSize = 1000, func(int, int) float64 { return 0 }, wireSize
+	job.Payload, job.Tolerance, job.ControlSize = 1000, func(int) float64 { return 0 }, wireSize
 	coded, err := NewRateless(Default).Encode(f.Context(), job)
 	if err != nil {
 		f.Fatal(err)

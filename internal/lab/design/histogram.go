@@ -165,10 +165,7 @@ func Planes(ctx context.Context, video yuv.Header, frames []*yuv.Frame) (files [
 	if err != nil {
 		return nil, err
 	}
-	_, err = coder.Decode(ctx, gof.Received{ // on one thread, so the files come in order
-		Format: video.Format, Frames: len(frames), Layers: layers,
-		SideInfo: func(i int) (gof.SideInfo, error) { return gof.SideInfo{Frame: base[i]}, nil },
-		Unit:     func(layer, i int) []byte { return coded.Layers[layer][i] },
-	}, func(*yuv.Frame) error { return nil })
+	// On one thread, the files come in order.
+	_, err = coder.Decode(ctx, coded.Received(gof.Unmapped(base), nil), func(*yuv.Frame) error { return nil })
 	return files, err
 }

@@ -31,6 +31,7 @@ type dense struct {
 	in, out           int
 	params, gradient  []float32
 	mean, variance    []float32
+	remembered        []float32 // the sum of params over some rounds
 	rounded           []float32 // the weights as the codec will have them, which the passes use
 	output, backwards []float32 // by unit, then sample
 	excesses          []excess
@@ -56,6 +57,7 @@ type mlp struct {
 	layers     [3]dense
 	transposed []float32
 	steps      int
+	rounds     int // that are remembered
 }
 
 func newMLP(rng *rand.Rand) *mlp {
@@ -64,7 +66,7 @@ func newMLP(rng *rand.Rand) *mlp {
 	for i := range m.layers {
 		l := &m.layers[i]
 		l.in, l.out = sizes[i], sizes[i+1]
-		for _, s := range []*[]float32{&l.params, &l.rounded, &l.gradient, &l.mean, &l.variance} {
+		for _, s := range []*[]float32{&l.params, &l.rounded, &l.gradient, &l.mean, &l.variance, &l.remembered} {
 			*s = make([]float32, (l.in+1)*l.out)
 		}
 		l.output, l.backwards = make([]float32, l.out*batch), make([]float32, l.out*batch)
@@ -151,6 +153,24 @@ func (m *mlp) step(rate float64) {
 	}
 }
 
+// remember adds the present weights to those that settle will average.
+func (m *mlp) remember() {
+	m.rounds++
+	for _, l := range m.layers {
+		for j, p := range l.params {
+			l.remembered[j] += p
+		}
+	}
+}
+
+func (m *mlp) settle() {
+	for i := range m.layers {
+		for j, sum := range m.layers[i].remembered {
+			m.layers[i].set(j, sum/float32(m.rounds))
+		}
+	}
+}
+
 // quantize returns the integer network.
 func (m *mlp) quantize(features int) (w network.Weights) {
 	for i := range m.layers {
@@ -173,12 +193,12 @@ func (m *mlp) quantize(features int) (w network.Weights) {
 	return w
 }
 
-// load undoes quantize, for a network that has no damage features. They start with no weight.
+// load undoes quantize. If the network has no damage features, they get no weight.
 func (m *mlp) load(w network.Weights) {
 	for i := range m.layers {
 		l := &m.layers[i]
 		for o, row := range w[i].Weights {
-			if i == 0 {
+			if i == 0 && len(row) < inputs {
 				row = slices.Insert(slices.Clone(row), network.Features, make([]int8, network.DamageFeatures)...)
 			}
 			for j, v := range row {

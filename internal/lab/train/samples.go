@@ -27,6 +27,7 @@ type collector struct {
 	baseError float64 // of the GOF being encoded, in the unit of coefficients
 	share     float64
 	repair    bool // which networks to learn from
+	failing   bool // some planes of the GOF do not decode, so only the post-filter has anything to learn from it
 	samples   [network.Roles][]sample
 }
 
@@ -40,7 +41,7 @@ func (c *collector) features() int {
 // probe picks coefficients in proportion to how uncertain they are, since those
 // hold the bits and the error. That depends on the inputs alone, so it biases nothing.
 func (c *collector) probe(l *wyner.Sample) {
-	if c.repair != (l.Damaged != nil) {
+	if c.repair != (l.Damaged != nil) || c.failing && l.Role == network.Model {
 		return
 	}
 	c.mu.Lock()
@@ -62,6 +63,8 @@ func (c *collector) probe(l *wyner.Sample) {
 		}
 		s := sample{truth: l.Original[i] - l.Start[i], unit: float32(max(float64(l.Step), c.baseError) / 5)}
 		switch {
+		case c.failing:
+			s.unit = float32(5 * c.baseError) // the errors are that much larger
 		case l.Role == network.PostFilter && c.repair:
 			s.unit = float32(2 * c.baseError)
 		case l.Role == network.PostFilter:

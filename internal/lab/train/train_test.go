@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"testing"
 
 	"github.com/wz-codec/wz/internal/base/baselayer"
@@ -70,8 +71,11 @@ func TestTrainingLearnsToPredict(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	if reflect.DeepEqual(weights, network.CleanWeights()) {
+		t.Fatal("training has left the weights as they were")
+	}
 	c := &collector{rng: rand.New(rand.NewPCG(2, 0)), share: 0.2}
-	if err := c.encode(ctx, scene.Frames(format, 8, 3), encoders, network.Set{Clean: weights.Networks()}); err != nil {
+	if err := c.study(ctx, scene.Frames(format, 8, 3), Options{Encoders: encoders}, network.Set{Clean: weights.Networks()}); err != nil {
 		t.Fatal(err)
 	}
 	net, tile := weights.Networks()[network.Model], &network.Tile{Len: 1}

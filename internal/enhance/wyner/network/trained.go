@@ -43,6 +43,9 @@ func parse(data []byte) (p Pair) {
 // CleanWeights returns the weights of Trained().Clean.
 func CleanWeights() Pair { return parse(cleanJSON) }
 
+// RepairWeights returns the weights of Trained().Repair.
+func RepairWeights() Pair { return parse(repairJSON) }
+
 // Trained returns the networks that streams are coded with. Changing their
 // weights changes the stream format.
-var Trained = sync.OnceValue(func() Set { return Set{CleanWeights().Networks(), parse(repairJSON).Networks()} })
+var Trained = sync.OnceValue(func() Set { return Set{CleanWeights().Networks(), RepairWeights().Networks()} })
