@@ -3,7 +3,7 @@
 #
 #   WZ_TESTDATA=FOLDER scripts/results.sh [PART...]
 #
-# It needs FFmpeg with x264, and clips/ in FOLDER. With no PART it runs them all.
+# It needs FFmpeg with x264, x265, VP9 and AV1, and clips/ in FOLDER. With no PART it runs them all.
 # Each leaves a report in OUT/PART, and OUT/tables.md gathers their text. Run it
 # again to resume: results are kept until the program or FFmpeg changes.
 set -euo pipefail
@@ -11,8 +11,8 @@ clips=$(cd "${WZ_TESTDATA:?set WZ_TESTDATA to the folder that holds clips/}/clip
 repo=$(cd "$(dirname "$0")/.." && pwd)
 out=${OUT:-$repo/results}
 img=${IMG:-$repo/docs/img}
-parts=(standard loss range bursts large base-loss rates long demo)
-protected=ldpc+re-rs,raptor+re-rs,fgs+re-rs,h264+re-rs
+parts=(standard loss range bursts large base-loss side-info rates long demo)
+protected=ldpc+re-rs,raptor+re-rs,fgs+re-rs,h264+re-rs,x264+re-rs
 set=(clips/{foreman,coastguard,news,football,mother_daughter}.y4m)
 
 compare() { ./wzlab compare "${set[@]}" --fps 30 --base-encoder x264 -o "$part" "$@"; }
@@ -34,6 +34,11 @@ measure() {
   bursts) lossy --schemes $protected --design 10% --losses 10% --bursts 5 ;;
   large) lossy --schemes $protected --design 10% --losses 10% --packet-size 1200 ;;
   base-loss) lossy --schemes ldpc+repair,ldpc,fgs --design 5% --only base --losses 0,5% ;;
+  side-info)
+    ./wzlab compare clips/foreman.y4m --fps 30 --base-encoder x264 -o "$part" --schemes ldpc,fgs --rates none --losses none \
+      --side-info x264,x265,vp9,av1 --side-offsets -4,-2,0,2
+    cp side-info/plots/one-stream-over-other-copies-foreman*.svg "$img/side-info.svg"
+    ;;
   demo) # the one still that may be published: the others show the clips
     ./wzlab demo -o "$part"
     cp demo/stills/one-damaged-frame-scene.jpg "$img/demo.jpg"

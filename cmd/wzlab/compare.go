@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -36,8 +37,9 @@ func newCompareCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "compare CLIP... -o DIR",
 		Short: "Find out whether wz helps on your own clips",
-		Long: `Set wz beside FGS and one-layer H.264 at equal total rates, over a sweep of rates
-and of packet losses, and write a report with plots, stills and every figure.
+		Long: `Set wz beside FGS, one-layer H.264 and x264 High at equal total rates, over sweeps
+of rates, of packet losses and of side information, and write a report with plots,
+stills and every figure.
 
 A scheme is a coder: ldpc, raptor, realtime or paper (all wz), fgs, h264 or x264.
 After it may come + and any --protect name of wzenc, +all for each of those, or
@@ -45,6 +47,7 @@ After it may come + and any --protect name of wzenc, +all for each of those, or
 		Example: `  wzlab compare clip.y4m -o results
   wzlab compare clip.y4m -o results --trials 50 --bursts 0,5 --design 0-30%
   wzlab compare clip.y4m -o ranking --schemes fgs+all --rates none
+  wzlab compare clip.y4m -o copies --side-info x265,av1 --rates none --losses none
   wzlab compare a.y4m b.y4m -o results --experiment plan.txt --shard 1/4`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) == 0 {
@@ -56,7 +59,7 @@ After it may come + and any --protect name of wzenc, +all for each of those, or
 	}
 	set, p := cmd.Flags(), &f.plan
 	set.SortFlags = false
-	set.Var(newList(&p.Schemes, "ldpc+re-rs,raptor+re-rs,paper+re-rs,fgs+re-rs,h264+re-rs,h264,x264", compare.ParseSchemes), "schemes", "the schemes to compare")
+	set.Var(newList(&p.Schemes, "ldpc+re-rs,raptor+re-rs,paper+re-rs,fgs+re-rs,h264+re-rs,x264+re-rs,h264,x264", compare.ParseSchemes), "schemes", "the schemes to compare")
 	set.Var(newList(&p.Rates, "1x,1.5x,2x,3x", single(compare.ParseRate)), "rates", "total rates to try with no loss, or none")
 	set.Var(newList(&f.at, "3x", single(compare.ParseRate)), "rate-under-loss", "the total `rate` under loss")
 	set.Var(cli.ProbabilityRange(&p.Low, &p.High), "design", "the loss, or range of it, that protection and repair are sized for")
@@ -68,6 +71,9 @@ After it may come + and any --protect name of wzenc, +all for each of those, or
 		"bursts", "mean burst lengths to lose them in; 0 is independently")
 	set.StringVar(&p.Only, "only", "", "harm only this `part`: base (its slices) or enhancement")
 	set.StringArrayVar(&f.traces, "trace", nil, "also lose packets as this `file` says; may be repeated")
+	set.Var(newList(&p.Copiers, "x264,vp9", single(compare.ParseCopier)), "side-info",
+		"decode one stream over copies by these codecs: x264, x265, vp9, av1, builtin, or none; with --schemes the default is none")
+	set.Var(newList(&p.Offsets, "-2,0,2", single(parseOffset)), "side-offsets", "qualities to aim those copies at, in dB from the base layer's")
 	set.IntVar(&p.Base.BaseQP, "base-qp", 32, "`QP` of the base layer")
 	set.StringVar((*string)(&p.Base.BaseEncoder), "base-encoder", string(wz.BaseAuto), "`name`: builtin, x264, or auto for x264 where FFmpeg has it")
 	set.IntVar(&p.Base.GOF, "gof", gofFrames, "`N` frames in a GOF")
@@ -75,6 +81,14 @@ After it may come + and any --protect name of wzenc, +all for each of those, or
 	set.StringVar(&f.experiment, "experiment", "", "read flags from this `file`, as lines of name = value; the command line wins")
 	f.addFlags(cmd, 10, "`N` transmissions at each loss; use 50 or more for figures to quote")
 	return cmd
+}
+
+func parseOffset(text string) (float64, error) {
+	offset, err := strconv.ParseFloat(text, 64)
+	if valid := err == nil && math.Abs(offset) <= 20; !valid {
+		return 0, fmt.Errorf("%q is not an offset: write decibels from -20 to 20, as in -2,0,2", text)
+	}
+	return offset, nil
 }
 
 func (f *compareFlags) run(cmd *cobra.Command, args []string) error {
@@ -155,12 +169,15 @@ func (f *compareFlags) finishPlan(cmd *cobra.Command) error {
 		}
 	}
 	x264 := trial.HasX264(cmd.Context())
-	if i := slices.Index(p.Schemes, compare.Scheme{Coder: compare.Reference}); i >= 0 && !x264 {
+	if !x264 && slices.ContainsFunc(p.Schemes, compare.Scheme.IsReference) {
 		if cmd.Flags().Changed("schemes") {
 			return errors.New("the scheme x264 needs FFmpeg with libx264 on PATH; install it, or leave x264 out")
 		}
 		cli.Note(cmd, "leaving out x264 High, because there is no FFmpeg with libx264 on PATH")
-		p.Schemes = slices.Delete(p.Schemes, i, i+1)
+		p.Schemes = slices.DeleteFunc(p.Schemes, compare.Scheme.IsReference)
+	}
+	if err := f.chooseCopiers(cmd); err != nil {
+		return err
 	}
 	if p.Base.BaseEncoder == wz.BaseAuto {
 		p.Base.BaseEncoder = bestEncoder(x264)
@@ -171,6 +188,38 @@ func (f *compareFlags) finishPlan(cmd *cobra.Command) error {
 	// Not an error: --losses none may override an experiment file that sets these.
 	if flag := firstGiven(cmd, "rate-under-loss", "design", "bursts", "only", "trials", "seed"); flag != "" && len(p.Losses)+len(p.Traces) == 0 {
 		cli.Warn(cmd, []string{flag + " does nothing with no --losses and no --trace"})
+	}
+	if cmd.Flags().Changed("side-offsets") && len(p.Copiers) == 0 {
+		cli.Warn(cmd, []string{"--side-offsets does nothing with no --side-info"})
+	}
+	return nil
+}
+
+// chooseCopiers leaves out the default codecs that FFmpeg lacks. One that was asked for must be there.
+func (f *compareFlags) chooseCopiers(cmd *cobra.Command) error {
+	p, given := &f.plan, cmd.Flags().Changed("side-info")
+	if !given && cmd.Flags().Changed("schemes") {
+		p.Copiers = nil
+		return nil
+	}
+	var found []compare.Copier
+	for _, c := range p.Copiers {
+		var err error
+		if c != compare.Builtin {
+			err = c.Check(cmd.Context())
+		}
+		switch {
+		case err == nil:
+			found = append(found, c)
+		case given:
+			return fmt.Errorf("cannot make side information with %s: %w, or choose builtin", c.Name, err)
+		default:
+			cli.Note(cmd, fmt.Sprintf("leaving out copies by %s, because there is no FFmpeg with it on PATH", c.Name))
+		}
+	}
+	if p.Copiers = found; found == nil && !given {
+		cli.Note(cmd, "the side information comes from the built-in H.264 encoder instead, at other QPs")
+		p.Copiers = []compare.Copier{compare.Builtin}
 	}
 	return nil
 }

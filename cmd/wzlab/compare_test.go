@@ -19,10 +19,11 @@ import (
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/cli/clitest"
 	"github.com/wz-codec/wz/internal/container/layout"
+	"github.com/wz-codec/wz/internal/lab/trial"
 )
 
 // small is a comparison of a few milliseconds a job.
-const small = "compare clip.y4m --schemes paper+rs,fgs+rs,h264 --rates 1x,3x --losses 0,30% --trials 3 --packet-size 100 "
+const small = "compare clip.y4m --schemes paper+rs,fgs+rs,h264 --rates 1x,3x --losses 0,30% --trials 3 --packet-size 100 --side-info builtin --side-offsets 2 "
 
 func succeed(t *testing.T, args string) {
 	t.Helper()
@@ -160,6 +161,39 @@ func TestEveryProtectionIsRanked(t *testing.T) {
 	}
 }
 
+func TestSideInformationNeedsNoFFmpeg(t *testing.T) {
+	clitest.Folder(t, nil)
+	clitest.Case{Args: "compare clip.y4m -o out --rates none --losses none --side-offsets 2,-2", Prints: "comes from the built-in H.264 encoder"}.Run(t, newCommand())
+	rows := results(t, "out")
+	if len(rows) != 6 || rows[0]["side_info"] != "own base layer" || rows[4]["scheme"] != "ldpc" || rows[5]["scheme"] != "fgs" {
+		t.Fatalf("the rows are %v", rows)
+	}
+	value := func(row int, column string) float64 {
+		v, _ := strconv.ParseFloat(rows[row][column], 64)
+		return v
+	}
+	own, worse, better := value(0, "side_psnr_y"), value(2, "side_psnr_y"), value(4, "side_psnr_y")
+	if worse > own-1 || better < own+1 {
+		t.Errorf("copies aimed 2 dB from %.2f have %.2f and %.2f", own, worse, better)
+	}
+	if value(4, "psnr_y") < better+1 || value(3, "psnr_y") > value(1, "psnr_y")-1 {
+		t.Errorf("wz should add to a better copy, and FGS lose over a worse one: %v", rows)
+	}
+}
+
+func TestX264HighIsSentThroughLoss(t *testing.T) {
+	if !trial.HasX264(t.Context()) {
+		t.Skip("there is no FFmpeg with x264")
+	}
+	path := os.Getenv("PATH")
+	clitest.Folder(t, nil)
+	t.Setenv("PATH", path)
+	succeed(t, "compare clip.y4m -o out --schemes x264+rs --rates none --rate-under-loss 100 --losses 20% --trials 1 --packet-size 100 --base-encoder builtin")
+	if row := results(t, "out")[0]; row["scheme"] != "x264+rs" || row["packets_arrived"] == row["packets_sent"] || row["encode_with"] != "" {
+		t.Errorf("the row is %v", row)
+	}
+}
+
 func TestClipNamesStayText(t *testing.T) {
 	const name = `=1+1,"<img src=x>.y4m`
 	clitest.Folder(t, nil)
@@ -200,8 +234,13 @@ func TestLabMessages(t *testing.T) {
 		{Args: compare + "--schemes fgs+magic", Status: 2, Prints: `unknown protection "magic"`},
 		{Args: compare + "--schemes fgs+repair", Status: 2, Prints: "only a Wyner-Ziv code"},
 		{Args: compare + "--schemes x264", Status: 1, Prints: "needs FFmpeg"},
+		{Args: compare + "--schemes fgs,x264+rs", Status: 1, Prints: "needs FFmpeg"},
+		{Args: compare + "--side-info mpeg2", Status: 2, Prints: `unknown codec "mpeg2"`},
+		{Args: compare + "--side-info vp9", Status: 1, Prints: "cannot make side information with VP9"},
+		{Args: compare + "--side-offsets NaN", Status: 2, Prints: "not an offset"},
+		{Args: compare + "--side-offsets none", Status: 2, Prints: "at least one offset"},
 		{Args: compare + "--rates 0.5x", Status: 2, Prints: "not a rate"},
-		{Args: compare + "--rates none --losses none", Status: 2, Prints: "nothing to compare"},
+		{Args: compare + "--rates none --losses none --side-info none", Status: 2, Prints: "nothing to compare"},
 		{Args: compare + "--losses 5", Status: 2, Prints: "0.05 or as 5%"},
 		{Args: compare + "--trials 0", Status: 2, Prints: "more than 0"},
 		{Args: compare + "--shard 0/4", Status: 2, Prints: "I from 1 to N"},

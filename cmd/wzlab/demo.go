@@ -19,7 +19,6 @@ import (
 	"github.com/wz-codec/wz/internal/lab/report"
 	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/internal/lab/trial"
-	"github.com/wz-codec/wz/yuv"
 )
 
 const demoLayers = 4
@@ -32,7 +31,8 @@ func newDemoCommand() *cobra.Command {
 		Short: "Encode a short clip, decode it layer by layer and under loss, and write a report",
 		Long: `Encode and decode the first 20 frames of a clip, and show their quality layer by
 layer beside FGS at the same rate. Then lose 5% of the base layer's slices, and
-write a report. With no clip, render a scene.`,
+write a report that also has x264 High with Reed-Solomon, where FFmpeg has x264.
+With no clip, render a scene.`,
 		Example: "  wzlab demo\n  wzlab demo clip.y4m -o results",
 		Args:    cobra.MaximumNArgs(1),
 		RunE:    cli.Action(func(cmd *cobra.Command, args []string) error { return runDemo(cmd, args, dir, flags) }),
@@ -45,8 +45,12 @@ write a report. With no clip, render a scene.`,
 // demoPlan is a comparison small enough for a minute.
 func demoPlan(encoder wz.BaseEncoder) compare.Plan {
 	times := func(n float64) compare.Rate { return compare.Rate{Value: n, Multiple: true} }
+	oneLayer := "h264"
+	if encoder == wz.BaseX264 {
+		oneLayer = compare.Reference
+	}
 	return compare.Plan{
-		Schemes: []compare.Scheme{{Coder: "ldpc", Repair: true}, {Coder: "fgs"}, {Coder: "h264"}, {Coder: "h264", Protect: wz.ProtectRS}},
+		Schemes: []compare.Scheme{{Coder: "ldpc", Repair: true}, {Coder: "fgs"}, {Coder: "h264"}, {Coder: oneLayer, Protect: wz.ProtectRS}},
 		Rates:   []compare.Rate{times(1), times(2), times(3)}, At: times(3),
 		Low: 0.05, High: 0.05, Losses: []float64{0, 0.05}, Bursts: []float64{0}, Only: "base", Trials: 5, Seed: 1,
 		Base: wz.Options{BaseQP: 32, BaseEncoder: encoder, GOF: gofFrames, PacketSize: 200},
@@ -115,8 +119,8 @@ func runDemo(cmd *cobra.Command, args []string, dir string, flags clipFlags) err
 
 func fillDemoFiles(ctx context.Context, bench *trial.Bench, coded trial.Source) ([]report.File, error) {
 	whole, errWhole := coded(ctx)
-	base, errBase := played(ctx, bench, coded.Layers(0))
-	decoded, errDecoded := played(ctx, bench, coded)
+	base, errBase := bench.Played(ctx, coded.Layers(0))
+	decoded, errDecoded := bench.Played(ctx, coded)
 	if err := cmp.Or(errWhole, errBase, errDecoded); err != nil {
 		return nil, err
 	}
@@ -131,13 +135,4 @@ func fillDemoFiles(ctx context.Context, bench *trial.Bench, coded trial.Source) 
 		files[1+i].Data = y4m.Bytes()
 	}
 	return files, nil
-}
-
-func played(ctx context.Context, bench *trial.Bench, source trial.Source) (scene.Clip, error) {
-	video := scene.Clip{Header: bench.Header}
-	s, err := source(ctx)
-	if err == nil {
-		_, err = bench.Play(ctx, s, func(_ int, f *yuv.Frame) { video.Frames = append(video.Frames, f) })
-	}
-	return video, err
 }

@@ -75,6 +75,25 @@ func TestVerdictFollowsTheFigures(t *testing.T) {
 	}
 }
 
+func TestVerdictNamesX264HighOrItsAbsence(t *testing.T) {
+	for baseline, want := range map[Scheme][2]string{
+		{Coder: "h264", Protect: "rs"}: {
+			"wz loses to the strongest baseline, one-layer H.264: wz ldpc is 5.0 dB better than FGS and 1.0 dB worse than one-layer H.264; x264 High was not run.",
+			"the best baseline, one-layer H.264+rs, 36.0 dB; x264 High was not run.",
+		},
+		{Coder: Reference, Protect: "rs"}: {
+			"wz loses to the strongest baseline, x264 High: wz ldpc is 5.0 dB better than FGS and 1.0 dB worse than x264 High.",
+			"wz loses: wz ldpc gives 35.0 dB, and the best baseline, x264 High+rs, 36.0 dB.",
+		},
+	} {
+		s := madeUp([]Scheme{{Coder: "ldpc"}, {Coder: "fgs"}, baseline}, []float64{35, 35}, []float64{30, 30}, []float64{36, 36})
+		s.Rates, s.clips[0].clean = []Rate{{Value: 100}}, [][]*entry{{measured(100, 35)}, {measured(100, 30)}, {measured(100, 36)}}
+		if got := s.verdict(); !strings.HasSuffix(got[0], want[0]) || !strings.HasSuffix(got[1], want[1]) {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
 func TestVerdictSaysWhenRatesAreNotEqual(t *testing.T) {
 	for kbps, want := range map[int64]string{
 		95: "",

@@ -1,5 +1,5 @@
 // Package compare sets wz beside its baselines at equal total rates, over a sweep
-// of rates and of losses.
+// of rates, of losses and of side information.
 package compare
 
 import (
@@ -29,6 +29,10 @@ type Plan struct {
 	Traces    []Trace
 	Trials    int
 	Seed      uint64
+
+	// A default stream is decoded over a copy by each of Copiers at each of Offsets, in dB from its base layer.
+	Copiers []Copier
+	Offsets []float64
 
 	Base wz.Options // BaseQP, BaseEncoder, GOF and PacketSize, all set
 }
@@ -85,8 +89,10 @@ func (p Plan) Validate() error {
 	switch {
 	case len(p.Schemes) == 0:
 		return errors.New("give at least one scheme")
-	case len(p.Rates) == 0 && len(routes) == 0:
-		return errors.New("there is nothing to compare: give rates, or losses and a scheme other than x264")
+	case len(p.Rates) == 0 && len(routes) == 0 && len(p.Copiers) == 0:
+		return errors.New("there is nothing to compare: give rates, side information, or losses and a scheme other than plain x264")
+	case len(p.Copiers) > 0 && len(p.Offsets) == 0:
+		return errors.New("give at least one offset for the side information")
 	}
 	for _, s := range p.Schemes {
 		if _, err := wz.NewEncoder(s.options(p, 2, 1)); err != nil {
@@ -115,7 +121,7 @@ func (p Plan) coders() (list []Scheme) {
 
 // senders returns the schemes that have packets to lose.
 func (p Plan) senders() []Scheme {
-	return slices.DeleteFunc(slices.Clone(p.Schemes), func(s Scheme) bool { return s.Coder == Reference })
+	return slices.DeleteFunc(slices.Clone(p.Schemes), func(s Scheme) bool { return s == Scheme{Coder: Reference} })
 }
 
 // A route is a kind of channel, at one or more rates of loss.

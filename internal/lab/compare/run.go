@@ -11,6 +11,7 @@ import (
 	"github.com/wz-codec/wz/internal/lab/jobs"
 	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/internal/lab/trial"
+	"github.com/wz-codec/wz/yuv"
 )
 
 // A study is a plan, and all that it measures.
@@ -25,6 +26,7 @@ type clipStudy struct {
 	base  float64      // the base layer's rate
 	clean [][]*entry   // by coder and rate
 	lossy [][][]*entry // by route, point and sender
+	sided [][]*entry   // by side, and as in sideSchemes
 }
 
 // An entry is a scheme at one rate, on one channel.
@@ -33,6 +35,7 @@ type entry struct {
 	scheme  Scheme
 	target  float64 // kb/s
 	options wz.Options
+	side    string // names the copy that it is decoded over, if any
 }
 
 // Run carries out a valid plan. Its job keys hold all that their results depend
@@ -46,7 +49,7 @@ func Run(ctx context.Context, r *jobs.Runner, clips []scene.Clip, p Plan) (*find
 			return nil, fmt.Errorf("%s: %w", clip.Name, err)
 		}
 		s.clips = append(s.clips, c)
-		for _, e := range slices.Concat(append(slices.Concat(c.lossy...), c.clean...)...) {
+		for _, e := range slices.Concat(slices.Concat(slices.Concat(c.lossy...), c.clean, c.sided)...) {
 			cases = append(cases, &e.Case)
 		}
 	}
@@ -60,8 +63,15 @@ func Run(ctx context.Context, r *jobs.Runner, clips []scene.Clip, p Plan) (*find
 	for i := range s.routes {
 		page.Sections = append(page.Sections, s.lossSection(i))
 	}
+	if len(p.Copiers) > 0 {
+		page.Sections = append(page.Sections, s.sideSection())
+	}
 	stills, err := s.stillSections(ctx, r)
-	page.Sections = slices.Concat(page.Sections, stills, []finding.Section{s.frameSection(), s.methodSection()})
+	page.Sections = append(page.Sections, stills...)
+	if frames := s.frameSection(); frames.Charts != nil {
+		page.Sections = append(page.Sections, frames)
+	}
+	page.Sections = append(page.Sections, s.methodSection())
 	return page, err
 }
 
@@ -75,8 +85,11 @@ func (s *study) prepare(ctx context.Context, b *trial.Bench) (c clipStudy, err e
 		e := &entry{scheme: scheme, target: rate.kbps(c.base)}
 		e.options = scheme.options(s.Plan, e.target, c.base)
 		e.Case = trial.Case{Bench: b, Name: fmt.Sprintf("%+v", e.options), Source: b.Encode(e.options), Cost: scheme.cost()}
-		if scheme.Coder == Reference {
+		if scheme.IsReference() {
 			e.Name, e.Source = Reference+e.Name, b.High(e.options.BaseRate, s.Base.GOF)
+			if scheme.Protect != "" {
+				e.Source = b.ProtectedHigh(e.options)
+			}
 		}
 		bare := e.options.Code == wz.CodeNone && e.options.BaseRate == 0 // a layered scheme with no layers
 		if e.options.Rate < 0 || bare && (scheme.Repair || scheme.Protect != "") {
@@ -100,6 +113,14 @@ func (s *study) prepare(ctx context.Context, b *trial.Bench) (c clipStudy, err e
 			}
 		}
 		c.lossy = append(c.lossy, sweep)
+	}
+	for _, d := range s.sides() {
+		c.sided = append(c.sided, finding.Each(sideSchemes, func(scheme Scheme) *entry {
+			e := newEntry(scheme, sideRate)
+			e.side, e.Via = d.String(), d.String()
+			e.Source = e.Source.Over(func(ctx context.Context) ([]*yuv.Frame, error) { return d.frames(ctx, b, s.Base) })
+			return e
+		}))
 	}
 	return c, err
 }
@@ -152,17 +173,22 @@ func (s *study) ofClips() string {
 func (s *study) data() finding.Table {
 	t := finding.Table{Columns: []string{
 		"clip", "scheme", "target_kbps", "channel", "loss", "trial", "bytes", "kbps", "packets_sent", "packets_arrived",
-		"psnr_y", "psnr_u", "psnr_v", "ssim", "planes", "failed_planes", "encode_with", "send_with",
+		"psnr_y", "psnr_u", "psnr_v", "ssim", "planes", "failed_planes", "encode_with", "send_with", "side_info", "side_psnr_y",
 	}}
 	count := func(n int) finding.Cell { return finding.Number(float64(n), 0) }
 	add := func(e *entry, route string, at point) {
 		for i, o := range e.Outcomes {
+			var sidePSNR finding.Cell
+			if e.side != "" {
+				sidePSNR = finding.Number(o.SidePSNR, 2)
+			}
 			t.Rows = append(t.Rows, []finding.Cell{
 				finding.Text(e.Bench.Name), finding.Text(e.scheme.String()), finding.Number(e.target, 1),
 				finding.Text(route), finding.Number(at.loss, 3), count(i),
 				count(int(o.Bytes)), finding.Number(e.Kbps(), 1), count(o.Sent), count(o.Arrived),
 				finding.Number(o.PSNR[0], 2), finding.Number(o.PSNR[1], 2), finding.Number(o.PSNR[2], 2), finding.Number(o.SSIM, 4),
 				count(o.Planes), count(o.FailedPlanes), finding.Text(e.encodeFlags()), finding.Text(s.channelFlags(at, i)),
+				finding.Text(e.side), sidePSNR,
 			})
 		}
 	}
@@ -177,13 +203,16 @@ func (s *study) data() finding.Table {
 				}
 			}
 		}
+		for _, e := range slices.Concat(c.sided...) {
+			add(e, "other side information", point{})
+		}
 	}
 	return t
 }
 
 // encodeFlags returns the wzenc command, but for its input and output.
 func (e *entry) encodeFlags() string {
-	if e.scheme.Coder == Reference {
+	if e.scheme.IsReference() {
 		return ""
 	}
 	o := e.options

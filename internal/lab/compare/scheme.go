@@ -22,20 +22,21 @@ type coder struct {
 }
 
 var coders = map[string]coder{
-	"ldpc":     {wz.CodeLDPC, wz.PresetDefault, 1, "wz with LDPC syndromes, its default"},
+	"ldpc":     {wz.CodeLDPC, wz.PresetDefault, 1, "wz with LDPC syndromes, its default; it has a margin for damaged side information, unless it is protected"},
 	"raptor":   {wz.CodeRaptor, wz.PresetDefault, 1.5, "wz with a rateless code, whose layers protect themselves"},
 	"realtime": {wz.CodeLDPC, wz.PresetRealtime, 0.6, "wz, decoded frame by frame"},
-	"paper":    {wz.CodeLDPC, wz.PresetPaper, 0.4, "wz as Xu's dissertation configures it"},
+	"paper":    {wz.CodeLDPC, wz.PresetPaper, 0.4, "wz as Xu's dissertation configures it, with no margin"},
 	"fgs":      {wz.CodeFGS, wz.PresetDefault, 0.3, "baseline: the same base layer, and bit planes of the difference from it"},
 	"h264":     {wz.CodeNone, wz.PresetDefault, 0.2, "baseline: one layer of H.264 Constrained Baseline at the whole rate; it cannot be cut down"},
-	Reference:  {wz.CodeNone, wz.PresetDefault, 0.5, "outside reference: x264 High, preset slow, tuned for PSNR, with no container; not tried under loss"},
+	Reference: {wz.CodeNone, wz.PresetDefault, 0.5, "baseline: x264 High, preset slow, tuned for PSNR. With no + it has no container, and is not tried under loss. " +
+		"With one it has the same packets as the others, and FFmpeg conceals what is lost"},
 }
 
 // A Scheme is a coder, and what it does about loss.
 type Scheme struct {
 	Coder   string
 	Protect wz.Protection // empty for none at all
-	Repair  bool          // the layers repair lost base slices
+	Repair  bool          // the layers are sized for the design's loss of base slices
 }
 
 // ParseSchemes reads a coder's name, and then "+repair", "+" and a protection, or
@@ -48,8 +49,6 @@ func ParseSchemes(text string) ([]Scheme, error) {
 	}
 	for _, part := range parts[1:] {
 		switch {
-		case s.Coder == Reference:
-			return nil, fmt.Errorf("%s has no packets to protect; use h264+%s", Reference, part)
 		case part == "repair":
 			s.Repair = true
 		case part == "" || s.Protect != "":
@@ -82,14 +81,14 @@ func (s Scheme) String() string {
 
 // label names the scheme for a reader who has not seen the flags.
 func (s Scheme) label() string {
-	switch {
-	case s.wynerZiv():
+	if s.wynerZiv() {
 		return "wz " + s.String()
-	case s.Coder == Reference:
-		return "x264 High"
 	}
-	return strings.NewReplacer("fgs", "FGS", "h264", "one-layer H.264").Replace(s.String())
+	return strings.NewReplacer("fgs", "FGS", "h264", "one-layer H.264", Reference, "x264 High").Replace(s.String())
 }
+
+// IsReference reports whether the scheme needs FFmpeg's x264.
+func (s Scheme) IsReference() bool { return s.Coder == Reference }
 
 func (s Scheme) wynerZiv() bool {
 	code := coders[s.Coder].code

@@ -35,6 +35,9 @@ func (s *study) verdict() (sentences []string) {
 	if len(s.routes) > 0 {
 		sentences = append(sentences, s.unequal("under loss", s.senders(), func(c clipStudy, i int) *entry { return c.lossy[0][0][i] })...)
 	}
+	if len(s.Copiers) > 0 {
+		sentences = append(sentences, s.sideVerdict())
+	}
 	if len(s.routes) > 0 && s.Trials < enoughTrials {
 		sentences = append(sentences, fmt.Sprintf("Loss figures need %d trials or more to catch rare failures, and these have %d.", enoughTrials, s.Trials))
 	}
@@ -55,7 +58,7 @@ func (s *study) unequal(where string, schemes []Scheme, entryOf func(c clipStudy
 		where, s.ofClips(), schemes[most].label(), kbps[most], schemes[least].label(), kbps[least])}
 }
 
-// rateVerdict sets the first Wyner-Ziv coder, or else the first, beside each that is not one.
+// rateVerdict sets the first Wyner-Ziv coder, or else the first, beside each that is not one, and names the strongest of those.
 func (s *study) rateVerdict() string {
 	if len(s.Rates) == 0 {
 		return ""
@@ -63,11 +66,16 @@ func (s *study) rateVerdict() string {
 	coders := s.coders()
 	ours := max(slices.IndexFunc(coders, Scheme.wynerZiv), 0)
 	var parts []string
+	strongest, least := 0, math.Inf(1)
 	for i, other := range coders {
 		if i == ours || other.wynerZiv() && slices.ContainsFunc(coders, func(c Scheme) bool { return !c.wynerZiv() }) {
 			continue
 		}
-		switch lead := s.mean(func(c clipStudy) float64 { return c.lead(ours, i) }); {
+		lead := s.mean(func(c clipStudy) float64 { return c.lead(ours, i) })
+		if lead < least {
+			strongest, least = i, lead
+		}
+		switch {
 		case lead >= level:
 			parts = append(parts, fmt.Sprintf("%.1f dB better than %v", lead, other.label()))
 		case lead <= -level:
@@ -82,7 +90,25 @@ func (s *study) rateVerdict() string {
 	if n := len(parts) - 1; n > 0 {
 		parts = []string{strings.Join(parts[:n], ", "), parts[n]}
 	}
-	return fmt.Sprintf("With no loss and at equal rates%s, %s is %s.", s.ofClips(), coders[ours].label(), strings.Join(parts, " and "))
+	outcome := ""
+	if coders[ours].wynerZiv() && !coders[strongest].wynerZiv() {
+		outcome = "wz is level with"
+		if least >= level {
+			outcome = "wz wins against"
+		} else if least <= -level {
+			outcome = "wz loses to"
+		}
+		outcome += fmt.Sprintf(" the strongest baseline, %s: ", coders[strongest].label())
+	}
+	return fmt.Sprintf("With no loss and at equal rates%s, %s%s is %s%s.", s.ofClips(), outcome, coders[ours].label(), strings.Join(parts, " and "), caveat(coders))
+}
+
+// caveat ends a verdict on schemes that lack the one that a user would pick instead of wz.
+func caveat(schemes []Scheme) string {
+	if slices.ContainsFunc(schemes, Scheme.IsReference) {
+		return ""
+	}
+	return "; x264 High was not run"
 }
 
 // lossVerdict sets the best Wyner-Ziv scheme beside the best baseline.
@@ -95,7 +121,7 @@ func (s *study) lossVerdict(route, point int) string {
 	best := order[0]
 	rival := slices.IndexFunc(order, func(i int) bool { return senders[i].wynerZiv() != senders[best].wynerZiv() })
 	if rival < 0 {
-		return fmt.Sprintf("%s, %s, and no other scheme here does better.", where, describe(best))
+		return fmt.Sprintf("%s, %s, and no other scheme here does better%s.", where, describe(best), caveat(senders))
 	}
 	ours, theirs, outcome := best, order[rival], "wz wins"
 	if !senders[best].wynerZiv() {
@@ -108,7 +134,7 @@ func (s *study) lossVerdict(route, point int) string {
 	} else if math.Abs(lead.Mean) < max(lead.Margin, level) {
 		outcome = "it is too close to call"
 	}
-	return fmt.Sprintf("%s, %s: %s, and the best baseline, %s.", where, outcome, describe(ours), strings.Replace(describe(theirs), " gives", ",", 1))
+	return fmt.Sprintf("%s, %s: %s, and the best baseline, %s%s.", where, outcome, describe(ours), strings.Replace(describe(theirs), " gives", ",", 1), caveat(senders))
 }
 
 func (s *study) nameSection() finding.Section {
@@ -126,7 +152,7 @@ func (s *study) nameSection() finding.Section {
 			name("with +"+string(scheme.Protect), fmt.Sprintf("packets protected by wzenc --protect %s, for %s loss", scheme.Protect, s.design()))
 		}
 		if scheme.Repair {
-			name("with +repair", fmt.Sprintf("the layers repair the loss of %s of base slices (wzenc --base-loss)", finding.Percent(s.High)))
+			name("with +repair", fmt.Sprintf("the layers are sized for the loss of %s of base slices (wzenc --base-loss)", finding.Percent(s.High)))
 		}
 	}
 	return finding.Section{Title: "What is compared", Tables: []finding.Table{names}}
@@ -139,7 +165,7 @@ func (s *study) methodSection() finding.Section {
 			finding.Text(c.Header.Rate.String()), finding.Number(c.base, 1))
 	}
 	return finding.Section{Title: "Method", Tables: []finding.Table{clips}, Text: []string{
-		fmt.Sprintf("H.264 comes from the %s encoder, at QP %d in a base layer. Packets have at most %d bytes.", s.Base.BaseEncoder, s.Base.BaseQP, s.Base.PacketSize),
+		fmt.Sprintf("Constrained Baseline H.264 comes from the %s encoder, at QP %d in a base layer. Packets have at most %d bytes.", s.Base.BaseEncoder, s.Base.BaseQP, s.Base.PacketSize),
 		"A rate is the size of the whole file. Encoders do not hit a rate exactly, so tables give the real one. " +
 			"PSNR is of luma, from the mean squared error over all frames. A frame that cannot be played counts as grey.",
 	}}

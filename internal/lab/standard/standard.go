@@ -147,6 +147,14 @@ func page(rows []row, tables ...finding.Table) *finding.Page {
 		if r.h264 != nil {
 			verdict += fmt.Sprintf(", and %+.2f against one layer of H.264", r.best.ours.Lead(r.h264).Mean)
 		}
+		switch {
+		case r.high == nil:
+			verdict += "; x264 High was not run"
+		case r.best.ours.Lead(r.high).Mean < 0:
+			verdict += fmt.Sprintf("; it loses to x264 High by %.2f", r.high.Lead(r.best.ours).Mean)
+		default:
+			verdict += fmt.Sprintf("; it leads x264 High by %.2f", r.best.ours.Lead(r.high).Mean)
+		}
 		p.Verdict = append(p.Verdict, verdict+".")
 	}
 	return p

@@ -47,8 +47,19 @@ func Digest(c scene.Clip) string {
 // A Stream is an encoded clip.
 type Stream struct {
 	Data []byte
-	High bool // it is bare H.264 High, and so has no packets to lose
+	Form Form
+	Side []*yuv.Frame // if not nil, what it is decoded over in place of its base layer
 }
+
+// A Form is what a stream's bytes hold.
+type Form int
+
+// The forms.
+const (
+	WZ         Form = iota
+	BareHigh        // H.264 High with no container, and so with no packets to lose
+	PacketHigh      // H.264 High in the packets of a base layer
+)
 
 // A Source gives a stream when a job first needs it.
 type Source func(context.Context) (Stream, error)
@@ -106,7 +117,7 @@ func (s Source) Rewrite(filter func(io.Writer, *container.Reader) error) Source 
 		}
 		var out bytes.Buffer
 		err = filter(&out, container.NewReader(bytes.NewReader(whole.Data)))
-		return Stream{Data: out.Bytes()}, err
+		return Stream{out.Bytes(), whole.Form, whole.Side}, err
 	}
 }
 
@@ -124,6 +135,27 @@ func (s Source) Edit(edit func(*container.GOF)) Source {
 // Layers returns s cut down to so many enhancement layers.
 func (s Source) Layers(n int) Source {
 	return s.Rewrite(func(w io.Writer, r *container.Reader) error { return extract.Layers(w, r, n) })
+}
+
+// Over returns s, to be decoded over other side information.
+func (s Source) Over(side func(context.Context) ([]*yuv.Frame, error)) Source {
+	return func(ctx context.Context) (Stream, error) {
+		stream, err := s(ctx)
+		if err == nil {
+			stream.Side, err = side(ctx)
+		}
+		return stream, err
+	}
+}
+
+// Played returns the video that a stream decodes to.
+func (b *Bench) Played(ctx context.Context, source Source) (scene.Clip, error) {
+	video := scene.Clip{Header: b.Header}
+	s, err := source(ctx)
+	if err == nil {
+		_, err = b.Play(ctx, s, func(_ int, f *yuv.Frame) { video.Frames = append(video.Frames, f) })
+	}
+	return video, err
 }
 
 // Play decodes a stream, and calls show with each of the clip's frames in turn.
@@ -144,7 +176,7 @@ func (b *Bench) Play(ctx context.Context, s Stream, show func(i int, f *yuv.Fram
 		}
 	}
 	defer greyUntil(len(b.Frames))
-	if s.High {
+	if s.Form != WZ {
 		return &wz.Report{}, b.playHigh(ctx, s, emit)
 	}
 	d, err := wz.NewDecoder(bytes.NewReader(s.Data))
@@ -152,6 +184,9 @@ func (b *Bench) Play(ctx context.Context, s Stream, show func(i int, f *yuv.Fram
 		return &wz.Report{}, unlessDamage(err)
 	}
 	o, start := wz.DecodeOptions{Threads: 1}, d.Start()
+	if s.Side != nil {
+		o.SideInfo = yuv.NewSource(b.Header, s.Side)
+	}
 	if d.Stereo() {
 		o.Right, start = emit, 2*start
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
+	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -49,6 +50,7 @@ type Quality struct {
 	PSNR                 [3]float64 // of Y, U and V; NaN for those that the clip lacks
 	SSIM                 float64
 	FramePSNR, FrameSSIM []float64 // of luma
+	SidePSNR             float64   // of the luma of Stream.Side, if there is one
 
 	Planes, FailedPlanes    int
 	SyndromeBits, IdealBits int64
@@ -93,7 +95,7 @@ func Run(ctx context.Context, r *jobs.Runner, cases []*Case) error {
 
 // Send returns what arrives in trial i, and what was sent.
 func (c *Case) Send(ctx context.Context, i int) (arrived, sent Stream, tally channel.Tally, err error) {
-	if sent, err = c.Source(ctx); err != nil || sent.High {
+	if sent, err = c.Source(ctx); err != nil || sent.Form == BareHigh {
 		return sent, sent, tally, err
 	}
 	link := channel.Chain()
@@ -102,7 +104,7 @@ func (c *Case) Send(ctx context.Context, i int) (arrived, sent Stream, tally cha
 	}
 	var out bytes.Buffer
 	tally, err = link.Copy(&out, bytes.NewReader(sent.Data))
-	return Stream{Data: out.Bytes()}, sent, tally, err
+	return Stream{out.Bytes(), sent.Form, sent.Side}, sent, tally, err
 }
 
 func (c *Case) transmit(ctx context.Context, i int) (Outcome, error) {
@@ -110,7 +112,8 @@ func (c *Case) transmit(ctx context.Context, i int) (Outcome, error) {
 	if err != nil {
 		return Outcome{}, fmt.Errorf("%s: %w", c.Bench.Name, err)
 	}
-	key := fmt.Sprintf("play %s %x %s", c.Bench.ID, sha256.Sum256(sent.Data), content(arrived))
+	side := Digest(scene.Clip{Header: c.Bench.Header, Frames: sent.Side})
+	key := fmt.Sprintf("play %s %x %s %s", c.Bench.ID, sha256.Sum256(sent.Data), content(arrived), side)
 	q, err := jobs.Once(ctx, c.Bench.jobs, key, func(ctx context.Context) (Quality, error) { return c.Bench.measure(ctx, arrived) })
 	return Outcome{sent.Size(), tally.Sent, tally.Arrived, q}, err
 }
@@ -127,6 +130,13 @@ func (b *Bench) measure(ctx context.Context, s Stream) (q Quality, err error) {
 	})
 	for i := range q.PSNR {
 		q.PSNR[i] = min(all.Plane(i), Lossless)
+	}
+	var side yuv.PSNR
+	for i, f := range s.Side {
+		side.Add(b.Frames[i], f)
+	}
+	if s.Side != nil {
+		q.SidePSNR = min(side.Plane(0), Lossless)
 	}
 	q.Planes, q.FailedPlanes = report.Planes, report.FailedPlanes
 	q.SyndromeBits, q.IdealBits = report.SyndromeBits, report.IdealBits
