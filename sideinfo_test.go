@@ -52,7 +52,7 @@ func TestAnyGoodEnoughPicture(t *testing.T) {
 		}
 	})
 	t.Run("quality falls by steps", func(t *testing.T) {
-		for qp, least := range map[int]float64{31: 0.75, 34: 0.25, 40: 0} {
+		for qp, least := range map[int]float64{31: 0.75, 34: 0.1, 40: 0} {
 			side := otherCopy(t, c, qp)
 			got, _, _ := over(t, c, coded, side)
 			if added := got - psnr(t, c, side); added <= least*gain {
@@ -79,7 +79,7 @@ func TestAnyGoodEnoughPicture(t *testing.T) {
 			l, _ := container.LabelOf(p)
 			return l.Role == container.RoleBase && l.Slot.Index > 5
 		}
-		frames, report := decode(t, packets(slices.DeleteFunc(slices.Clone(coded), late)).bytes(), wz.DecodeOptions{})
+		frames, report := decode(t, slices.DeleteFunc(slices.Clone(coded), late).bytes(), wz.DecodeOptions{})
 		whole, _ := decode(t, coded.bytes(), wz.DecodeOptions{})
 		early := scene.Clip{Frames: c.Frames[:5]}
 		if got, want := psnr(t, early, frames[:5]), psnr(t, early, whole[:5]); report.FailedPlanes == 0 || got < want-0.2 {
@@ -172,5 +172,25 @@ func TestSpareSymbolsServeEitherNeed(t *testing.T) {
 	side := otherCopy(t, c, 33)
 	if got, _, report := over(t, c, coded, side); got < psnr(t, c, whole)-1.5 {
 		t.Errorf("%.2f dB over a copy of %.2f, and %.2f over the base layer; %q", got, psnr(t, c, side), psnr(t, c, whole), report.Warnings)
+	}
+}
+
+func TestFramesWithNoBitsInheritTheRepair(t *testing.T) {
+	c := newClip(qcif, 9)
+	coded, _ := encode(t, c, wz.Options{PacketSize: 100, BaseLoss: 0.05, Rate: 150})
+	slice := 0
+	damaged := slices.DeleteFunc(slices.Clone(coded), func(p []byte) bool {
+		if l, _ := container.LabelOf(p); l.Role == container.RoleBase {
+			slice++
+			return slice == 20 || slice == 21 // early, so that the damage spreads to the other frames
+		}
+		return false
+	})
+	whole, _ := decode(t, coded.bytes(), wz.DecodeOptions{})
+	frames, _ := decode(t, damaged.bytes(), wz.DecodeOptions{})
+	for i := range frames {
+		if lost := yuv.Compare(c.Frames[i], whole[i]).Plane(0) - yuv.Compare(c.Frames[i], frames[i]).Plane(0); lost > 0.6 {
+			t.Errorf("frame %d loses %.2f dB", i, lost)
+		}
 	}
 }

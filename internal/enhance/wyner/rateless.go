@@ -124,7 +124,6 @@ func (r rateless) newSink(job *gof.Job, _ int) sink {
 	return s
 }
 
-
 // puncturedPercent is how many more symbols must arrive of a code that bears erasures than of one that has none.
 const puncturedPercent = 102
 

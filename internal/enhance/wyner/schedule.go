@@ -50,14 +50,14 @@ func (g *gofState) codedCoefficients(id componentID, layer int) (n int) {
 
 // joinLayer returns the components of a batch that take part in a layer, and notes that
 // they do. One with no bits there is still worth predicting if its references have
-// improved and other frames refer to it.
+// improved, and other frames refer to it or it has damage that they can mend.
 func (g *gofState) joinLayer(batch []int, layer int) (ids []componentID) {
 	for c := range g.layout.components {
 		for _, f := range batch {
 			id := componentID{f, c}
 			improved := func(r int) bool { return g.ahead(r, f) && g.component(componentID{r, c}).inLayer[layer] }
-			handsOn := !g.frames[f].leaf && slices.ContainsFunc(g.order.refs[f][:], improved)
-			if handsOn || g.codedCoefficients(id, layer) > 0 {
+			follows := (!g.frames[f].leaf || g.damaged(f)) && slices.ContainsFunc(g.order.refs[f][:], improved)
+			if follows || g.codedCoefficients(id, layer) > 0 {
 				g.component(id).inLayer[layer] = true
 				ids = append(ids, id)
 			}

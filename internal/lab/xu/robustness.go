@@ -22,8 +22,8 @@ func rivals(loss float64) []variant {
 	}
 }
 
-const repairText = "Without repair, syndromes are sized for the undamaged base layer, and fail on one that is much worse. " +
-	"With repair (wzenc --base-loss), they are sized for the damage, within the same rate."
+const repairText = "The paper preset has no margin: without repair, its syndromes are sized for the undamaged base layer, and fail on one that is much worse. " +
+	"With repair (wzenc --base-loss), either preset's are sized for the damage, within the same rate."
 
 // sweep returns the cases of each variant at each loss.
 func sweep(s lab.Setup, b *trial.Bench, variants []variant, losses []float64, source func(variant) trial.Source, link func(loss float64, seed uint64) channel.Channel) [][]*trial.Case {
