@@ -45,7 +45,7 @@ const leastIdeal = 60
 
 // lossDeviations is how much more than its share of lost slices a codeword is sized for, in standard
 // deviations of the whole GOF's. It is so many because a codeword depends on only a few of them.
-const lossDeviations = 6
+const lossDeviations = 8
 
 func (e *encoder) hasMargin() bool { return e.job.Margin > 0 || e.job.BaseLoss > 0 }
 

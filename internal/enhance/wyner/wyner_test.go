@@ -276,6 +276,7 @@ func TestBaseLossIsRepaired(t *testing.T) {
 	source := scene.Frames(yuv.Format{Width: 176, Height: 144, Chroma: yuv.C420, Depth: 8}, 6, 8)
 	layer, base := codeBase(t, source, 32, 100)
 	job := gof.Job{Source: source, Base: base, Layers: 3, Budget: 3 * layer.Size(), WireSize: wireSize, BaseLoss: 0.1}
+	job.BaseSlices = len(slices.Concat(layer.Frames...))
 	damaged, err := baselayer.DecodeDamaged(layer, source[0].Format, 0.08, 100)
 	if err != nil {
 		t.Fatal(err)
