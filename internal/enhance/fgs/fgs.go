@@ -34,21 +34,25 @@ func (c Coder) span(frames int) int {
 // Encode implements enhance.Coder.
 func (c Coder) Encode(ctx context.Context, job gof.Job) (*gof.Encoded, error) {
 	e := newEncoder(job, c.span(len(job.Source)))
-	messages, err := e.messages(ctx)
+	messages, share, err := e.messages(ctx)
 	if err != nil {
 		return nil, err
 	}
-	out := &gof.Encoded{Layers: make([]gof.Layer, job.Layers)}
+	out := &gof.Encoded{Layers: make([]gof.Layer, job.Layers), Frames: make([]*yuv.Frame, len(job.Base))}
 	for _, m := range messages {
-		for layer, unit := range slice(m, job.Layers) {
+		for layer, unit := range slice(m.bytes[:m.part(share)], job.Layers) {
 			out.Layers[layer] = append(out.Layers[layer], unit)
 		}
 	}
-	_, err = c.Decode(ctx, out.Received(gof.Unmapped(job.Base), nil), func(f *yuv.Frame) error {
-		out.Frames = append(out.Frames, f)
-		return nil
+	job.Pool.For(len(messages), func(i int) {
+		m, n := messages[i], messages[i].part(share)
+		w := m.walker
+		if w != nil && !w.journal.rewind(m.bytes, n) {
+			w = decodeMessage(ctx, m.bytes[:n], job.Base[0].Format, e.span)
+		}
+		job.Pool.For(e.span, func(t int) { out.Frames[i*e.span+t] = w.enhance(job.Base[i*e.span+t], t) })
 	})
-	return out, err
+	return out, ctx.Err()
 }
 
 // Decode implements enhance.Coder.
@@ -67,11 +71,7 @@ func (c Coder) Decode(ctx context.Context, in gof.Received, emit func(*yuv.Frame
 		if err := ctx.Err(); err != nil {
 			return gof.Stats{}, err
 		}
-		base := side.Frame
-		if w != nil {
-			base = addResidual(base, w.frames[t%span], w.step)
-		}
-		if err := emit(base); err != nil {
+		if err := emit(w.enhance(side.Frame, t%span)); err != nil {
 			return gof.Stats{}, err
 		}
 	}

@@ -2,6 +2,7 @@ package fgs
 
 import (
 	"bytes"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -120,4 +121,16 @@ func FuzzDecode(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestEncoderShowsWhatTheDecoderDoes(t *testing.T) {
+	for _, c := range []Coder{{}, {Framewise: true}} {
+		for budget := 0; budget < 12000; budget += 7 + budget/8 {
+			job := newJob(yuv.Format{Width: 62, Height: 47, Depth: 8}, budget)
+			out := encode(t, c, job)
+			if !reflect.DeepEqual(out.Frames, decode(t, c, job, func(layer, i int) []byte { return out.Layers[layer][i] })) {
+				t.Errorf("%+v, %d bytes: the frames differ", c, budget)
+			}
+		}
+	}
 }

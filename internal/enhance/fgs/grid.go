@@ -13,16 +13,25 @@ import (
 // the logarithm of magnitudes.
 type block struct {
 	significant uint16 // a bit for each band
-	coded       uint16 // the bands that have had their bit in this plane
+	negative    uint16 // the significant bands that are
+	current     uint16 // the significant bands whose bit in this plane is known
+	coded       uint16 // the bands whose significance in this plane is known
 
 	own, ring, wide uint16 // counts in this block, the 8 around it, and the 16 around those
 	other           uint16 // count at this place in the other components
-
-	beside, above, inner [dct.NumBands]uint8 // counts in this band to each side, up and down, and in the bands next to it
-
-	level [dct.NumBands]int16 // the sign and the bits so far
-	plane [dct.NumBands]uint8 // the last plane known of a significant coefficient
 }
+
+// sign returns 1 or -1 for a significant band, and 0 for any other.
+func (b *block) sign(band int) int32 {
+	return int32(b.significant>>(band&15)&1) - 2*int32(b.negative>>(band&15)&1)
+}
+
+// lanes holds a byte for each band, so that two additions serve a block.
+type lanes = [2]uint64
+
+func lane(l *lanes, band int) uint8 { return uint8(l[band>>3&1] >> (band & 7 * 8)) }
+
+func addToLane(l *lanes, band int, n uint64) { l[band>>3&1] += n << (band & 7 * 8) }
 
 // margin is the width of the ring of unused blocks that spares bounds checks.
 const margin = 2
@@ -31,8 +40,12 @@ const margin = 2
 type grid struct {
 	cols, rows, stride int
 	blocks             []block
+	ages               []lanes // the number of planes in which each coefficient has been significant
 	shiftX, shiftY     int     // subsampling
 	others             []*grid // the frame's later components
+
+	source []blockRow             // if encoding
+	levels [][dct.NumBands]uint16 // if decoding: the bits so far
 }
 
 func newGrids(f yuv.Format) []*grid {
@@ -42,6 +55,7 @@ func newGrids(f yuv.Format) []*grid {
 		g := &grid{cols: (w + 3) / 4, rows: (h + 3) / 4, others: grids[c+1:]}
 		g.stride = g.cols + 2*margin
 		g.blocks = make([]block, g.stride*(g.rows+2*margin))
+		g.ages = make([]lanes, len(g.blocks))
 		if c > 0 {
 			g.shiftX, g.shiftY = f.Chroma.Shift()
 		}
@@ -55,54 +69,67 @@ func (g *grid) index(x, y int) int { return (y+margin)*g.stride + x + margin }
 // quiet reports whether nothing in or next to the block is significant.
 func (b *block) quiet() bool { return b.own|b.ring == 0 }
 
-// count tells the neighbours of a coefficient that it is significant in one more
-// plane. With at most 15 planes, no counter can overflow.
-func (g *grid) count(x, y, band int) {
-	at := g.index(x, y)
+// count tells a block's neighbours that some of its bands are significant in one
+// more plane. With at most 15 planes, no counter can overflow.
+func (g *grid) count(x, y int, bands uint16) {
+	at, n := g.index(x, y), uint16(bits.OnesCount16(bands))
+	for band := range eachBit(bands) {
+		addToLane(&g.ages[at], band, 1)
+	}
 	for dy := -2; dy <= 2; dy++ {
 		row := g.blocks[at+dy*g.stride-2:][:5]
-		row[0].wide++
-		row[4].wide++
+		row[0].wide += n
+		row[4].wide += n
 		if abs(dy) == 2 {
-			row[1].wide++
-			row[2].wide++
-			row[3].wide++
+			row[1].wide += n
+			row[2].wide += n
+			row[3].wide += n
 			continue
 		}
-		row[1].ring++
-		row[3].ring++
+		row[1].ring += n
+		row[3].ring += n
 		if dy == 0 {
-			row[2].own++
-			row[0].beside[band]++
-			row[1].beside[band] += 3
-			row[3].beside[band] += 3
-			row[4].beside[band]++
+			row[2].own += n
 		} else {
-			row[2].ring++
-			row[1].above[band]++
-			row[2].above[band] += 3
-			row[3].above[band]++
+			row[2].ring += n
 		}
 	}
-	inner := &g.blocks[at].inner
-	for other, weight := range &bandWeight[band] {
-		inner[other] += weight
-	}
 	for _, o := range g.others {
-		o.blocks[o.index(x<<g.shiftX>>o.shiftX, y<<g.shiftY>>o.shiftY)].other++
+		o.blocks[o.index(x<<g.shiftX>>o.shiftX, y<<g.shiftY>>o.shiftY)].other += n
+	}
+}
+
+// describe sets the features of a block.
+func (g *grid) describe(f *features, at int) {
+	b := &g.blocks[at]
+	f.block[fConstant] = featureUnit
+	f.block[fOwn], f.block[fRing] = feature(b.own), feature(b.ring)
+	f.block[fWide], f.block[fOther] = feature(b.wide), feature(b.other)
+
+	up, row, down := g.ages[at-g.stride-1:][:3], g.ages[at-2:][:5], g.ages[at+g.stride-1:][:3]
+	beside, above, inner := &f.counts[0], &f.counts[1], &f.counts[2]
+	for i := range 2 {
+		beside[i] = row[0][i] + 3*(row[1][i]+row[3][i]) + row[4][i]
+		above[i] = up[0][i] + down[0][i] + 3*(up[1][i]+down[1][i]) + up[2][i] + down[2][i]
+	}
+	*inner = lanes{}
+	for band := range eachBit(b.significant) {
+		age := uint64(lane(&row[2], band))
+		inner[0] += age * bandWeight[band][0]
+		inner[1] += age * bandWeight[band][1]
 	}
 }
 
 // bandWeight says how much a band tells of each other one in its block: most of
 // its neighbours, and some of the rest of its row and column.
-var bandWeight = func() (w [dct.NumBands][dct.NumBands]uint8) {
+var bandWeight = func() (w [dct.NumBands]lanes) {
 	for a := range w {
 		for b := range w {
 			du, dv := abs(a%4-b%4), abs(a/4-b/4)
 			if du+dv == 1 {
-				w[a][b] = 2
+				addToLane(&w[a], b, 2)
 			} else if du*dv <= 1 && a != b {
-				w[a][b] = 1
+				addToLane(&w[a], b, 1)
 			}
 		}
 	}

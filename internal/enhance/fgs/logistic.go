@@ -7,8 +7,9 @@ import (
 
 // A logit is log2 of the odds that a bit is true, in units of 1/logitUnit.
 const (
-	logitUnit = 256
-	maxLogit  = 14 * logitUnit
+	logitShift = 8
+	logitUnit  = 1 << logitShift
+	maxLogit   = 14 * logitUnit
 )
 
 // squashed holds the probability of each logit from -maxLogit up.

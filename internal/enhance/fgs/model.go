@@ -17,23 +17,26 @@ const (
 	fRing
 	fWide
 	fOther
-	fBeside
-	fAbove
-	fInner
+	fBeside // this band in the blocks to each side
+	fAbove  // this band in the blocks up and down
+	fInner  // the bands next to it in this block
 	numFeatures
 )
 
-type features [numFeatures]int32
+// features are those of all the bands of one block.
+type features struct {
+	block  [fBeside]int32               // those that the bands share
+	counts [numFeatures - fBeside]lanes // the others, before their logarithm
+}
 
 // A model predicts the bits of luma, or of chroma.
 type model struct {
-	band   [dct.NumBands]features // weights of significance
-	drift  int32                  // a quick bias for the part of the picture being coded
-	seen   [dct.NumBands]uint32
-	wake   features                      // weights of a quiet block's having any significant band
-	signs  [dct.NumBands][numSigns]int32 // weights of signs
-	first  [dct.NumBands]arith.Context
-	refine [2][4]arith.Context
+	significance regression
+	drift        int32                                 // a quick bias for the part of the picture being coded
+	wake         struct{ constant, wide, other int32 } // weights of a quiet block's having any significant band
+	signs        [dct.NumBands][numSigns]int32         // weights of signs
+	first        [dct.NumBands]arith.Context
+	refine       [2][4]arith.Context
 }
 
 // Learning rates, as right shifts of the gradient.
@@ -49,12 +52,12 @@ const (
 // raise the odds, and each step up in frequency nearly halves them.
 func newModel() *model {
 	const twentieth = weightUnit / 20
-	m := &model{wake: features{fConstant: -100 * twentieth, fWide: 10 * twentieth, fOther: 5 * twentieth}}
-	for band := range m.band {
+	m := &model{}
+	m.wake.constant, m.wake.wide, m.wake.other = -100*twentieth, 10*twentieth, 5*twentieth
+	for band := range dct.NumBands {
 		frequency := int32(band/4 + band%4)
-		m.band[band] = features{fConstant: -104 - 18*frequency, fOwn: 7, fRing: 9, fWide: 5, fOther: 2, fBeside: 5, fAbove: 5, fInner: 6}
-		for i := range m.band[band] {
-			m.band[band][i] *= twentieth
+		for i, weight := range [...]int32{fConstant: -104 - 18*frequency, fOwn: 7, fRing: 9, fWide: 5, fOther: 2, fBeside: 5, fAbove: 5, fInner: 6} {
+			m.significance.weights[i][band] = weight * twentieth
 		}
 		for k := range int32(4) {
 			// A smooth residual has the same value on both sides of an edge.
@@ -65,39 +68,18 @@ func newModel() *model {
 	return m
 }
 
-func (f *features) setBlock(b *block) {
-	f[fConstant] = featureUnit
-	f[fOwn], f[fRing], f[fWide], f[fOther] = feature(b.own), feature(b.ring), feature(b.wide), feature(b.other)
+// bias returns the logit that a drift adds.
+func bias(drift int32) int32 { return drift * featureUnit >> weightShift }
+
+func (m *model) wakeLogit(wide, other int32) int32 {
+	w := &m.wake
+	return int32((featureUnit*int64(w.constant) + int64(wide)*int64(w.wide) + int64(other)*int64(w.other)) >> weightShift)
 }
 
-func (f *features) setBand(b *block, band int) {
-	f[fBeside], f[fAbove], f[fInner] = logCount[b.beside[band]], logCount[b.above[band]], logCount[b.inner[band]]
-}
-
-func (f *features) logit(w *features) int32 {
-	product := func(i int) int64 { return int64(f[i]) * int64(w[i]) }
-	return int32((product(0) + product(1) + product(2) + product(3) + product(4) + product(5) + product(6) + product(7)) >> weightShift)
-}
-
-func (m *model) significance(f *features, band int) int32 {
-	return f.logit(&m.band[band]) + m.drift*featureUnit>>weightShift
-}
-
-func (m *model) learnSignificance(f *features, band int, surprise int32) {
-	m.seen[band]++
-	age := uint(min(max(bits.Len32(m.seen[band])-10, 0)/2, 3)) // learning slows with experience
-	w := &m.band[band]
-	learn(&w[fConstant], surprise*featureUnit, slowBias+age)
-	for i := fOwn; i < numFeatures; i++ {
-		learn(&w[i], surprise*f[i], slowSlope+age)
-	}
-	learn(&m.drift, surprise*featureUnit, slowDrift)
-}
-
-func (m *model) learnWake(f *features, surprise int32) {
-	for _, i := range [...]int{fConstant, fWide, fOther} {
-		learn(&m.wake[i], surprise*f[i], slowWake)
-	}
+func (m *model) learnWake(wide, other, surprise int32) {
+	learn(&m.wake.constant, surprise*featureUnit, slowWake)
+	learn(&m.wake.wide, surprise*wide, slowWake)
+	learn(&m.wake.other, surprise*other, slowWake)
 }
 
 // numSigns is the number of signs that predict a sign. The residual runs on
@@ -105,36 +87,55 @@ func (m *model) learnWake(f *features, surprise int32) {
 // side, and in its column in the blocks above and below.
 const numSigns = 16
 
-// signContext lists those signs. Each pair of opposite neighbours shares its
-// weights: mirroring a block changes the signs of its odd frequencies.
-func signContext(g *grid, at, band int) (s [numSigns]int32) {
-	u, v := band%4, band/4
-	for k := range 4 {
-		mirrorX, mirrorY := int32(1-2*((k+u)&1)), int32(1-2*((k+v)&1))
-		across, down := 4*v+k, 4*k+u
-		s[k] = sign(g.blocks[at-1].level[across]) + mirrorX*sign(g.blocks[at+1].level[across])
-		s[4+k] = sign(g.blocks[at-g.stride].level[down]) + mirrorY*sign(g.blocks[at+g.stride].level[down])
-		s[8+k] = sign(g.blocks[at].level[across])
-		s[12+k] = sign(g.blocks[at].level[down])
-	}
-	return s
+// A signContext lists those signs. Most are zero.
+type signContext struct {
+	signs   [numSigns]int32
+	present uint16 // has a bit for each that may not be
 }
 
-func (m *model) positive(s *[numSigns]int32, band int) int32 {
+// gather fills an empty context. Each pair of opposite neighbours shares its
+// weights: mirroring a block changes the signs of its odd frequencies.
+func (s *signContext) gather(g *grid, at, band int) {
+	u, v := band&3, band>>2
+	own, left, right, up, down := &g.blocks[at], &g.blocks[at-1], &g.blocks[at+1], &g.blocks[at-g.stride], &g.blocks[at+g.stride]
+	row := func(mask uint16) uint16 { return mask >> (4 * v) & 15 }
+	column := func(mask uint16) uint16 {
+		mask = mask >> u & 0x1111
+		return (mask | mask>>3 | mask>>6 | mask>>9) & 15
+	}
+	mirror := func(frequency int) int32 { return int32(1 - 2*(frequency&1)) }
+	sideways, upright := row(left.significant|right.significant), column(up.significant|down.significant)
+	for k := range eachBit(sideways) {
+		s.signs[k] = left.sign(4*v+k) + mirror(k+u)*right.sign(4*v+k)
+	}
+	for k := range eachBit(upright) {
+		s.signs[4+k] = up.sign(4*k+u) + mirror(k+v)*down.sign(4*k+u)
+	}
+	for k := range eachBit(row(own.significant)) {
+		s.signs[8+k] = own.sign(4*v + k)
+	}
+	for k := range eachBit(column(own.significant)) {
+		s.signs[12+k] = own.sign(4*k + u)
+	}
+	s.present = sideways | upright<<4 | row(own.significant)<<8 | column(own.significant)<<12
+}
+
+func (m *model) positive(s *signContext, band int) int32 {
 	var sum int32
-	for i, weight := range &m.signs[band] {
-		sum += s[i] * weight
+	for i := range eachBit(s.present) {
+		sum += s.signs[i] * m.signs[band][i]
 	}
 	return sum >> (weightShift - 6)
 }
 
-func (m *model) learnSign(s *[numSigns]int32, band int, surprise int32) {
-	for i := range s {
-		learn(&m.signs[band][i], surprise*s[i]*featureUnit, slowSign)
+func (m *model) learnSign(s *signContext, band int, surprise int32) {
+	for i := range eachBit(s.present) {
+		learn(&m.signs[band][i], surprise*s.signs[i]*featureUnit, slowSign)
 	}
 }
 
-func (m *model) refinement(b *block, band, plane int) *arith.Context {
-	again := min(abs(int(b.level[band]))>>(plane+2), 1)
+// refinement returns the context of a coefficient that has been significant for age planes.
+func (m *model) refinement(b *block, age uint8) *arith.Context {
+	again := min(age-2, 1)
 	return &m.refine[again][min(bits.Len16((b.own+b.ring/4)/3), 3)]
 }

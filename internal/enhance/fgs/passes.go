@@ -3,6 +3,8 @@ package fgs
 import (
 	"context"
 	"math"
+	"math/bits"
+	"slices"
 
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/coding/arith"
@@ -19,38 +21,43 @@ type pass struct {
 	least  int32 // send the significance of those with at least this logit
 }
 
-const everything = math.MinInt32
+// everything is below any logit.
+const everything = math.MinInt32 / 2
 
 var passes = []pass{{least: -2 * logitUnit}, {least: -4 * logitUnit}, {refine: true}, {least: everything}}
 
 // A walker goes through the bits of one message. Encoder and decoder share it:
 // only one of enc and dec is set.
 type walker struct {
-	enc      *arith.Encoder
-	residual []residual // by frame, if encoding
-	dec      *arith.Decoder
+	enc     *arith.Encoder
+	journal journal // if encoding
+	dec     *arith.Decoder
 
 	step, plane int
-	threshold   int
+	zone        deadZone
 	frames      [][]*grid
 	models      [2]*model
 }
 
-func newWalker(format yuv.Format, frames int) *walker {
-	w := &walker{}
-	for range frames {
-		w.frames = append(w.frames, newGrids(format))
+// encodeMessage returns the whole message for some frames, and what it holds.
+func encodeMessage(ctx context.Context, frames []residual, format yuv.Format, step, planes int) ([]byte, *walker) {
+	w, blocks := &walker{enc: &arith.Encoder{}, step: step}, 0
+	for _, r := range frames {
+		grids := newGrids(format)
+		for c, g := range grids {
+			g.source = r[c]
+			blocks += len(g.blocks)
+		}
+		w.frames = append(w.frames, grids)
 	}
-	return w
-}
-
-// encode returns the whole message for a residual.
-func (w *walker) encode(ctx context.Context, r []residual, step, planes int) []byte {
-	w.enc, w.residual, w.step = &arith.Encoder{}, r, step
+	w.journal = make(journal, 0, blocks/journalShare)
 	w.enc.Bits(step, stepBits)
 	w.enc.Bits(planes, planeBits)
 	w.run(ctx, planes)
-	return w.enc.Finish()
+	for _, g := range slices.Concat(w.frames...) {
+		g.ages = nil // only coding needs them
+	}
+	return w.enc.Finish(), w
 }
 
 // decodeMessage returns what the start of a message holds, or nil if nothing.
@@ -60,8 +67,14 @@ func decodeMessage(ctx context.Context, message []byte, format yuv.Format, frame
 	if dec.Overrun() || step < minStep {
 		return nil
 	}
-	w := newWalker(format, frames)
-	w.dec, w.step = dec, step
+	w := &walker{dec: dec, step: step}
+	for range frames {
+		grids := newGrids(format)
+		for _, g := range grids {
+			g.levels = make([][dct.NumBands]uint16, len(g.blocks))
+		}
+		w.frames = append(w.frames, grids)
+	}
 	w.run(ctx, planes)
 	return w
 }
@@ -79,14 +92,17 @@ func (w *walker) code(p arith.Prob, bit bool) bool {
 
 func (w *walker) run(ctx context.Context, planes int) {
 	w.models = [2]*model{newModel(), newModel()}
-	for w.plane = planes - 1; w.plane >= 0; w.plane-- {
-		w.threshold = threshold(w.plane, w.step)
-		for _, frame := range w.frames {
-			for _, g := range frame {
+	for plane := planes - 1; plane >= 0; plane-- {
+		w.plane, w.zone = plane, newDeadZone(plane, w.step)
+		if plane < planes-1 {
+			for _, g := range slices.Concat(w.frames...) {
 				startPlane(g)
 			}
 		}
 		for _, p := range passes {
+			if plane == planes-1 && p.least != everything {
+				continue // every block is still quiet
+			}
 			for t, frame := range w.frames {
 				if w.ended() || ctx.Err() != nil {
 					return
@@ -101,11 +117,12 @@ func (w *walker) run(ctx context.Context, planes int) {
 
 func startPlane(g *grid) {
 	for y := range g.rows {
-		for x := range g.cols {
-			b := &g.blocks[g.index(x, y)]
-			b.coded = b.significant
-			for band := range eachBit(b.significant) {
-				g.count(x, y, band)
+		row := g.blocks[g.index(0, y):][:g.cols]
+		for x := range row {
+			b := &row[x]
+			b.coded, b.current = b.significant, 0
+			if b.significant != 0 {
+				g.count(x, y, b.significant)
 			}
 		}
 	}
@@ -114,28 +131,37 @@ func startPlane(g *grid) {
 // A site is the block being coded.
 type site struct {
 	*block
-	grid   *grid
-	x, y   int
-	model  *model
-	source *[dct.NumBands]int16 // all zero if decoding
+	grid     *grid
+	x, y, at int
+	model    *model
+	source   *blockRow // all zero if decoding
+
+	features          features
+	logits, surprises [dct.NumBands]int32
 }
 
 func (w *walker) scan(p pass, t, component int) {
 	g := w.frames[t][component]
-	s := site{grid: g, model: w.models[min(component, 1)], source: &[dct.NumBands]int16{}}
+	s := site{grid: g, model: w.models[min(component, 1)]}
+	if w.dec != nil {
+		s.source = &blockRow{make([]int16, dct.NumBands*g.cols), make([]int16, g.cols)}
+	}
 	for s.y = range g.rows {
-		for s.x = range g.cols {
-			s.block = &g.blocks[g.index(s.x, s.y)]
-			if s.quiet() && p.least != everything {
+		if w.enc != nil {
+			s.source = &g.source[s.y]
+		}
+		start := g.index(0, s.y)
+		row := g.blocks[start:][:g.cols]
+		for x := range row {
+			b := &row[x]
+			if p.refine && b.significant == b.current || b.quiet() && p.least != everything {
 				continue
 			}
-			if w.enc != nil {
-				s.source = &w.residual[t][component][s.y*g.cols+s.x]
-			}
+			s.block, s.x, s.at = b, x, start+x
 			switch {
 			case p.refine:
 				w.refine(&s)
-			case !s.quiet():
+			case !b.quiet():
 				w.significance(&s, p.least)
 			default:
 				w.quietBlock(&s)
@@ -145,69 +171,92 @@ func (w *walker) scan(p pass, t, component int) {
 }
 
 func (w *walker) refine(s *site) {
-	for band := range eachBit(s.significant) {
-		if int(s.plane[band]) == w.plane {
-			continue
-		}
-		c := s.model.refinement(s.block, band, w.plane)
-		bit := w.code(c.Prob(), level(s.source[band], w.step)>>w.plane&1 != 0)
+	for band := range eachBit(s.significant &^ s.current) {
+		c := s.model.refinement(s.block, lane(&s.grid.ages[s.at], band))
+		bit := w.code(c.Prob(), level(s.source.at(s.x, band), w.step)>>w.plane&1 != 0)
 		if w.ended() {
 			return
 		}
 		c.Update(bit)
-		s.plane[band] = uint8(w.plane)
-		if bit {
-			s.level[band] += int16(sign(s.level[band])) << w.plane
-		}
+		w.record(s, band, bit)
 	}
 }
 
-// rises is the encoder's choice of whether a coefficient becomes significant.
-func (w *walker) rises(v int16, logit int32) bool {
-	if w.plane > 0 || 2*abs(int(v)) <= w.threshold {
-		return abs(int(v)) >= w.threshold
+// record notes a coefficient's bit in this plane, once it is sure to be known.
+func (w *walker) record(s *site, band int, bit bool) {
+	switch {
+	case w.dec != nil && bit:
+		s.grid.levels[s.at][band] |= 1 << w.plane
+	case w.enc != nil && w.plane == 0:
+		w.journal.add(entry{w.enc.Mark(), s.block, uint8(band), s.significant>>band&1 == 0})
 	}
-	return worthSending(v, w.step, logit)
+	s.significant |= 1 << band
+	s.current |= 1 << band
 }
 
+// significance codes the bands of a block that are not yet coded, and whose logit
+// is at least least. One that becomes significant changes the odds of the rest.
 func (w *walker) significance(s *site, least int32) {
-	var f features
-	f.setBlock(s.block)
-	for band := range eachBit(^s.coded) {
-		f.setBand(s.block, band)
-		if logit := s.model.significance(&f, band); logit >= least {
-			p := squash(logit)
-			bit := w.code(p, w.rises(s.source[band], logit))
-			s.model.learnSignificance(&f, band, surprise(p, bit))
-			s.coded |= 1 << band
-			if bit {
-				w.sign(s, band)
-				f.setBlock(s.block)
-			}
+	m := s.model
+	for wanted := ^s.coded; wanted != 0; {
+		s.grid.describe(&s.features, s.at)
+		likely := m.significance.predict(&s.logits, &s.features, wanted, least-bias(m.drift))
+		if likely == 0 {
+			return
 		}
+		// Bands before the first likely one are passed over. The drift moves from there on.
+		coded, found := w.zeroRun(s, wanted&-(likely&-likely), least)
+		m.significance.update(&s.features, &s.surprises, coded)
+		s.coded |= coded
+		if !found {
+			return
+		}
+		band := bits.Len16(coded) - 1
+		w.sign(s, band)
+		wanted &^= 2<<band - 1
 	}
+}
+
+// zeroRun codes bands from their logits until it finds one that is significant.
+func (w *walker) zeroRun(s *site, bands uint16, least int32) (coded uint16, found bool) {
+	drift := s.model.drift
+	for ; bands != 0 && !found; bands &= bands - 1 {
+		band := bits.TrailingZeros16(bands) & 15
+		logit := s.logits[band] + bias(drift)
+		if logit < least {
+			continue
+		}
+		p := squash(logit)
+		if w.dec != nil { // w.code is too long to be inlined
+			found = w.dec.Decode(p)
+		} else {
+			found = w.zone.passes(s.source.at(s.x, band), logit)
+			w.enc.Encode(p, found)
+		}
+		s.surprises[band] = surprise(p, found)
+		learn(&drift, s.surprises[band]*featureUnit, slowDrift)
+		coded |= 1 << band
+	}
+	s.model.drift = drift
+	return coded, found
 }
 
 // quietBlock spends one decision on a block that is most likely all zero. If it
 // is not, its first significant band is sent outright, and then the rest as usual.
 func (w *walker) quietBlock(s *site) {
-	var f features
-	f.setBlock(s.block)
-	logit := f.logit(&s.model.wake)
-	first := 0
-	for first < dct.NumBands && !w.rises(s.source[first], logit-3*logitUnit) {
-		first++
-	}
+	wide, other := feature(s.wide), feature(s.other)
+	logit := s.model.wakeLogit(wide, other)
+	bandLogit := logit - 3*logitUnit
 	p := squash(logit)
-	wakes := w.code(p, first < dct.NumBands)
-	s.model.learnWake(&f, surprise(p, wakes))
+	wakes := w.code(p, w.zone.passes(s.source.peak[s.x], bandLogit))
+	s.model.learnWake(wide, other, surprise(p, wakes))
 	if !wakes {
 		return
 	}
 	band := 0
 	for ; band < dct.NumBands-1; band++ {
 		c := &s.model.first[band]
-		found := w.code(c.Prob(), band == first)
+		found := w.code(c.Prob(), w.zone.passes(s.source.at(s.x, band), bandLogit))
 		if c.Update(found); found {
 			break
 		}
@@ -219,17 +268,17 @@ func (w *walker) quietBlock(s *site) {
 
 // sign completes a coefficient that has become significant.
 func (w *walker) sign(s *site, band int) {
-	signs := signContext(s.grid, s.grid.index(s.x, s.y), band)
+	var signs signContext
+	signs.gather(s.grid, s.at, band)
 	p := squash(s.model.positive(&signs, band))
-	positive := w.code(p, s.source[band] > 0)
+	positive := w.code(p, s.source.at(s.x, band) > 0)
 	if w.ended() {
 		return
 	}
 	s.model.learnSign(&signs, band, surprise(p, positive))
-	s.significant |= 1 << band
-	s.level[band], s.plane[band] = 1<<w.plane, uint8(w.plane)
 	if !positive {
-		s.level[band] = -s.level[band]
+		s.negative |= 1 << band
 	}
-	s.grid.count(s.x, s.y, band)
+	w.record(s, band, true)
+	s.grid.count(s.x, s.y, 1<<band)
 }

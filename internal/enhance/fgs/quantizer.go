@@ -1,7 +1,5 @@
 package fgs
 
-import "github.com/wz-codec/wz/internal/sys/vec"
-
 // Steps have stepShift fractional bits, and so do magnitudes compared with them.
 const (
 	stepShift = 4
@@ -33,26 +31,40 @@ func threshold(plane, step int) int {
 	return (step<<plane - step*rounding>>8 + 1<<stepShift - 1) >> stepShift
 }
 
-// worthSending decides in the last plane whether v becomes significant: it does
-// if the squared error saved pays for its sign and its surprise.
-func worthSending(v int16, step int, logit int32) bool {
-	magnitude := int64(abs(int(v))) << (stepShift + 8) / int64(step)
-	return (2*magnitude-256)*logitUnit > lambda*int64(logitUnit-logit)
+// A deadZone is the encoder's rule for whether a coefficient becomes significant
+// in one plane. In the last it does if the squared error saved pays for its sign
+// and its surprise. In the others it must reach the threshold.
+type deadZone struct {
+	floor int64 // the least magnitude, with stepShift+8 fractional bits
+	step  int64 // zero but in the last plane
 }
 
-func (b *block) reconstruct(band, step int) int16 {
-	known, plane := abs(int(b.level[band])), b.plane[band]
+func newDeadZone(plane, step int) deadZone {
+	least := int64(threshold(plane, step))
+	if plane > 0 {
+		return deadZone{floor: least << (stepShift + 8)}
+	}
+	return deadZone{floor: (least/2 + 1) << (stepShift + 8), step: int64(step)}
+}
+
+// passes reports whether v becomes significant, if that has the given logit. With m
+// its magnitude in 256ths of a step, it saves 2m-256 in the units of lambda.
+func (z deadZone) passes(v int16, logit int32) bool {
+	even := (256*logitUnit + lambda*int64(logitUnit-logit)) >> (logitShift + 1) // the m that saves just its cost
+	return int64(abs(int(v)))<<(stepShift+8) >= max(z.floor, (even+1)*z.step)
+}
+
+// reconstruct returns the magnitude of a level that is known down to a plane.
+func reconstruct(known, plane, step int) int32 {
 	point := refinedPoint
 	switch known {
 	case 1:
-		point = rounding // exactly one step, as worthSending assumes
+		point = rounding // exactly one step, as deadZone assumes
 	case 1 << plane:
 		point = firstPoint
 	}
 	v := int64(known<<8-rounding+point<<plane) * int64(step) >> (8 + stepShift - 1)
-	return vec.Saturate(sign(b.level[band]) * int32(min((v+1)>>1, 1<<15)))
+	return int32(min((v+1)>>1, 1<<15))
 }
 
 func abs(v int) int { return max(v, -v) }
-
-func sign(v int16) int32 { return int32(min(max(v, -1), 1)) }
