@@ -230,7 +230,7 @@ func (w *walker) zeroRun(s *site, bands uint16, least int32) (coded uint16, foun
 		if w.dec != nil { // w.code is too long to be inlined
 			found = w.dec.Decode(p)
 		} else {
-			found = w.zone.passes(s.source.at(s.x, band), logit)
+			found = w.zone.mayPay(s.source.at(s.x, band), logit) && w.rises(s, band, logit)
 			w.enc.Encode(p, found)
 		}
 		s.surprises[band] = surprise(p, found)
@@ -246,9 +246,12 @@ func (w *walker) zeroRun(s *site, bands uint16, least int32) (coded uint16, foun
 func (w *walker) quietBlock(s *site) {
 	wide, other := feature(s.wide), feature(s.other)
 	logit := s.model.wakeLogit(wide, other)
-	bandLogit := logit - 3*logitUnit
+	first := dct.NumBands
+	if w.zone.mayPay(s.source.peak[s.x], logit-firstBandCost) {
+		first = w.firstBand(s, logit-firstBandCost)
+	}
 	p := squash(logit)
-	wakes := w.code(p, w.zone.passes(s.source.peak[s.x], bandLogit))
+	wakes := w.code(p, first < dct.NumBands)
 	s.model.learnWake(wide, other, surprise(p, wakes))
 	if !wakes {
 		return
@@ -256,7 +259,7 @@ func (w *walker) quietBlock(s *site) {
 	band := 0
 	for ; band < dct.NumBands-1; band++ {
 		c := &s.model.first[band]
-		found := w.code(c.Prob(), w.zone.passes(s.source.at(s.x, band), bandLogit))
+		found := w.code(c.Prob(), band == first)
 		if c.Update(found); found {
 			break
 		}
