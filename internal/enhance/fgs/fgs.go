@@ -33,7 +33,9 @@ func (c Coder) span(frames int) int {
 
 // Encode implements enhance.Coder.
 func (c Coder) Encode(ctx context.Context, job gof.Job) (*gof.Encoded, error) {
-	e := newEncoder(job, c.span(len(job.Source)))
+	residuals := make([]residual, len(job.Source))
+	job.Pool.For(len(residuals), func(t int) { residuals[t] = newResidual(job.Source[t], job.Base[t]) })
+	e := newEncoder(job, c, residuals)
 	messages, share, err := e.messages(ctx)
 	if err != nil {
 		return nil, err
