@@ -34,7 +34,6 @@ type walker struct {
 	dec     *arith.Decoder
 
 	step, plane int
-	zone        deadZone
 	frames      [][]*grid
 	models      [2]*model
 }
@@ -93,7 +92,7 @@ func (w *walker) code(p arith.Prob, bit bool) bool {
 func (w *walker) run(ctx context.Context, planes int) {
 	w.models = [2]*model{newModel(), newModel()}
 	for plane := planes - 1; plane >= 0; plane-- {
-		w.plane, w.zone = plane, newDeadZone(plane, w.step)
+		w.plane = plane
 		if plane < planes-1 {
 			for _, g := range slices.Concat(w.frames...) {
 				startPlane(g)
@@ -134,6 +133,7 @@ type site struct {
 	grid     *grid
 	x, y, at int
 	model    *model
+	zone     deadZone
 	source   *blockRow // all zero if decoding
 
 	features          features
@@ -142,7 +142,7 @@ type site struct {
 
 func (w *walker) scan(p pass, t, component int) {
 	g := w.frames[t][component]
-	s := site{grid: g, model: w.models[min(component, 1)]}
+	s := site{grid: g, model: w.models[min(component, 1)], zone: newDeadZone(w.plane, w.step, component > 0)}
 	if w.dec != nil {
 		s.source = &blockRow{make([]int16, dct.NumBands*g.cols), make([]int16, g.cols)}
 	}
@@ -230,7 +230,7 @@ func (w *walker) zeroRun(s *site, bands uint16, least int32) (coded uint16, foun
 		if w.dec != nil { // w.code is too long to be inlined
 			found = w.dec.Decode(p)
 		} else {
-			found = w.zone.mayPay(s.source.at(s.x, band), logit) && w.rises(s, band, logit)
+			found = s.zone.mayPay(s.source.at(s.x, band), logit) && w.rises(s, band, logit)
 			w.enc.Encode(p, found)
 		}
 		s.surprises[band] = surprise(p, found)
@@ -247,7 +247,7 @@ func (w *walker) quietBlock(s *site) {
 	wide, other := feature(s.wide), feature(s.other)
 	logit := s.model.wakeLogit(wide, other)
 	first := dct.NumBands
-	if w.zone.mayPay(s.source.peak[s.x], logit-firstBandCost) {
+	if s.zone.mayPay(s.source.peak[s.x], logit-firstBandCost) {
 		first = w.firstBand(s, logit-firstBandCost)
 	}
 	p := squash(logit)
