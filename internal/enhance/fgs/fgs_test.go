@@ -11,10 +11,12 @@ import (
 	"github.com/wz-codec/wz/yuv"
 )
 
-// newJob makes a base layer by posterizing the source.
-func newJob(format yuv.Format, budget int) gof.Job {
+func newJob(format yuv.Format, budget int) gof.Job { return newLongJob(format, 3, budget) }
+
+// newLongJob makes a base layer by posterizing the source.
+func newLongJob(format yuv.Format, frames, budget int) gof.Job {
 	job := gof.Job{
-		Source: scene.Frames(format, 3, 1), Base: scene.Frames(format, 3, 1),
+		Source: scene.Frames(format, frames, 1), Base: scene.Frames(format, frames, 1),
 		Layers: 3, Budget: budget, WireSize: func(n int) int { return n + (n+99)/100*12 },
 	}
 	for _, f := range job.Base {
@@ -34,6 +36,14 @@ func encode(t testing.TB, c Coder, job gof.Job) *gof.Encoded {
 		t.Fatal(err)
 	}
 	return out
+}
+
+func encodedSize(t *testing.T, c Coder, job gof.Job) (size int) {
+	t.Helper()
+	for _, unit := range slices.Concat(encode(t, c, job).Layers...) {
+		size += job.WireSize(len(unit))
+	}
+	return size
 }
 
 func decode(t *testing.T, c Coder, job gof.Job, unit func(layer, i int) []byte) (frames []*yuv.Frame) {
@@ -64,11 +74,7 @@ var small = yuv.Format{Width: 64, Height: 48, Depth: 8}
 func TestFillsItsBudget(t *testing.T) {
 	for _, c := range []Coder{{}, {Framewise: true}} {
 		for _, budget := range []int{-1, 0, 10, 300, 1000, 5000} {
-			job, size := newJob(small, budget), 0
-			for _, unit := range slices.Concat(encode(t, c, job).Layers...) {
-				size += job.WireSize(len(unit))
-			}
-			if size > max(budget, 0) || size < budget-40 {
+			if size := encodedSize(t, c, newJob(small, budget)); size > max(budget, 0) || size < budget-40 {
 				t.Errorf("%+v: %d bytes for a budget of %d", c, size, budget)
 			}
 		}
