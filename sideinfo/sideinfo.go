@@ -8,16 +8,17 @@ package sideinfo
 import (
 	"math"
 
+	"github.com/wz-codec/wz/internal/coding/density"
 	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/nsq"
 )
 
 // The ranges of a [Density]. Values outside them are clamped.
 const (
-	ScaleUnit = 64             // one octave of scale
-	MaxScale  = 12 * ScaleUnit // the least is 0
-	Gaussian  = 0              // the shape with the lightest tails
-	MaxShape  = 8              // the shape with the heaviest
+	ScaleUnit = density.ScaleUnit // one octave of scale
+	MaxScale  = density.MaxScale  // the least is 0
+	Gaussian  = 0                 // the shape with the lightest tails
+	MaxShape  = density.MaxShape  // the shape with the heaviest
 )
 
 // BitUnit is one bit, in LLRs and code lengths.
@@ -32,25 +33,25 @@ func (d Density) scale() int16 { return max(0, min(d.Scale, MaxScale)) }
 
 // A view is a Density made ready for look-ups.
 type view struct {
-	table         *table
+	table         *density.Table
 	slope, offset int64 // take an edge to its place in the table, in Q14
 }
 
 func (d Density) view() view {
 	// A cell starts half a unit under its least value.
-	inverse := int64(inverseScales[d.scale()])
-	return view{&tables[max(0, min(d.Shape, MaxShape))], 2 * inverse, tableSize<<14 - (2*int64(d.Mean)+1)*inverse}
+	inverse := int64(density.InverseScales[d.scale()])
+	return view{&density.Tables[max(0, min(d.Shape, MaxShape))], 2 * inverse, density.TableSize<<14 - (2*int64(d.Mean)+1)*inverse}
 }
 
 func (v view) locate(edge int32) int64 {
-	return max(0, min(int64(edge)*v.slope+v.offset, 2*tableSize<<14-1))
+	return max(0, min(int64(edge)*v.slope+v.offset, 2*density.TableSize<<14-1))
 }
 
 // under returns the probability of the values under edge.
-func (v view) under(edge int32) int64 { return v.table.mass.at(v.locate(edge)) }
+func (v view) under(edge int32) int64 { return v.table.Mass.At(v.locate(edge)) }
 
 // moment returns the first moment of the values from edge on.
-func (v view) moment(edge int32) int64 { return v.table.moment.at(v.locate(edge)) }
+func (v view) moment(edge int32) int64 { return v.table.Moment.At(v.locate(edge)) }
 
 // logOdds returns log2(a/b), for masses that may have run out in the far tails.
 func logOdds(a, b int64) int { return int(fixed.Log2(max(a, 1)) - fixed.Log2(max(b, 1))) }
@@ -63,7 +64,7 @@ func (d Density) LLR(q *nsq.Quantizer, c nsq.Coset) int {
 	zero, one := split-low, high-split
 	if c == nsq.Unknown {
 		// Past each end of the period, the bit is that of the other end.
-		zero, one = zero+certain-high, one+low
+		zero, one = zero+density.Certain-high, one+low
 	} else if d.ambiguous(c, cell) {
 		other := d.alias(q, c, cell)
 		split = v.under(other.Split)
@@ -86,8 +87,8 @@ func (d Density) Reconstruct(q *nsq.Quantizer, c nsq.Coset) (mean int16, length 
 		cell.Low, cell.High = min(cell.Low, other.Low), max(cell.High, other.High)
 	}
 	mass = max(mass, 1)
-	x := int64(d.Mean) + (moment*int64(scales[d.scale()])/mass+64)>>7
-	return clamp16(max(int64(cell.Low), min(int64(cell.High)-1, x))), max(logOdds(certain, mass), 0)
+	x := int64(d.Mean) + (moment*int64(density.Scales[d.scale()])/mass+64)>>7
+	return clamp16(max(int64(cell.Low), min(int64(cell.High)-1, x))), max(logOdds(density.Certain, mass), 0)
 }
 
 // ambiguous reports whether a second cell of the coset matters: when its only

@@ -12,6 +12,7 @@
 package slepianwolf
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -132,12 +133,8 @@ func checkLength(what string, have, need int) error {
 }
 
 func checkBits(bits []uint8) error {
-	var union uint8
-	for _, b := range bits {
-		union |= b
+	if bytes.Count(bits, []byte{0})+bytes.Count(bits, []byte{1}) == len(bits) { // far quicker than a loop
+		return nil
 	}
-	if union > 1 {
-		return errors.New("slepianwolf: a bit is neither 0 nor 1")
-	}
-	return nil
+	return errors.New("slepianwolf: a bit is neither 0 nor 1")
 }

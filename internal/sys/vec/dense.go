@@ -39,14 +39,42 @@ func NewDense(weights [][]int8, shift int) *Dense {
 	return d
 }
 
+type denseKernel = func(dst, src, start *int16, weights *int8, bias *int16, inputs, outputs, n, shift int)
+
+func widest(usual, avx512 denseKernel) denseKernel {
+	if cpu.Active() == cpu.AVX512 {
+		return avx512
+	}
+	return usual
+}
+
 // Apply sets the first n columns of dst to weights*src + bias, modulo 2^16. It
 // may overwrite the other columns.
 func (d *Dense) Apply(dst, src []Row, bias []int16, n int) {
 	dst, src, bias = dst[:d.outputs], src[:d.inputs], bias[:d.outputs]
 	if cpu.HasSIMD() {
-		denseSIMD(&dst[0][0], &src[0][0], &d.weights[0], &bias[0], d.inputs, d.outputs, min(n, TileWidth), d.shift)
+		widest(denseSIMD, denseWideSIMD)(&dst[0][0], &src[0][0], nil, &d.weights[0], &bias[0], d.inputs, d.outputs, min(n, TileWidth), d.shift)
 		return
 	}
+	d.applyPortably(dst, src, bias, n)
+}
+
+// ApplyOnto is Apply with start added, which may not be dst.
+func (d *Dense) ApplyOnto(dst, src, start []Row, bias []int16, n int) {
+	dst, src, start, bias = dst[:d.outputs], src[:d.inputs], start[:d.outputs], bias[:d.outputs]
+	if cpu.HasSIMD() {
+		widest(denseOntoSIMD, denseOntoWideSIMD)(&dst[0][0], &src[0][0], &start[0][0], &d.weights[0], &bias[0], d.inputs, d.outputs, min(n, TileWidth), d.shift)
+		return
+	}
+	d.applyPortably(dst, src, bias, n)
+	for o := range dst {
+		for x, v := range start[o][:n] {
+			dst[o][x] += v
+		}
+	}
+}
+
+func (d *Dense) applyPortably(dst, src []Row, bias []int16, n int) {
 	// One multiplication serves four columns. With the weights made positive, each
 	// product fits its 16 bits of a word, and alternate ones are summed in 32.
 	const alternate = 0x0000ffff0000ffff

@@ -67,6 +67,27 @@ vectors:
 	VZEROUPPER
 	RET
 
+// func maxSIMD(dst *int16, a *int16, b *int16, n int, k int)
+// Requires: AVX, AVX2
+TEXT ·maxSIMD(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ n+24(FP), BX
+	ADDQ BX, BX
+	XORQ SI, SI
+
+vectors:
+	VMOVDQU (CX)(SI*1), Y0
+	VMOVDQU (DX)(SI*1), Y1
+	VPMAXSW Y1, Y0, Y0
+	VMOVDQU Y0, (AX)(SI*1)
+	ADDQ    $0x00000020, SI
+	CMPQ    SI, BX
+	JLT     vectors
+	VZEROUPPER
+	RET
+
 // func meanSIMD(dst *int16, a *int16, b *int16, n int, k int)
 // Requires: AVX, AVX2
 TEXT ·meanSIMD(SB), NOSPLIT, $0-40
@@ -119,13 +140,13 @@ TEXT ·logDistanceSIMD(SB), NOSPLIT, $0-40
 	MOVQ         b+16(FP), DX
 	MOVQ         n+24(FP), BX
 	ADDQ         BX, BX
-	MOVQ         k+32(FP), SI
-	VMOVQ        SI, X0
-	VPBROADCASTW X0, Y0
-	VPXOR        Y1, Y1, Y1
+	VPXOR        Y0, Y0, Y0
 	MOVL         $0x1fc01fc0, SI
-	VMOVD        SI, X2
-	VPBROADCASTD X2, Y2
+	VMOVD        SI, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         k+32(FP), SI
+	VMOVQ        SI, X2
+	VPBROADCASTW X2, Y2
 	XORQ         SI, SI
 
 vectors:
@@ -134,19 +155,118 @@ vectors:
 	VPMAXSW    Y4, Y3, Y5
 	VPMINSW    Y4, Y3, Y3
 	VPSUBSW    Y3, Y5, Y3
-	VPADDW     Y0, Y3, Y3
-	VPUNPCKLWD Y1, Y3, Y4
-	VPUNPCKHWD Y1, Y3, Y3
+	VPADDW     Y2, Y3, Y3
+	VPUNPCKLWD Y0, Y3, Y4
+	VPUNPCKHWD Y0, Y3, Y3
 	VCVTDQ2PS  Y4, Y4
 	VPSRLD     $0x11, Y4, Y4
 	VCVTDQ2PS  Y3, Y3
 	VPSRLD     $0x11, Y3, Y3
 	VPACKSSDW  Y3, Y4, Y3
-	VPSUBW     Y2, Y3, Y3
+	VPSUBW     Y1, Y3, Y3
 	VMOVDQU    Y3, (AX)(SI*1)
 	ADDQ       $0x00000020, SI
 	CMPQ       SI, BX
 	JLT        vectors
+	VZEROUPPER
+	RET
+
+// func logSizeSIMD(dst *int16, a *int16, b *int16, n int, k int)
+// Requires: AVX, AVX2
+TEXT ·logSizeSIMD(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         n+24(FP), BX
+	ADDQ         BX, BX
+	VPXOR        Y0, Y0, Y0
+	MOVL         $0x1fc01fc0, SI
+	VMOVD        SI, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         k+32(FP), SI
+	VMOVQ        SI, X2
+	VPBROADCASTW X2, Y2
+	MOVL         $0x00060006, SI
+	VMOVD        SI, X3
+	VPBROADCASTD X3, Y3
+	XORQ         SI, SI
+
+vectors:
+	VMOVDQU    (CX)(SI*1), Y4
+	VMOVDQU    (DX)(SI*1), Y5
+	VPMAXSW    Y5, Y4, Y6
+	VPMINSW    Y5, Y4, Y4
+	VPSUBSW    Y4, Y6, Y4
+	VPMINSW    Y2, Y4, Y4
+	VPADDW     Y3, Y4, Y4
+	VPUNPCKLWD Y0, Y4, Y5
+	VPUNPCKHWD Y0, Y4, Y4
+	VCVTDQ2PS  Y5, Y5
+	VPSRLD     $0x11, Y5, Y5
+	VCVTDQ2PS  Y4, Y4
+	VPSRLD     $0x11, Y4, Y4
+	VPACKSSDW  Y4, Y5, Y4
+	VPSUBW     Y1, Y4, Y4
+	VMOVDQU    Y4, (AX)(SI*1)
+	ADDQ       $0x00000020, SI
+	CMPQ       SI, BX
+	JLT        vectors
+	VZEROUPPER
+	RET
+
+// func subLimitSIMD(dst *int16, a *int16, b *int16, n int, k int)
+// Requires: AVX, AVX2
+TEXT ·subLimitSIMD(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         n+24(FP), BX
+	ADDQ         BX, BX
+	MOVQ         k+32(FP), SI
+	VMOVQ        SI, X0
+	VPBROADCASTW X0, Y0
+	VPXOR        Y1, Y1, Y1
+	VPSUBSW      Y0, Y1, Y1
+	XORQ         SI, SI
+
+vectors:
+	VMOVDQU (CX)(SI*1), Y2
+	VMOVDQU (DX)(SI*1), Y3
+	VPSUBSW Y3, Y2, Y2
+	VPMINSW Y0, Y2, Y2
+	VPMAXSW Y1, Y2, Y2
+	VMOVDQU Y2, (AX)(SI*1)
+	ADDQ    $0x00000020, SI
+	CMPQ    SI, BX
+	JLT     vectors
+	VZEROUPPER
+	RET
+
+// func addDistanceSIMD(dst *int16, a *int16, b *int16, n int, k int)
+// Requires: AVX, AVX2
+TEXT ·addDistanceSIMD(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         n+24(FP), BX
+	ADDQ         BX, BX
+	MOVQ         k+32(FP), SI
+	VMOVQ        SI, X0
+	VPBROADCASTW X0, Y0
+	XORQ         SI, SI
+
+vectors:
+	VMOVDQU   (CX)(SI*1), Y1
+	VMOVDQU   (DX)(SI*1), Y2
+	VPMAXSW   Y2, Y1, Y3
+	VPMINSW   Y2, Y1, Y1
+	VPSUBSW   Y1, Y3, Y1
+	VPMULHRSW Y0, Y1, Y1
+	VPADDSW   (AX)(SI*1), Y1, Y1
+	VMOVDQU   Y1, (AX)(SI*1)
+	ADDQ      $0x00000020, SI
+	CMPQ      SI, BX
+	JLT       vectors
 	VZEROUPPER
 	RET
 
@@ -287,16 +407,16 @@ vectors:
 	VZEROUPPER
 	RET
 
-// func denseSIMD(dst *int16, src *int16, weights *int8, bias *int16, inputs int, outputs int, n int, shift int)
+// func denseSIMD(dst *int16, src *int16, start *int16, weights *int8, bias *int16, inputs int, outputs int, n int, shift int)
 // Requires: AVX, AVX2
-TEXT ·denseSIMD(SB), $2080-64
+TEXT ·denseSIMD(SB), $2080-72
 	LEAQ  31(SP), AX
 	ANDQ  $-32, AX
-	MOVQ  shift+56(FP), CX
+	MOVQ  shift+64(FP), CX
 	VMOVQ CX, X0
-	MOVQ  inputs+32(FP), CX
-	MOVQ  outputs+40(FP), DX
-	MOVQ  n+48(FP), BX
+	MOVQ  inputs+40(FP), CX
+	MOVQ  outputs+48(FP), DX
+	MOVQ  n+56(FP), BX
 	ADDQ  BX, BX
 	SHLQ  $0x05, CX
 	XORQ  SI, SI
@@ -306,43 +426,43 @@ columns:
 	XORQ R8, R8
 
 zip:
-	VMOVDQU    (DI)(SI*1), Y1
+	VMOVUPS    (DI)(SI*1), Y1
 	VPSRAW     X0, Y1, Y1
-	VMOVDQU    32(DI)(SI*1), Y2
+	VMOVUPS    32(DI)(SI*1), Y2
 	VPSRAW     X0, Y2, Y2
 	VPACKUSWB  Y2, Y1, Y1
-	VMOVDQU    512(DI)(SI*1), Y2
+	VMOVUPS    512(DI)(SI*1), Y2
 	VPSRAW     X0, Y2, Y2
-	VMOVDQU    544(DI)(SI*1), Y3
+	VMOVUPS    544(DI)(SI*1), Y3
 	VPSRAW     X0, Y3, Y3
 	VPACKUSWB  Y3, Y2, Y2
 	VPUNPCKLBW Y2, Y1, Y3
-	VMOVDQA    Y3, (AX)(R8*1)
+	VMOVAPS    Y3, (AX)(R8*1)
 	VPUNPCKHBW Y2, Y1, Y1
-	VMOVDQA    Y1, 32(AX)(R8*1)
+	VMOVAPS    Y1, 32(AX)(R8*1)
 	ADDQ       $0x00000400, DI
 	ADDQ       $0x00000040, R8
 	CMPQ       R8, CX
 	JLT        zip
 	MOVQ       dst+0(FP), DI
-	MOVQ       weights+16(FP), R8
-	MOVQ       bias+24(FP), R9
+	MOVQ       weights+24(FP), R8
+	MOVQ       bias+32(FP), R9
 	XORQ       R10, R10
 
 outputs:
 	VPBROADCASTW (R9)(R10*2), Y1
-	VMOVDQA      Y1, Y2
+	VMOVAPS      Y1, Y2
 	VPBROADCASTW 2(R9)(R10*2), Y3
-	VMOVDQA      Y3, Y4
+	VMOVAPS      Y3, Y4
 	VPBROADCASTW 4(R9)(R10*2), Y5
-	VMOVDQA      Y5, Y6
+	VMOVAPS      Y5, Y6
 	VPBROADCASTW 6(R9)(R10*2), Y7
-	VMOVDQA      Y7, Y8
+	VMOVAPS      Y7, Y8
 	XORQ         R11, R11
 
 pairs:
-	VMOVDQU      (AX)(R11*1), Y9
-	VMOVDQU      32(AX)(R11*1), Y10
+	VMOVUPS      (AX)(R11*1), Y9
+	VMOVUPS      32(AX)(R11*1), Y10
 	VBROADCASTSS (R8), Y11
 	VPMADDUBSW   Y11, Y9, Y12
 	VPADDW       Y12, Y1, Y1
@@ -363,8 +483,8 @@ pairs:
 	VPADDW       Y9, Y7, Y7
 	VPMADDUBSW   Y11, Y10, Y9
 	VPADDW       Y9, Y8, Y8
-	VMOVDQU      64(AX)(R11*1), Y9
-	VMOVDQU      96(AX)(R11*1), Y10
+	VMOVUPS      64(AX)(R11*1), Y9
+	VMOVUPS      96(AX)(R11*1), Y10
 	VBROADCASTSS 16(R8), Y11
 	VPMADDUBSW   Y11, Y9, Y12
 	VPADDW       Y12, Y1, Y1
@@ -389,19 +509,399 @@ pairs:
 	ADDQ         $0x00000080, R11
 	CMPQ         R11, CX
 	JLT          pairs
-	VMOVDQU      Y1, (DI)(SI*1)
-	VMOVDQU      Y2, 32(DI)(SI*1)
-	VMOVDQU      Y3, 512(DI)(SI*1)
-	VMOVDQU      Y4, 544(DI)(SI*1)
-	VMOVDQU      Y5, 1024(DI)(SI*1)
-	VMOVDQU      Y6, 1056(DI)(SI*1)
-	VMOVDQU      Y7, 1536(DI)(SI*1)
-	VMOVDQU      Y8, 1568(DI)(SI*1)
+	VMOVUPS      Y1, (DI)(SI*1)
+	VMOVUPS      Y2, 32(DI)(SI*1)
+	VMOVUPS      Y3, 512(DI)(SI*1)
+	VMOVUPS      Y4, 544(DI)(SI*1)
+	VMOVUPS      Y5, 1024(DI)(SI*1)
+	VMOVUPS      Y6, 1056(DI)(SI*1)
+	VMOVUPS      Y7, 1536(DI)(SI*1)
+	VMOVUPS      Y8, 1568(DI)(SI*1)
 	ADDQ         $0x00000800, DI
 	ADDQ         $0x00000004, R10
 	CMPQ         R10, DX
 	JLT          outputs
 	ADDQ         $0x00000040, SI
+	CMPQ         SI, BX
+	JLT          columns
+	VZEROUPPER
+	RET
+
+// func denseOntoSIMD(dst *int16, src *int16, start *int16, weights *int8, bias *int16, inputs int, outputs int, n int, shift int)
+// Requires: AVX, AVX2
+TEXT ·denseOntoSIMD(SB), $2080-72
+	LEAQ  31(SP), AX
+	ANDQ  $-32, AX
+	MOVQ  shift+64(FP), CX
+	VMOVQ CX, X0
+	MOVQ  inputs+40(FP), CX
+	MOVQ  outputs+48(FP), DX
+	MOVQ  n+56(FP), BX
+	ADDQ  BX, BX
+	SHLQ  $0x05, CX
+	XORQ  SI, SI
+
+columns:
+	MOVQ src+8(FP), DI
+	XORQ R8, R8
+
+zip:
+	VMOVUPS    (DI)(SI*1), Y1
+	VPSRAW     X0, Y1, Y1
+	VMOVUPS    32(DI)(SI*1), Y2
+	VPSRAW     X0, Y2, Y2
+	VPACKUSWB  Y2, Y1, Y1
+	VMOVUPS    512(DI)(SI*1), Y2
+	VPSRAW     X0, Y2, Y2
+	VMOVUPS    544(DI)(SI*1), Y3
+	VPSRAW     X0, Y3, Y3
+	VPACKUSWB  Y3, Y2, Y2
+	VPUNPCKLBW Y2, Y1, Y3
+	VMOVAPS    Y3, (AX)(R8*1)
+	VPUNPCKHBW Y2, Y1, Y1
+	VMOVAPS    Y1, 32(AX)(R8*1)
+	ADDQ       $0x00000400, DI
+	ADDQ       $0x00000040, R8
+	CMPQ       R8, CX
+	JLT        zip
+	MOVQ       dst+0(FP), DI
+	MOVQ       weights+24(FP), R8
+	MOVQ       bias+32(FP), R9
+	MOVQ       start+16(FP), R10
+	XORQ       R11, R11
+
+outputs:
+	VPBROADCASTW (R9)(R11*2), Y1
+	VMOVAPS      Y1, Y2
+	VPADDW       (R10)(SI*1), Y1, Y1
+	VPADDW       32(R10)(SI*1), Y2, Y2
+	VPBROADCASTW 2(R9)(R11*2), Y3
+	VMOVAPS      Y3, Y4
+	VPADDW       512(R10)(SI*1), Y3, Y3
+	VPADDW       544(R10)(SI*1), Y4, Y4
+	VPBROADCASTW 4(R9)(R11*2), Y5
+	VMOVAPS      Y5, Y6
+	VPADDW       1024(R10)(SI*1), Y5, Y5
+	VPADDW       1056(R10)(SI*1), Y6, Y6
+	VPBROADCASTW 6(R9)(R11*2), Y7
+	VMOVAPS      Y7, Y8
+	VPADDW       1536(R10)(SI*1), Y7, Y7
+	VPADDW       1568(R10)(SI*1), Y8, Y8
+	ADDQ         $0x00000800, R10
+	XORQ         R12, R12
+
+pairs:
+	VMOVUPS      (AX)(R12*1), Y9
+	VMOVUPS      32(AX)(R12*1), Y10
+	VBROADCASTSS (R8), Y11
+	VPMADDUBSW   Y11, Y9, Y12
+	VPADDW       Y12, Y1, Y1
+	VPMADDUBSW   Y11, Y10, Y11
+	VPADDW       Y11, Y2, Y2
+	VBROADCASTSS 4(R8), Y11
+	VPMADDUBSW   Y11, Y9, Y12
+	VPADDW       Y12, Y3, Y3
+	VPMADDUBSW   Y11, Y10, Y11
+	VPADDW       Y11, Y4, Y4
+	VBROADCASTSS 8(R8), Y11
+	VPMADDUBSW   Y11, Y9, Y12
+	VPADDW       Y12, Y5, Y5
+	VPMADDUBSW   Y11, Y10, Y11
+	VPADDW       Y11, Y6, Y6
+	VBROADCASTSS 12(R8), Y11
+	VPMADDUBSW   Y11, Y9, Y9
+	VPADDW       Y9, Y7, Y7
+	VPMADDUBSW   Y11, Y10, Y9
+	VPADDW       Y9, Y8, Y8
+	VMOVUPS      64(AX)(R12*1), Y9
+	VMOVUPS      96(AX)(R12*1), Y10
+	VBROADCASTSS 16(R8), Y11
+	VPMADDUBSW   Y11, Y9, Y12
+	VPADDW       Y12, Y1, Y1
+	VPMADDUBSW   Y11, Y10, Y11
+	VPADDW       Y11, Y2, Y2
+	VBROADCASTSS 20(R8), Y11
+	VPMADDUBSW   Y11, Y9, Y12
+	VPADDW       Y12, Y3, Y3
+	VPMADDUBSW   Y11, Y10, Y11
+	VPADDW       Y11, Y4, Y4
+	VBROADCASTSS 24(R8), Y11
+	VPMADDUBSW   Y11, Y9, Y12
+	VPADDW       Y12, Y5, Y5
+	VPMADDUBSW   Y11, Y10, Y11
+	VPADDW       Y11, Y6, Y6
+	VBROADCASTSS 28(R8), Y11
+	VPMADDUBSW   Y11, Y9, Y9
+	VPADDW       Y9, Y7, Y7
+	VPMADDUBSW   Y11, Y10, Y9
+	VPADDW       Y9, Y8, Y8
+	ADDQ         $0x20, R8
+	ADDQ         $0x00000080, R12
+	CMPQ         R12, CX
+	JLT          pairs
+	VMOVUPS      Y1, (DI)(SI*1)
+	VMOVUPS      Y2, 32(DI)(SI*1)
+	VMOVUPS      Y3, 512(DI)(SI*1)
+	VMOVUPS      Y4, 544(DI)(SI*1)
+	VMOVUPS      Y5, 1024(DI)(SI*1)
+	VMOVUPS      Y6, 1056(DI)(SI*1)
+	VMOVUPS      Y7, 1536(DI)(SI*1)
+	VMOVUPS      Y8, 1568(DI)(SI*1)
+	ADDQ         $0x00000800, DI
+	ADDQ         $0x00000004, R11
+	CMPQ         R11, DX
+	JLT          outputs
+	ADDQ         $0x00000040, SI
+	CMPQ         SI, BX
+	JLT          columns
+	VZEROUPPER
+	RET
+
+// func denseWideSIMD(dst *int16, src *int16, start *int16, weights *int8, bias *int16, inputs int, outputs int, n int, shift int)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·denseWideSIMD(SB), $4160-72
+	LEAQ  63(SP), AX
+	ANDQ  $-64, AX
+	MOVQ  shift+64(FP), CX
+	VMOVQ CX, X0
+	MOVQ  inputs+40(FP), CX
+	MOVQ  outputs+48(FP), DX
+	MOVQ  n+56(FP), BX
+	ADDQ  BX, BX
+	SHLQ  $0x06, CX
+	XORQ  SI, SI
+
+columns:
+	MOVQ src+8(FP), DI
+	XORQ R8, R8
+
+zip:
+	VMOVUPS    (DI)(SI*1), Z1
+	VPSRAW     X0, Z1, Z1
+	VMOVUPS    64(DI)(SI*1), Z2
+	VPSRAW     X0, Z2, Z2
+	VPACKUSWB  Z2, Z1, Z1
+	VMOVUPS    512(DI)(SI*1), Z2
+	VPSRAW     X0, Z2, Z2
+	VMOVUPS    576(DI)(SI*1), Z3
+	VPSRAW     X0, Z3, Z3
+	VPACKUSWB  Z3, Z2, Z2
+	VPUNPCKLBW Z2, Z1, Z3
+	VMOVAPS    Z3, (AX)(R8*1)
+	VPUNPCKHBW Z2, Z1, Z1
+	VMOVAPS    Z1, 64(AX)(R8*1)
+	ADDQ       $0x00000400, DI
+	ADDQ       $0x00000080, R8
+	CMPQ       R8, CX
+	JLT        zip
+	MOVQ       dst+0(FP), DI
+	MOVQ       weights+24(FP), R8
+	MOVQ       bias+32(FP), R9
+	XORQ       R10, R10
+
+outputs:
+	VPBROADCASTW (R9)(R10*2), Z1
+	VMOVAPS      Z1, Z2
+	VPBROADCASTW 2(R9)(R10*2), Z3
+	VMOVAPS      Z3, Z4
+	VPBROADCASTW 4(R9)(R10*2), Z5
+	VMOVAPS      Z5, Z6
+	VPBROADCASTW 6(R9)(R10*2), Z7
+	VMOVAPS      Z7, Z8
+	XORQ         R11, R11
+
+pairs:
+	VMOVUPS      (AX)(R11*1), Z9
+	VMOVUPS      64(AX)(R11*1), Z10
+	VBROADCASTSS (R8), Z11
+	VPMADDUBSW   Z11, Z9, Z12
+	VPADDW       Z12, Z1, Z1
+	VPMADDUBSW   Z11, Z10, Z11
+	VPADDW       Z11, Z2, Z2
+	VBROADCASTSS 4(R8), Z11
+	VPMADDUBSW   Z11, Z9, Z12
+	VPADDW       Z12, Z3, Z3
+	VPMADDUBSW   Z11, Z10, Z11
+	VPADDW       Z11, Z4, Z4
+	VBROADCASTSS 8(R8), Z11
+	VPMADDUBSW   Z11, Z9, Z12
+	VPADDW       Z12, Z5, Z5
+	VPMADDUBSW   Z11, Z10, Z11
+	VPADDW       Z11, Z6, Z6
+	VBROADCASTSS 12(R8), Z11
+	VPMADDUBSW   Z11, Z9, Z9
+	VPADDW       Z9, Z7, Z7
+	VPMADDUBSW   Z11, Z10, Z9
+	VPADDW       Z9, Z8, Z8
+	VMOVUPS      128(AX)(R11*1), Z9
+	VMOVUPS      192(AX)(R11*1), Z10
+	VBROADCASTSS 16(R8), Z11
+	VPMADDUBSW   Z11, Z9, Z12
+	VPADDW       Z12, Z1, Z1
+	VPMADDUBSW   Z11, Z10, Z11
+	VPADDW       Z11, Z2, Z2
+	VBROADCASTSS 20(R8), Z11
+	VPMADDUBSW   Z11, Z9, Z12
+	VPADDW       Z12, Z3, Z3
+	VPMADDUBSW   Z11, Z10, Z11
+	VPADDW       Z11, Z4, Z4
+	VBROADCASTSS 24(R8), Z11
+	VPMADDUBSW   Z11, Z9, Z12
+	VPADDW       Z12, Z5, Z5
+	VPMADDUBSW   Z11, Z10, Z11
+	VPADDW       Z11, Z6, Z6
+	VBROADCASTSS 28(R8), Z11
+	VPMADDUBSW   Z11, Z9, Z9
+	VPADDW       Z9, Z7, Z7
+	VPMADDUBSW   Z11, Z10, Z9
+	VPADDW       Z9, Z8, Z8
+	ADDQ         $0x20, R8
+	ADDQ         $0x00000100, R11
+	CMPQ         R11, CX
+	JLT          pairs
+	VMOVUPS      Z1, (DI)(SI*1)
+	VMOVUPS      Z2, 64(DI)(SI*1)
+	VMOVUPS      Z3, 512(DI)(SI*1)
+	VMOVUPS      Z4, 576(DI)(SI*1)
+	VMOVUPS      Z5, 1024(DI)(SI*1)
+	VMOVUPS      Z6, 1088(DI)(SI*1)
+	VMOVUPS      Z7, 1536(DI)(SI*1)
+	VMOVUPS      Z8, 1600(DI)(SI*1)
+	ADDQ         $0x00000800, DI
+	ADDQ         $0x00000004, R10
+	CMPQ         R10, DX
+	JLT          outputs
+	ADDQ         $0x00000080, SI
+	CMPQ         SI, BX
+	JLT          columns
+	VZEROUPPER
+	RET
+
+// func denseOntoWideSIMD(dst *int16, src *int16, start *int16, weights *int8, bias *int16, inputs int, outputs int, n int, shift int)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·denseOntoWideSIMD(SB), $4160-72
+	LEAQ  63(SP), AX
+	ANDQ  $-64, AX
+	MOVQ  shift+64(FP), CX
+	VMOVQ CX, X0
+	MOVQ  inputs+40(FP), CX
+	MOVQ  outputs+48(FP), DX
+	MOVQ  n+56(FP), BX
+	ADDQ  BX, BX
+	SHLQ  $0x06, CX
+	XORQ  SI, SI
+
+columns:
+	MOVQ src+8(FP), DI
+	XORQ R8, R8
+
+zip:
+	VMOVUPS    (DI)(SI*1), Z1
+	VPSRAW     X0, Z1, Z1
+	VMOVUPS    64(DI)(SI*1), Z2
+	VPSRAW     X0, Z2, Z2
+	VPACKUSWB  Z2, Z1, Z1
+	VMOVUPS    512(DI)(SI*1), Z2
+	VPSRAW     X0, Z2, Z2
+	VMOVUPS    576(DI)(SI*1), Z3
+	VPSRAW     X0, Z3, Z3
+	VPACKUSWB  Z3, Z2, Z2
+	VPUNPCKLBW Z2, Z1, Z3
+	VMOVAPS    Z3, (AX)(R8*1)
+	VPUNPCKHBW Z2, Z1, Z1
+	VMOVAPS    Z1, 64(AX)(R8*1)
+	ADDQ       $0x00000400, DI
+	ADDQ       $0x00000080, R8
+	CMPQ       R8, CX
+	JLT        zip
+	MOVQ       dst+0(FP), DI
+	MOVQ       weights+24(FP), R8
+	MOVQ       bias+32(FP), R9
+	MOVQ       start+16(FP), R10
+	XORQ       R11, R11
+
+outputs:
+	VPBROADCASTW (R9)(R11*2), Z1
+	VMOVAPS      Z1, Z2
+	VPADDW       (R10)(SI*1), Z1, Z1
+	VPADDW       64(R10)(SI*1), Z2, Z2
+	VPBROADCASTW 2(R9)(R11*2), Z3
+	VMOVAPS      Z3, Z4
+	VPADDW       512(R10)(SI*1), Z3, Z3
+	VPADDW       576(R10)(SI*1), Z4, Z4
+	VPBROADCASTW 4(R9)(R11*2), Z5
+	VMOVAPS      Z5, Z6
+	VPADDW       1024(R10)(SI*1), Z5, Z5
+	VPADDW       1088(R10)(SI*1), Z6, Z6
+	VPBROADCASTW 6(R9)(R11*2), Z7
+	VMOVAPS      Z7, Z8
+	VPADDW       1536(R10)(SI*1), Z7, Z7
+	VPADDW       1600(R10)(SI*1), Z8, Z8
+	ADDQ         $0x00000800, R10
+	XORQ         R12, R12
+
+pairs:
+	VMOVUPS      (AX)(R12*1), Z9
+	VMOVUPS      64(AX)(R12*1), Z10
+	VBROADCASTSS (R8), Z11
+	VPMADDUBSW   Z11, Z9, Z12
+	VPADDW       Z12, Z1, Z1
+	VPMADDUBSW   Z11, Z10, Z11
+	VPADDW       Z11, Z2, Z2
+	VBROADCASTSS 4(R8), Z11
+	VPMADDUBSW   Z11, Z9, Z12
+	VPADDW       Z12, Z3, Z3
+	VPMADDUBSW   Z11, Z10, Z11
+	VPADDW       Z11, Z4, Z4
+	VBROADCASTSS 8(R8), Z11
+	VPMADDUBSW   Z11, Z9, Z12
+	VPADDW       Z12, Z5, Z5
+	VPMADDUBSW   Z11, Z10, Z11
+	VPADDW       Z11, Z6, Z6
+	VBROADCASTSS 12(R8), Z11
+	VPMADDUBSW   Z11, Z9, Z9
+	VPADDW       Z9, Z7, Z7
+	VPMADDUBSW   Z11, Z10, Z9
+	VPADDW       Z9, Z8, Z8
+	VMOVUPS      128(AX)(R12*1), Z9
+	VMOVUPS      192(AX)(R12*1), Z10
+	VBROADCASTSS 16(R8), Z11
+	VPMADDUBSW   Z11, Z9, Z12
+	VPADDW       Z12, Z1, Z1
+	VPMADDUBSW   Z11, Z10, Z11
+	VPADDW       Z11, Z2, Z2
+	VBROADCASTSS 20(R8), Z11
+	VPMADDUBSW   Z11, Z9, Z12
+	VPADDW       Z12, Z3, Z3
+	VPMADDUBSW   Z11, Z10, Z11
+	VPADDW       Z11, Z4, Z4
+	VBROADCASTSS 24(R8), Z11
+	VPMADDUBSW   Z11, Z9, Z12
+	VPADDW       Z12, Z5, Z5
+	VPMADDUBSW   Z11, Z10, Z11
+	VPADDW       Z11, Z6, Z6
+	VBROADCASTSS 28(R8), Z11
+	VPMADDUBSW   Z11, Z9, Z9
+	VPADDW       Z9, Z7, Z7
+	VPMADDUBSW   Z11, Z10, Z9
+	VPADDW       Z9, Z8, Z8
+	ADDQ         $0x20, R8
+	ADDQ         $0x00000100, R12
+	CMPQ         R12, CX
+	JLT          pairs
+	VMOVUPS      Z1, (DI)(SI*1)
+	VMOVUPS      Z2, 64(DI)(SI*1)
+	VMOVUPS      Z3, 512(DI)(SI*1)
+	VMOVUPS      Z4, 576(DI)(SI*1)
+	VMOVUPS      Z5, 1024(DI)(SI*1)
+	VMOVUPS      Z6, 1088(DI)(SI*1)
+	VMOVUPS      Z7, 1536(DI)(SI*1)
+	VMOVUPS      Z8, 1600(DI)(SI*1)
+	ADDQ         $0x00000800, DI
+	ADDQ         $0x00000004, R11
+	CMPQ         R11, DX
+	JLT          outputs
+	ADDQ         $0x00000080, SI
 	CMPQ         SI, BX
 	JLT          columns
 	VZEROUPPER

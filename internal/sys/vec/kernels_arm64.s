@@ -55,6 +55,23 @@ vectors:
 	BGT vectors
 	RET
 
+// func maxSIMD(dst, a, b *int16, n, k int)
+TEXT ·maxSIMD(SB), NOSPLIT, $0-40
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD n+24(FP), R3
+
+vectors:
+	VLD1.P 32(R1), [V2.H8, V3.H8]
+	VLD1.P 32(R2), [V4.H8, V5.H8]
+	WORD $0x4e646440 // smax v0.8h, v2.8h, v4.8h
+	WORD $0x4e656461 // smax v1.8h, v3.8h, v5.8h
+	VST1.P [V0.H8, V1.H8], 32(R0)
+	SUBS $16, R3
+	BGT vectors
+	RET
+
 // func meanSIMD(dst, a, b *int16, n, k int)
 TEXT ·meanSIMD(SB), NOSPLIT, $0-40
 	MOVD dst+0(FP), R0
@@ -126,6 +143,95 @@ vectors:
 	WORD $0x4e7045f2 // sshl v18.8h, v15.8h, v16.8h
 	WORD $0x6f171644 // usra v4.8h, v18.8h, #9
 	VST1.P [V3.H8, V4.H8], 32(R0)
+	SUBS $16, R3
+	BGT vectors
+	RET
+
+// func logSizeSIMD(dst, a, b *int16, n, k int)
+TEXT ·logSizeSIMD(SB), NOSPLIT, $0-40
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD n+24(FP), R3
+	MOVD k+32(FP), R4
+	VDUP R4, V0.H8
+	MOVD $6, R4
+	VDUP R4, V1.H8
+	MOVD $14, R4
+	VDUP R4, V2.H8
+
+vectors:
+	VLD1.P 32(R1), [V5.H8, V6.H8]
+	VLD1.P 32(R2), [V7.H8, V8.H8]
+	WORD $0x4e6774a9 // sabd v9.8h, v5.8h, v7.8h
+	WORD $0x6e606d2a // umin v10.8h, v9.8h, v0.8h
+	WORD $0x4e61854b // add v11.8h, v10.8h, v1.8h
+	WORD $0x6e60496c // clz v12.8h, v11.8h
+	WORD $0x6e6c844d // sub v13.8h, v2.8h, v12.8h
+	WORD $0x4f1655a3 // shl v3.8h, v13.8h, #6
+	WORD $0x4e6c456e // sshl v14.8h, v11.8h, v12.8h
+	WORD $0x6f1715c3 // usra v3.8h, v14.8h, #9
+	WORD $0x4e6874cf // sabd v15.8h, v6.8h, v8.8h
+	WORD $0x6e606df0 // umin v16.8h, v15.8h, v0.8h
+	WORD $0x4e618611 // add v17.8h, v16.8h, v1.8h
+	WORD $0x6e604a32 // clz v18.8h, v17.8h
+	WORD $0x6e728453 // sub v19.8h, v2.8h, v18.8h
+	WORD $0x4f165664 // shl v4.8h, v19.8h, #6
+	WORD $0x4e724634 // sshl v20.8h, v17.8h, v18.8h
+	WORD $0x6f171684 // usra v4.8h, v20.8h, #9
+	VST1.P [V3.H8, V4.H8], 32(R0)
+	SUBS $16, R3
+	BGT vectors
+	RET
+
+// func subLimitSIMD(dst, a, b *int16, n, k int)
+TEXT ·subLimitSIMD(SB), NOSPLIT, $0-40
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD n+24(FP), R3
+	MOVD k+32(FP), R4
+	VDUP R4, V0.H8
+	WORD $0x6e60b801 // neg v1.8h, v0.8h
+
+vectors:
+	VLD1.P 32(R1), [V4.H8, V5.H8]
+	VLD1.P 32(R2), [V6.H8, V7.H8]
+	WORD $0x4e662c88 // sqsub v8.8h, v4.8h, v6.8h
+	WORD $0x4e606d09 // smin v9.8h, v8.8h, v0.8h
+	WORD $0x4e616522 // smax v2.8h, v9.8h, v1.8h
+	WORD $0x4e672caa // sqsub v10.8h, v5.8h, v7.8h
+	WORD $0x4e606d4b // smin v11.8h, v10.8h, v0.8h
+	WORD $0x4e616563 // smax v3.8h, v11.8h, v1.8h
+	VST1.P [V2.H8, V3.H8], 32(R0)
+	SUBS $16, R3
+	BGT vectors
+	RET
+
+// func addDistanceSIMD(dst, a, b *int16, n, k int)
+TEXT ·addDistanceSIMD(SB), NOSPLIT, $0-40
+	MOVD dst+0(FP), R0
+	MOVD a+8(FP), R1
+	MOVD b+16(FP), R2
+	MOVD n+24(FP), R3
+	MOVD $32767, R4
+	VDUP R4, V0.H8
+	MOVD k+32(FP), R4
+	VDUP R4, V1.H8
+
+vectors:
+	VLD1.P 32(R1), [V4.H8, V5.H8]
+	VLD1.P 32(R2), [V6.H8, V7.H8]
+	VLD1 (R0), [V2.H8, V3.H8]
+	WORD $0x4e667488 // sabd v8.8h, v4.8h, v6.8h
+	WORD $0x6e606d04 // umin v4.8h, v8.8h, v0.8h
+	WORD $0x6e61b489 // sqrdmulh v9.8h, v4.8h, v1.8h
+	WORD $0x4e690c42 // sqadd v2.8h, v2.8h, v9.8h
+	WORD $0x4e6774aa // sabd v10.8h, v5.8h, v7.8h
+	WORD $0x6e606d45 // umin v5.8h, v10.8h, v0.8h
+	WORD $0x6e61b4ab // sqrdmulh v11.8h, v5.8h, v1.8h
+	WORD $0x4e6b0c63 // sqadd v3.8h, v3.8h, v11.8h
+	VST1.P [V2.H8, V3.H8], 32(R0)
 	SUBS $16, R3
 	BGT vectors
 	RET
@@ -264,30 +370,31 @@ vectors:
 	BGT vectors
 	RET
 
-// func denseSIMD(dst, src *int16, weights *int8, bias *int16, inputs, outputs, n, shift int)
-TEXT ·denseSIMD(SB), $4160-64
+// func denseSIMD(dst, src, start *int16, weights *int8, bias *int16, inputs, outputs, n, shift int)
+TEXT ·denseSIMD(SB), $4160-72
 	ADD $71, RSP, R0
 	AND $-64, R0
 	MOVD dst+0(FP), R1
 	MOVD src+8(FP), R2
-	MOVD $512, R3
-	MOVD shift+56(FP), R4
-	VDUP R4, V0.H8
+	MOVD start+16(FP), R3
+	MOVD $512, R4
+	MOVD shift+64(FP), R5
+	VDUP R5, V0.H8
 	WORD $0x6e60b801 // neg v1.8h, v0.8h
-	MOVD $0, R4
-	VDUP R4, V2.H8
-	MOVD $255, R4
-	VDUP R4, V3.H8
-	MOVD n+48(FP), R4
-	LSL $1, R4
+	MOVD $0, R5
+	VDUP R5, V2.H8
+	MOVD $255, R5
+	VDUP R5, V3.H8
+	MOVD n+56(FP), R5
+	LSL $1, R5
 
 strips:
-	MOVD R2, R5
-	MOVD R0, R6
-	MOVD inputs+32(FP), R7
+	MOVD R2, R6
+	MOVD R0, R7
+	MOVD inputs+40(FP), R8
 
 clamp:
-	VLD1.P (R5)(R3), [V4.H8, V5.H8, V6.H8, V7.H8]
+	VLD1.P (R6)(R4), [V4.H8, V5.H8, V6.H8, V7.H8]
 	WORD $0x4e614484 // sshl v4.8h, v4.8h, v1.8h
 	WORD $0x4e626484 // smax v4.8h, v4.8h, v2.8h
 	WORD $0x4e636c84 // smin v4.8h, v4.8h, v3.8h
@@ -300,39 +407,40 @@ clamp:
 	WORD $0x4e6144e7 // sshl v7.8h, v7.8h, v1.8h
 	WORD $0x4e6264e7 // smax v7.8h, v7.8h, v2.8h
 	WORD $0x4e636ce7 // smin v7.8h, v7.8h, v3.8h
-	VST1.P [V4.H8, V5.H8, V6.H8, V7.H8], 64(R6)
-	SUBS $1, R7
+	VST1.P [V4.H8, V5.H8, V6.H8, V7.H8], 64(R7)
+	SUBS $1, R8
 	BGT clamp
-	MOVD R1, R8
-	MOVD weights+16(FP), R9
-	MOVD bias+24(FP), R10
-	MOVD outputs+40(FP), R11
+	MOVD R1, R9
+	MOVD R3, R10
+	MOVD weights+24(FP), R11
+	MOVD bias+32(FP), R12
+	MOVD outputs+48(FP), R13
 
 outputs:
-	MOVD R0, R12
-	VLD1R.P 2(R10), [V6.H8]
+	MOVD R0, R14
+	VLD1R.P 2(R12), [V6.H8]
 	VMOV V6.B16, V7.B16
 	VMOV V6.B16, V8.B16
 	VMOV V6.B16, V9.B16
-	VLD1R.P 2(R10), [V10.H8]
+	VLD1R.P 2(R12), [V10.H8]
 	VMOV V10.B16, V11.B16
 	VMOV V10.B16, V12.B16
 	VMOV V10.B16, V13.B16
-	VLD1R.P 2(R10), [V14.H8]
+	VLD1R.P 2(R12), [V14.H8]
 	VMOV V14.B16, V15.B16
 	VMOV V14.B16, V16.B16
 	VMOV V14.B16, V17.B16
-	VLD1R.P 2(R10), [V18.H8]
+	VLD1R.P 2(R12), [V18.H8]
 	VMOV V18.B16, V19.B16
 	VMOV V18.B16, V20.B16
 	VMOV V18.B16, V21.B16
-	MOVD inputs+32(FP), R13
+	MOVD inputs+40(FP), R15
 
 pairs:
-	VLD1.P 16(R9), [V4.H8]
+	VLD1.P 16(R11), [V4.H8]
 	WORD $0x4f08a485 // sxtl2 v5.8h, v4.16b
 	WORD $0x0f08a484 // sxtl v4.8h, v4.8b
-	VLD1.P 64(R12), [V22.H8, V23.H8, V24.H8, V25.H8]
+	VLD1.P 64(R14), [V22.H8, V23.H8, V24.H8, V25.H8]
 	WORD $0x6f4402c6 // mla v6.8h, v22.8h, v4.h[0]
 	WORD $0x6f4402e7 // mla v7.8h, v23.8h, v4.h[0]
 	WORD $0x6f440308 // mla v8.8h, v24.8h, v4.h[0]
@@ -349,7 +457,7 @@ pairs:
 	WORD $0x6f450af3 // mla v19.8h, v23.8h, v5.h[4]
 	WORD $0x6f450b14 // mla v20.8h, v24.8h, v5.h[4]
 	WORD $0x6f450b35 // mla v21.8h, v25.8h, v5.h[4]
-	VLD1.P 64(R12), [V26.H8, V27.H8, V28.H8, V29.H8]
+	VLD1.P 64(R14), [V26.H8, V27.H8, V28.H8, V29.H8]
 	WORD $0x6f540346 // mla v6.8h, v26.8h, v4.h[1]
 	WORD $0x6f540367 // mla v7.8h, v27.8h, v4.h[1]
 	WORD $0x6f540388 // mla v8.8h, v28.8h, v4.h[1]
@@ -366,16 +474,164 @@ pairs:
 	WORD $0x6f550b73 // mla v19.8h, v27.8h, v5.h[5]
 	WORD $0x6f550b94 // mla v20.8h, v28.8h, v5.h[5]
 	WORD $0x6f550bb5 // mla v21.8h, v29.8h, v5.h[5]
-	SUBS $2, R13
+	SUBS $2, R15
 	BGT pairs
-	VST1.P [V6.H8, V7.H8, V8.H8, V9.H8], (R8)(R3)
-	VST1.P [V10.H8, V11.H8, V12.H8, V13.H8], (R8)(R3)
-	VST1.P [V14.H8, V15.H8, V16.H8, V17.H8], (R8)(R3)
-	VST1.P [V18.H8, V19.H8, V20.H8, V21.H8], (R8)(R3)
-	SUBS $4, R11
+	VST1.P [V6.H8, V7.H8, V8.H8, V9.H8], (R9)(R4)
+	VST1.P [V10.H8, V11.H8, V12.H8, V13.H8], (R9)(R4)
+	VST1.P [V14.H8, V15.H8, V16.H8, V17.H8], (R9)(R4)
+	VST1.P [V18.H8, V19.H8, V20.H8, V21.H8], (R9)(R4)
+	SUBS $4, R13
 	BGT outputs
 	ADD $64, R2
 	ADD $64, R1
-	SUBS $64, R4
+	ADD $64, R3
+	SUBS $64, R5
 	BGT strips
+	RET
+
+// func denseOntoSIMD(dst, src, start *int16, weights *int8, bias *int16, inputs, outputs, n, shift int)
+TEXT ·denseOntoSIMD(SB), $4160-72
+	ADD $71, RSP, R0
+	AND $-64, R0
+	MOVD dst+0(FP), R1
+	MOVD src+8(FP), R2
+	MOVD start+16(FP), R3
+	MOVD $512, R4
+	MOVD shift+64(FP), R5
+	VDUP R5, V0.H8
+	WORD $0x6e60b801 // neg v1.8h, v0.8h
+	MOVD $0, R5
+	VDUP R5, V2.H8
+	MOVD $255, R5
+	VDUP R5, V3.H8
+	MOVD n+56(FP), R5
+	LSL $1, R5
+
+strips:
+	MOVD R2, R6
+	MOVD R0, R7
+	MOVD inputs+40(FP), R8
+
+clamp:
+	VLD1.P (R6)(R4), [V4.H8, V5.H8, V6.H8, V7.H8]
+	WORD $0x4e614484 // sshl v4.8h, v4.8h, v1.8h
+	WORD $0x4e626484 // smax v4.8h, v4.8h, v2.8h
+	WORD $0x4e636c84 // smin v4.8h, v4.8h, v3.8h
+	WORD $0x4e6144a5 // sshl v5.8h, v5.8h, v1.8h
+	WORD $0x4e6264a5 // smax v5.8h, v5.8h, v2.8h
+	WORD $0x4e636ca5 // smin v5.8h, v5.8h, v3.8h
+	WORD $0x4e6144c6 // sshl v6.8h, v6.8h, v1.8h
+	WORD $0x4e6264c6 // smax v6.8h, v6.8h, v2.8h
+	WORD $0x4e636cc6 // smin v6.8h, v6.8h, v3.8h
+	WORD $0x4e6144e7 // sshl v7.8h, v7.8h, v1.8h
+	WORD $0x4e6264e7 // smax v7.8h, v7.8h, v2.8h
+	WORD $0x4e636ce7 // smin v7.8h, v7.8h, v3.8h
+	VST1.P [V4.H8, V5.H8, V6.H8, V7.H8], 64(R7)
+	SUBS $1, R8
+	BGT clamp
+	MOVD R1, R9
+	MOVD R3, R10
+	MOVD weights+24(FP), R11
+	MOVD bias+32(FP), R12
+	MOVD outputs+48(FP), R13
+
+outputs:
+	MOVD R0, R14
+	VLD1R.P 2(R12), [V6.H8]
+	VMOV V6.B16, V7.B16
+	VMOV V6.B16, V8.B16
+	VMOV V6.B16, V9.B16
+	VLD1R.P 2(R12), [V10.H8]
+	VMOV V10.B16, V11.B16
+	VMOV V10.B16, V12.B16
+	VMOV V10.B16, V13.B16
+	VLD1R.P 2(R12), [V14.H8]
+	VMOV V14.B16, V15.B16
+	VMOV V14.B16, V16.B16
+	VMOV V14.B16, V17.B16
+	VLD1R.P 2(R12), [V18.H8]
+	VMOV V18.B16, V19.B16
+	VMOV V18.B16, V20.B16
+	VMOV V18.B16, V21.B16
+	MOVD inputs+40(FP), R15
+
+pairs:
+	VLD1.P 16(R11), [V4.H8]
+	WORD $0x4f08a485 // sxtl2 v5.8h, v4.16b
+	WORD $0x0f08a484 // sxtl v4.8h, v4.8b
+	VLD1.P 64(R14), [V22.H8, V23.H8, V24.H8, V25.H8]
+	WORD $0x6f4402c6 // mla v6.8h, v22.8h, v4.h[0]
+	WORD $0x6f4402e7 // mla v7.8h, v23.8h, v4.h[0]
+	WORD $0x6f440308 // mla v8.8h, v24.8h, v4.h[0]
+	WORD $0x6f440329 // mla v9.8h, v25.8h, v4.h[0]
+	WORD $0x6f440aca // mla v10.8h, v22.8h, v4.h[4]
+	WORD $0x6f440aeb // mla v11.8h, v23.8h, v4.h[4]
+	WORD $0x6f440b0c // mla v12.8h, v24.8h, v4.h[4]
+	WORD $0x6f440b2d // mla v13.8h, v25.8h, v4.h[4]
+	WORD $0x6f4502ce // mla v14.8h, v22.8h, v5.h[0]
+	WORD $0x6f4502ef // mla v15.8h, v23.8h, v5.h[0]
+	WORD $0x6f450310 // mla v16.8h, v24.8h, v5.h[0]
+	WORD $0x6f450331 // mla v17.8h, v25.8h, v5.h[0]
+	WORD $0x6f450ad2 // mla v18.8h, v22.8h, v5.h[4]
+	WORD $0x6f450af3 // mla v19.8h, v23.8h, v5.h[4]
+	WORD $0x6f450b14 // mla v20.8h, v24.8h, v5.h[4]
+	WORD $0x6f450b35 // mla v21.8h, v25.8h, v5.h[4]
+	VLD1.P 64(R14), [V26.H8, V27.H8, V28.H8, V29.H8]
+	WORD $0x6f540346 // mla v6.8h, v26.8h, v4.h[1]
+	WORD $0x6f540367 // mla v7.8h, v27.8h, v4.h[1]
+	WORD $0x6f540388 // mla v8.8h, v28.8h, v4.h[1]
+	WORD $0x6f5403a9 // mla v9.8h, v29.8h, v4.h[1]
+	WORD $0x6f540b4a // mla v10.8h, v26.8h, v4.h[5]
+	WORD $0x6f540b6b // mla v11.8h, v27.8h, v4.h[5]
+	WORD $0x6f540b8c // mla v12.8h, v28.8h, v4.h[5]
+	WORD $0x6f540bad // mla v13.8h, v29.8h, v4.h[5]
+	WORD $0x6f55034e // mla v14.8h, v26.8h, v5.h[1]
+	WORD $0x6f55036f // mla v15.8h, v27.8h, v5.h[1]
+	WORD $0x6f550390 // mla v16.8h, v28.8h, v5.h[1]
+	WORD $0x6f5503b1 // mla v17.8h, v29.8h, v5.h[1]
+	WORD $0x6f550b52 // mla v18.8h, v26.8h, v5.h[5]
+	WORD $0x6f550b73 // mla v19.8h, v27.8h, v5.h[5]
+	WORD $0x6f550b94 // mla v20.8h, v28.8h, v5.h[5]
+	WORD $0x6f550bb5 // mla v21.8h, v29.8h, v5.h[5]
+	SUBS $2, R15
+	BGT pairs
+	VLD1.P (R10)(R4), [V22.H8, V23.H8, V24.H8, V25.H8]
+	WORD $0x4e7684c6 // add v6.8h, v6.8h, v22.8h
+	WORD $0x4e7784e7 // add v7.8h, v7.8h, v23.8h
+	WORD $0x4e788508 // add v8.8h, v8.8h, v24.8h
+	WORD $0x4e798529 // add v9.8h, v9.8h, v25.8h
+	VST1.P [V6.H8, V7.H8, V8.H8, V9.H8], (R9)(R4)
+	VLD1.P (R10)(R4), [V22.H8, V23.H8, V24.H8, V25.H8]
+	WORD $0x4e76854a // add v10.8h, v10.8h, v22.8h
+	WORD $0x4e77856b // add v11.8h, v11.8h, v23.8h
+	WORD $0x4e78858c // add v12.8h, v12.8h, v24.8h
+	WORD $0x4e7985ad // add v13.8h, v13.8h, v25.8h
+	VST1.P [V10.H8, V11.H8, V12.H8, V13.H8], (R9)(R4)
+	VLD1.P (R10)(R4), [V22.H8, V23.H8, V24.H8, V25.H8]
+	WORD $0x4e7685ce // add v14.8h, v14.8h, v22.8h
+	WORD $0x4e7785ef // add v15.8h, v15.8h, v23.8h
+	WORD $0x4e788610 // add v16.8h, v16.8h, v24.8h
+	WORD $0x4e798631 // add v17.8h, v17.8h, v25.8h
+	VST1.P [V14.H8, V15.H8, V16.H8, V17.H8], (R9)(R4)
+	VLD1.P (R10)(R4), [V22.H8, V23.H8, V24.H8, V25.H8]
+	WORD $0x4e768652 // add v18.8h, v18.8h, v22.8h
+	WORD $0x4e778673 // add v19.8h, v19.8h, v23.8h
+	WORD $0x4e788694 // add v20.8h, v20.8h, v24.8h
+	WORD $0x4e7986b5 // add v21.8h, v21.8h, v25.8h
+	VST1.P [V18.H8, V19.H8, V20.H8, V21.H8], (R9)(R4)
+	SUBS $4, R13
+	BGT outputs
+	ADD $64, R2
+	ADD $64, R1
+	ADD $64, R3
+	SUBS $64, R5
+	BGT strips
+	RET
+
+// func denseWideSIMD(dst, src, start *int16, weights *int8, bias *int16, inputs, outputs, n, shift int)
+TEXT ·denseWideSIMD(SB), NOSPLIT, $0-72
+	RET
+
+// func denseOntoWideSIMD(dst, src, start *int16, weights *int8, bias *int16, inputs, outputs, n, shift int)
+TEXT ·denseOntoWideSIMD(SB), NOSPLIT, $0-72
 	RET

@@ -14,6 +14,9 @@ func subSIMD(dst *int16, a *int16, b *int16, n int, k int)
 func minSIMD(dst *int16, a *int16, b *int16, n int, k int)
 
 //go:noescape
+func maxSIMD(dst *int16, a *int16, b *int16, n int, k int)
+
+//go:noescape
 func meanSIMD(dst *int16, a *int16, b *int16, n int, k int)
 
 //go:noescape
@@ -21,6 +24,15 @@ func distanceSIMD(dst *int16, a *int16, b *int16, n int, k int)
 
 //go:noescape
 func logDistanceSIMD(dst *int16, a *int16, b *int16, n int, k int)
+
+//go:noescape
+func logSizeSIMD(dst *int16, a *int16, b *int16, n int, k int)
+
+//go:noescape
+func subLimitSIMD(dst *int16, a *int16, b *int16, n int, k int)
+
+//go:noescape
+func addDistanceSIMD(dst *int16, a *int16, b *int16, n int, k int)
 
 //go:noescape
 func addScaledSIMD(dst *int16, a *int16, b *int16, n int, k int)
@@ -38,4 +50,13 @@ func centreSIMD(dst *int16, a *int16, b *int16, n int, k int)
 func uncentreSIMD(dst *int16, a *int16, b *int16, n int, k int)
 
 //go:noescape
-func denseSIMD(dst *int16, src *int16, weights *int8, bias *int16, inputs int, outputs int, n int, shift int)
+func denseSIMD(dst *int16, src *int16, start *int16, weights *int8, bias *int16, inputs int, outputs int, n int, shift int)
+
+//go:noescape
+func denseOntoSIMD(dst *int16, src *int16, start *int16, weights *int8, bias *int16, inputs int, outputs int, n int, shift int)
+
+//go:noescape
+func denseWideSIMD(dst *int16, src *int16, start *int16, weights *int8, bias *int16, inputs int, outputs int, n int, shift int)
+
+//go:noescape
+func denseOntoWideSIMD(dst *int16, src *int16, start *int16, weights *int8, bias *int16, inputs int, outputs int, n int, shift int)

@@ -2,7 +2,7 @@
 // instructions where the CPU has them.
 //
 // A function handles len(dst) items. Its inputs may be longer, and may be dst
-// itself, but may not overlap it otherwise. Sums saturate.
+// itself or start further on in it, but may not overlap it otherwise. Sums saturate.
 package vec
 
 import (
@@ -46,6 +46,14 @@ func Min(dst, a, b []int16) {
 	}
 }
 
+// Max sets dst to the greater of a and b.
+func Max(dst, a, b []int16) {
+	dst, a, b = bulk(maxSIMD, dst, a, b, 0)
+	for i := range dst {
+		dst[i] = max(a[i], b[i])
+	}
+}
+
 // Mean sets dst to the mean of a and b, which are not negative, rounded up.
 func Mean(dst, a, b []int16) {
 	dst, a, b = bulk(meanSIMD, dst, a, b, 0)
@@ -69,6 +77,33 @@ func LogDistance(dst, a, b []int16, floor int16) {
 	dst, a, b = bulk(logDistanceSIMD, dst, a, b, int(floor))
 	for i := range dst {
 		dst[i] = Log(uint32(distance(a[i], b[i])) + uint32(floor))
+	}
+}
+
+// SizeFloor keeps a small magnitude's [LogSize] from being mostly noise.
+const SizeFloor = 6
+
+// LogSize sets dst to Log(min(|a-b|, most)+SizeFloor), for a positive most.
+func LogSize(dst, a, b []int16, most int16) {
+	dst, a, b = bulk(logSizeSIMD, dst, a, b, int(most))
+	for i := range dst {
+		dst[i] = Log(uint32(min(distance(a[i], b[i]), most)) + SizeFloor)
+	}
+}
+
+// SubLimit sets dst to a-b, clamped to ±bound, which is not negative.
+func SubLimit(dst, a, b []int16, bound int16) {
+	dst, a, b = bulk(subLimitSIMD, dst, a, b, int(bound))
+	for i := range dst {
+		dst[i] = int16(max(-int32(bound), min(int32(bound), int32(a[i])-int32(b[i]))))
+	}
+}
+
+// AddDistance adds |a-b|*k to dst, with k in Q15.
+func AddDistance(dst, a, b []int16, k int16) {
+	dst, a, b = bulk(addDistanceSIMD, dst, a, b, int(k))
+	for i := range dst {
+		dst[i] = Saturate(int32(dst[i]) + int32(MulQ15(distance(a[i], b[i]), k)))
 	}
 }
 

@@ -43,7 +43,7 @@ func prepareDense(rng *rand.Rand) (func() []int16, int) {
 
 func prepareLayer(rng *rand.Rand, inputs, outputs, n int) (func() []int16, int) {
 	weights, bias := make([][]int8, outputs), random(rng, outputs)
-	src, dst := make([]Row, inputs), make([]Row, outputs)
+	src, start, dst := make([]Row, inputs), make([]Row, outputs), make([]Row, outputs)
 	for i := range weights {
 		for range inputs {
 			weights[i] = append(weights[i], int8(rng.IntN(2*MaxWeight+1)-MaxWeight))
@@ -55,7 +55,8 @@ func prepareLayer(rng *rand.Rand, inputs, outputs, n int) (func() []int16, int) 
 	layer := NewDense(weights, rng.IntN(8))
 	var out []int16
 	return func() []int16 {
-		layer.Apply(dst, src, bias, n)
+		layer.Apply(start, src, bias, n)
+		layer.ApplyOnto(dst, src, start, bias, n)
 		out = out[:0]
 		for i := range dst {
 			out = append(out, dst[i][:n]...)
@@ -65,9 +66,12 @@ func prepareLayer(rng *rand.Rand, inputs, outputs, n int) (func() []int16, int) 
 }
 
 var kernels = []kerneltest.Kernel[int16]{
-	laneKernel("Add", Add), laneKernel("Sub", Sub), laneKernel("Min", Min), laneKernel("Mean", Mean),
+	laneKernel("Add", Add), laneKernel("Sub", Sub), laneKernel("Min", Min), laneKernel("Max", Max), laneKernel("Mean", Mean),
 	laneKernel("Distance", Distance), laneKernel("MulAdd", MulAdd), laneKernel("Limit", Limit),
 	laneKernel("LogDistance", func(dst, a, b []int16) { LogDistance(dst, a, b, 5) }),
+	laneKernel("LogSize", func(dst, a, b []int16) { LogSize(dst, a, b, 1018) }),
+	laneKernel("SubLimit", func(dst, a, b []int16) { SubLimit(dst, a, b, 777) }),
+	laneKernel("AddDistance", func(dst, a, b []int16) { AddDistance(dst, a, b, 1<<13) }),
 	laneKernel("AddScaled", func(dst, a, b []int16) { AddScaled(dst, a, b, -12345) }),
 	{Name: "Centre", Prepare: prepareUncentre},
 	{Name: "Dense", Prepare: prepareDense},
@@ -86,6 +90,8 @@ func TestKernelsAtTheirLimits(t *testing.T) {
 		laneKernel("AddScaled", func(dst, a, b []int16) { AddScaled(dst, a, b, math.MinInt16) }),
 		laneKernel("LowFloor", func(dst, a, b []int16) { LogDistance(dst, a, b, 1) }),
 		laneKernel("HighFloor", func(dst, a, b []int16) { LogDistance(dst, a, b, math.MaxInt16) }),
+		laneKernel("HighCeiling", func(dst, a, b []int16) { LogSize(dst, a, b, math.MaxInt16) }),
+		laneKernel("HighBound", func(dst, a, b []int16) { SubLimit(dst, a, b, math.MaxInt16) }),
 		laneKernel("InPlace", func(dst, _, _ []int16) { MulAdd(dst, dst, dst) }),
 		layer("SmallestLayer", 4, 4), layer("WidestLayer", maxInputs, 12),
 	)

@@ -10,11 +10,12 @@ import "github.com/wz-codec/wz/internal/sys/asmgen/emit"
 const (
 	rowBytes  = 2 * 256
 	maxInputs = 64
+	sizeFloor = 6
 )
 
 const (
 	lanesSignature = "func(dst, a, b *int16, n, k int)"
-	denseSignature = "func(dst, src *int16, weights *int8, bias *int16, inputs, outputs, n, shift int)"
+	denseSignature = "func(dst, src, start *int16, weights *int8, bias *int16, inputs, outputs, n, shift int)"
 )
 
 func main() {

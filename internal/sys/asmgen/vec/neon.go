@@ -23,15 +23,23 @@ func neonKernels(file *neon.File) {
 	f.instruction("add", neon.SQADD)
 	f.instruction("sub", neon.SQSUB)
 	f.instruction("min", neon.SMIN)
+	f.instruction("max", neon.SMAX)
 	f.instruction("mean", neon.URHADD)
 	f.lanes("distance", readsB, f.distance)
 	f.lanes("logDistance", readsB, f.logDistance)
+	f.lanes("logSize", readsB, f.logSize)
+	f.lanes("subLimit", readsB, f.subLimit)
+	f.lanes("addDistance", readsDst, f.addDistance)
 	f.lanes("addScaled", readsB, f.addScaled)
 	f.lanes("mulAdd", readsDst, f.mulAdd)
 	f.lanes("limit", readsB, f.limit)
 	f.lanes("centre", readsA, f.centre)
 	f.lanes("uncentre", readsA, f.uncentre)
-	f.FuncWithScratch("denseSIMD", denseSignature, maxInputs*stripBytes, f.dense)
+	f.FuncWithScratch("denseSIMD", denseSignature, maxInputs*stripBytes, func(scratch neon.R) { f.dense(scratch, false) })
+	f.FuncWithScratch("denseOntoSIMD", denseSignature, maxInputs*stripBytes, func(scratch neon.R) { f.dense(scratch, true) })
+	// Both architectures share their declarations, but only AVX-512 calls these.
+	f.Func("denseWideSIMD", denseSignature, func() {})
+	f.Func("denseOntoWideSIMD", denseSignature, func() {})
 }
 
 // lanes emits a kernel that takes two vectors at a time. setup makes its constants.
@@ -67,16 +75,43 @@ func (f arm) distance() laneFunc {
 	return func(dst, a, b neon.V) { f.Set(dst, neon.UMIN, f.Do(neon.SABD, a, b), top) }
 }
 
-// logDistance shifts the leading one to the top. With the six bits after it,
+// logarithm shifts the leading one to the top. With the six bits after it,
 // it is the fraction plus one octave, so the octaves count from 14 and not 15.
-func (f arm) logDistance() laneFunc {
-	distance, floor, octaves := f.distance(), f.WordArg("k"), f.Words(14)
-	return func(dst, a, b neon.V) {
-		distance(a, a, b)
-		v := f.Do(neon.ADD, a, floor)
+func (f arm) logarithm() func(dst, v neon.V) {
+	octaves := f.Words(14)
+	return func(dst, v neon.V) {
 		zeros := f.Do(neon.CLZ, v)
 		f.Set(dst, neon.SHL(6), f.Do(neon.SUB, octaves, zeros))
 		f.Set(dst, neon.USRA(9), f.Do(neon.SSHL, v, zeros))
+	}
+}
+
+func (f arm) logDistance() laneFunc {
+	distance, floor, log := f.distance(), f.WordArg("k"), f.logarithm()
+	return func(dst, a, b neon.V) {
+		distance(a, a, b)
+		log(dst, f.Do(neon.ADD, a, floor))
+	}
+}
+
+func (f arm) logSize() laneFunc {
+	most, floor, log := f.WordArg("k"), f.Words(sizeFloor), f.logarithm()
+	return func(dst, a, b neon.V) {
+		log(dst, f.Do(neon.ADD, f.Do(neon.UMIN, f.Do(neon.SABD, a, b), most), floor))
+	}
+}
+
+func (f arm) subLimit() laneFunc {
+	high := f.WordArg("k")
+	low := f.Do(neon.NEG, high)
+	return func(dst, a, b neon.V) { f.Set(dst, neon.SMAX, f.Do(neon.SMIN, f.Do(neon.SQSUB, a, b), high), low) }
+}
+
+func (f arm) addDistance() laneFunc {
+	distance, k := f.distance(), f.WordArg("k")
+	return func(dst, a, b neon.V) {
+		distance(a, a, b)
+		f.Set(dst, neon.SQADD, dst, f.Do(neon.SQRDMULH, a, k))
 	}
 }
 
@@ -127,8 +162,9 @@ const (
 
 // dense clamps a strip of every input onto the stack, and then makes that strip
 // of four outputs at once. The sums are modulo 2^16, so 16-bit lanes hold them.
-func (f arm) dense(clamped neon.R) {
-	dst, src, stride := f.Arg("dst"), f.Arg("src"), f.Int(rowBytes)
+// With onto, it adds the rows of start.
+func (f arm) dense(clamped neon.R, onto bool) {
+	dst, src, start, stride := f.Arg("dst"), f.Arg("src"), f.Arg("start"), f.Int(rowBytes)
 	right, zero, top := f.Do(neon.NEG, f.WordArg("shift")), f.Words(0), f.Words(255)
 	f.Loop("strips", f.Bytes("n"), stripBytes, func() {
 		from, to := f.Copy(src), f.Copy(clamped)
@@ -142,14 +178,29 @@ func (f arm) dense(clamped neon.R) {
 			}
 			f.StoreNext(strip, to)
 		})
-		out, weights, bias := f.Copy(dst), f.Arg("weights"), f.Arg("bias")
+		out, added, weights, bias := f.Copy(dst), f.Copy(start), f.Arg("weights"), f.Arg("bias")
 		f.Loop("outputs", f.Arg("outputs"), 4, func() {
 			for _, sum := range f.fourOutputs(f.Copy(clamped), weights, bias) {
+				if onto {
+					f.addRow(sum, added, stride)
+				}
 				f.StoreRow(sum, out, stride)
 			}
 		})
 		f.AddInt(src, stripBytes)
 		f.AddInt(dst, stripBytes)
+		f.AddInt(start, stripBytes)
+	})
+}
+
+// addRow adds a strip in memory to sum, and moves on to the next row.
+func (f arm) addRow(sum []neon.V, from, stride neon.R) {
+	f.Scope(func() {
+		strip := f.Vectors(stripVectors)
+		f.LoadRow(strip, from, stride)
+		for x, v := range strip {
+			f.Set(sum[x], neon.ADD, sum[x], v)
+		}
 	})
 }
 
