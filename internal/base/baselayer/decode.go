@@ -44,15 +44,36 @@ func (d *Decoder) Decode(nals [][]byte) gof.SideInfo {
 
 // Decode returns the frames of g in the source's format.
 func Decode(g *GOF, source yuv.Format) ([]*yuv.Frame, error) {
+	frames, _, err := DecodeWithMotion(g, source)
+	return frames, err
+}
+
+// DecodeWithMotion also returns the vectors that g was coded with. Those of stereo, of which some point across, are left out.
+func DecodeWithMotion(g *GOF, source yuv.Format) (frames []*yuv.Frame, motion []gof.Motion, _ error) {
 	d, err := NewDecoder(g, source, func() *yuv.Frame { return nil })
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	frames := make([]*yuv.Frame, len(g.Frames))
-	for i, nals := range g.Frames {
-		frames[i] = d.Decode(nals).Frame
+	for _, nals := range g.Frames {
+		p := d.h264.Decode(nals)
+		frames = append(frames, Convert(fromPicture(p), source))
+		if !g.Stereo {
+			motion = append(motion, motionOf(p))
+		}
 	}
-	return frames, nil
+	return frames, motion, nil
+}
+
+func motionOf(p *h264.Picture) gof.Motion {
+	const side = gof.MotionBlock
+	m := gof.Motion{Cols: (p.Width + side - 1) / side}
+	m.Vectors = make([][2]int16, 0, m.Cols*(p.Height/side+1))
+	for y := 0; y < p.Height; y += side {
+		for x := 0; x < p.Width; x += side {
+			m.Vectors = append(m.Vectors, p.MacroblockAt(x, y).Velocity[(y+p.CropTop)/side%2*2+(x+p.CropLeft)/side%2])
+		}
+	}
+	return m
 }
 
 func fromPicture(p *h264.Picture) *yuv.Frame {

@@ -97,6 +97,10 @@ func (f *frame) picture(s *sps) *Picture {
 	for i := range f.mbs {
 		mb, out := &f.mbs[i], &pic.Macroblocks[i]
 		*out = Macroblock{Intra: mb.intra(), QP: mb.qp, CodedLuma: mb.codedLuma, CodedChroma: mb.codedChroma}
+		for q := 0; q < len(out.Velocity) && !out.Intra; q++ {
+			v := mb.velocity(codingOrder[4*q])
+			out.Velocity[q] = [2]int16{v.x, v.y}
+		}
 		if mb.kind == mbLost {
 			out.Damage = Lost
 		} else if f.taint.any && f.taint.touches(i%f.mbWidth, i/f.mbWidth) {

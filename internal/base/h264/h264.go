@@ -103,6 +103,8 @@ type Macroblock struct {
 	CodedChroma uint8
 	// CodedLuma has bit 4y+x set if 4x4 block (x, y) has a residual.
 	CodedLuma uint16
+	// Velocity is the motion of each 8x8 block towards the frame before, as x and y in quarter samples. It is zero if Intra.
+	Velocity [4][2]int16
 }
 
 func abs(v int) int { return max(v, -v) }

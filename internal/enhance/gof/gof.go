@@ -43,10 +43,20 @@ func Unmapped(frames []*yuv.Frame) (side []SideInfo) {
 	return side
 }
 
+// MotionBlock is the side, in luma samples, of the squares that have a vector in a Motion.
+const MotionBlock = 8
+
+// Motion is the vectors of one frame of a base layer: x and y, in quarter samples, towards the frame before.
+type Motion struct {
+	Cols    int
+	Vectors [][2]int16 // in raster order
+}
+
 // A Job is one GOF to encode.
 type Job struct {
 	Source []*yuv.Frame
 	Base   []*yuv.Frame // the decoded base layer, in the source's format
+	Motion []Motion     // of each frame of Base, or nil if it is not known
 	Layers int
 
 	// Step is the finest quantizer step, in 8-bit levels on an orthonormal DCT.

@@ -2,7 +2,11 @@
 // already has, so none is sent, and moves pictures along it.
 package motion
 
-import "github.com/wz-codec/wz/internal/enhance/picture"
+import (
+	"image"
+
+	"github.com/wz-codec/wz/internal/enhance/picture"
+)
 
 // Spacing is the distance between vectors, in samples.
 const Spacing = 8
@@ -31,17 +35,48 @@ type Subsampling struct{ X, Y int }
 // At returns the vector at a grid point of a plane subsampled by s.
 func (f *Field) At(col, row int, s Subsampling) Vector {
 	v := f.vectors[min(row<<s.Y, f.rows-1)*f.cols+min(col<<s.X, f.cols-1)]
-	return Vector{v.X / (1 << s.X), v.Y / (1 << s.Y)}
+	return Vector{shrink(v.X, s.X), shrink(v.Y, s.Y)}
+}
+
+// shrink divides by a power of two, towards zero.
+func shrink(v int16, shift int) int16 {
+	shift &= 15
+	return (v + v>>15&(1<<shift-1)) >> shift
 }
 
 // Compensate predicts dst from ref with overlapped patches. It leaves dst's border undefined.
 func (f *Field) Compensate(dst, ref *picture.Plane, s Subsampling) {
+	f.CompensateArea(dst.From(-Spacing, -Spacing), dst.Stride, image.Rect(0, 0, dst.Width, dst.Height), ref, s)
+}
+
+// CompensateArea predicts an area, which starts on the grid. dst starts Spacing above and to the left
+// of it, and has room for as much beyond its last grid points. That margin is left undefined.
+func (f *Field) CompensateArea(dst []int16, stride int, area image.Rectangle, ref *picture.Plane, s Subsampling) {
 	var from sampler
-	clear(dst.Pix)
-	cols, rows := gridSize(dst)
+	left, top := area.Min.X/Spacing, area.Min.Y/Spacing
+	cols, rows := (area.Dx()+Spacing-1)/Spacing+1, (area.Dy()+Spacing-1)/Spacing+1
+	clear(dst[:Spacing*stride])
 	for row := range rows {
+		clear(dst[(row+1)*Spacing*stride:][:Spacing*stride])
 		for col := range cols {
-			blend(patchAt(dst, col, row), from.fetch(ref, col, row, f.At(col, row, s)))
+			moved := from.fetch(ref, left+col, top+row, f.At(left+col, top+row, s))
+			blend(patch{dst[(row*stride+col)*Spacing:], stride}, moved)
 		}
 	}
+}
+
+// doubled returns f for the plane that has twice the size of the one that it was searched on.
+func (f *Field) doubled(p *picture.Plane) *Field {
+	cols, rows := gridSize(p)
+	out := &Field{cols, rows, make([]Vector, 0, cols*rows)}
+	for row := range rows {
+		for col := range cols {
+			v, w := f.At(col/2, row/2, Subsampling{}), f.At((col+1)/2, (row+1)/2, Subsampling{})
+			if length(v.X-w.X, v.Y-w.Y) > Subpel { // They follow different objects, and their mean neither.
+				w = v
+			}
+			out.vectors = append(out.vectors, Vector{v.X + w.X, v.Y + w.Y})
+		}
+	}
+	return out
 }

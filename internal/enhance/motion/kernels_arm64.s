@@ -254,3 +254,7 @@ rows:
 	SUBS $1, R5
 	BGT rows
 	RET
+
+// func filterBothWideSIMD(dst, src *int16, stride int, across, down *int16)
+TEXT ·filterBothWideSIMD(SB), NOSPLIT, $0-40
+	RET

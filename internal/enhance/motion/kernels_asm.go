@@ -17,4 +17,7 @@ func filterAcrossSIMD(dst *int16, src *int16, stride int, filter *int16, rows in
 func filterDownSIMD(dst *int16, src *int16, stride int, filter *int16)
 
 //go:noescape
+func filterBothWideSIMD(dst *int16, src *int16, stride int, across *int16, down *int16)
+
+//go:noescape
 func blendSIMD(dst *int16, dstStride int, src *int16, srcStride int, window *int16)

@@ -3,8 +3,10 @@ package motion
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
+	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/internal/enhance/picture"
 	"github.com/wz-codec/wz/internal/sys/cpu/kerneltest"
 )
@@ -46,6 +48,49 @@ func TestFindsAndUndoesAShift(t *testing.T) {
 		if worst > 3*picture.Unit {
 			t.Errorf("shift %v: the prediction is off by %d", want, worst)
 		}
+	}
+}
+
+// miss returns how far the vectors away from the edges of a field lie from one, at most.
+func miss(f *Field, want Vector) (worst int) {
+	const margin = 4
+	for row := margin; row < f.rows-margin; row++ {
+		for col := margin; col < f.cols-margin; col++ {
+			got := f.At(col, row, Subsampling{})
+			worst = max(worst, length(got.X-want.X, got.Y-want.Y))
+		}
+	}
+	return worst
+}
+
+func TestQuickSearchesFindAShift(t *testing.T) {
+	const width, height = 192, 128
+	at := func(frame int) Pyramid {
+		return NewPyramid(texture(width, height, 4.375*float64(frame), -1.75*float64(frame)))
+	}
+	cur, before, after := at(0), at(-1), at(2)
+	backwards := Sketch(cur, before)
+	forwards := backwards.Extrapolate(-1, 2, cur, after)
+	if m := miss(backwards.Polish(cur[0], before[0], false), Vector{35, -14}); m > 1 {
+		t.Errorf("a sketch, polished, is off by %d", m)
+	}
+	if m := miss(forwards.Polish(cur[0], after[0], true), Vector{-70, 28}); m > 1 {
+		t.Errorf("an extrapolation, polished, is off by %d", m)
+	}
+}
+
+func TestChainAddsUpTheBaseLayersVectors(t *testing.T) {
+	steady := func(x, y int16) gof.Motion {
+		return gof.Motion{Cols: 12, Vectors: slices.Repeat([][2]int16{{x, y}}, 144)}
+	}
+	base := []gof.Motion{steady(0, 0), steady(5, -1), steady(2, 3)}
+	for frames, want := range map[[2]int]Vector{{2, 0}: {14, 4}, {0, 1}: {-10, 2}, {1, 0}: {10, -2}} {
+		if m := miss(Chain(base, frames[0], frames[1], 96, 96), want); m > 0 {
+			t.Errorf("from frame %d to %d: off by %d", frames[0], frames[1], m)
+		}
+	}
+	if m := miss(Chain(nil, 2, 0, 96, 96), Vector{}); m > 0 {
+		t.Errorf("no vectors make a motion of %d", m)
 	}
 }
 

@@ -9,6 +9,8 @@ import (
 const (
 	size = 2 * Spacing // a patch overlaps its neighbours by half
 	taps = 6
+	// readAcross is how much of a row the vector forms read to filter it.
+	readAcross = size + size/2
 )
 
 // filters interpolate at each eighth of a sample: a Lanczos window of radius
@@ -63,6 +65,12 @@ func (s *sampler) fetch(ref *picture.Plane, col, row int, v Vector) patch {
 	if fy != 0 {
 		y, rows = y-2, size+taps-1
 	}
+	if fx != 0 && fy != 0 && cpu.Active() == cpu.AVX512 {
+		src := ref.From(x-2, y)
+		_ = src[(rows-1)*ref.Stride+readAcross-1]
+		filterBothWideSIMD(&s.down[0], &src[0], ref.Stride, &filters[fx][0], &filters[fy][0])
+		return patch{s.down[:], size}
+	}
 	p := patch{ref.From(x, y), ref.Stride}
 	if fx != 0 {
 		filterAcross(s.across[:rows*size], ref.From(x-2, y), ref.Stride, &filters[fx])
@@ -77,7 +85,7 @@ func (s *sampler) fetch(ref *picture.Plane, col, row int, v Vector) patch {
 
 func filterAcross(dst, src []int16, stride int, filter *[taps]int16) {
 	rows := len(dst) / size
-	_ = src[(rows-1)*stride+size+taps-2]
+	_ = src[(rows-1)*stride+readAcross-1]
 	if cpu.HasSIMD() {
 		filterAcrossSIMD(&dst[0], &src[0], stride, &filter[0], rows)
 		return

@@ -120,13 +120,14 @@ func (s *searcher) measure(v Vector) int {
 
 func length(x, y int16) int { return int(max(x, -x)) + int(max(y, -y)) }
 
-func (s *searcher) penalty(v Vector) int {
-	sum := 0
-	for _, n := range s.neighbours {
+func disagreement(v Vector, neighbours []Vector) (sum int) {
+	for _, n := range neighbours {
 		sum += min(length(v.X-n.X, v.Y-n.Y), maxDisagreement)
 	}
-	return stiffness * sum
+	return sum
 }
+
+func (s *searcher) penalty(v Vector) int { return stiffness * disagreement(v, s.neighbours) }
 
 func (s *searcher) try(v Vector) {
 	if length(v.X, v.Y) > maxLength || slices.Contains(s.tried, v) {
@@ -162,24 +163,29 @@ func (s *searcher) tryCoarser(f *Field) {
 	}
 }
 
-// slide tries the vector that minimises the squared mismatch, taken as linear in
-// the motion (Lucas and Kanade), with a pull towards the neighbours' vectors.
 func (s *searcher) slide() {
-	around := patch{s.cur.From((s.col-1)*Spacing-1, (s.row-1)*Spacing-1), s.cur.Stride}
-	m := moments(around, s.sampler.fetch(s.ref, s.col, s.row, s.best))
+	moved := s.sampler.fetch(s.ref, s.col, s.row, s.best)
+	s.try(slid(s.best, s.cur, s.col, s.row, moved, s.neighbours, int64(s.bestMismatch)/8+1, Subpel))
+}
+
+// slid returns the vector near v that minimises the squared mismatch, taken as linear in the motion (Lucas and
+// Kanade), with a pull towards each neighbour's vector that is within reach. moved is the patch that v gives.
+func slid(v Vector, cur *picture.Plane, col, row int, moved patch, neighbours []Vector, pull int64, reach int) Vector {
+	m := moments(patch{cur.From((col-1)*Spacing-1, (row-1)*Spacing-1), cur.Stride}, moved)
 	const scale = 6 // keeps the products in range
 	xx, xy, yy := int64(m[0]>>scale), int64(m[1]>>scale), int64(m[2]>>scale)
 	ex, ey := Subpel*int64(m[3]>>scale), Subpel*int64(m[4]>>scale)
-	pull := int64(s.bestMismatch)/8 + 1
-	for _, n := range s.neighbours {
-		if length(n.X-s.best.X, n.Y-s.best.Y) <= Subpel {
-			xx, yy, ex, ey = xx+pull, yy+pull, ex+pull*int64(n.X-s.best.X), ey+pull*int64(n.Y-s.best.Y)
+	for _, n := range neighbours {
+		if length(n.X-v.X, n.Y-v.Y) <= reach {
+			xx, yy, ex, ey = xx+pull, yy+pull, ex+pull*int64(n.X-v.X), ey+pull*int64(n.Y-v.Y)
 		}
 	}
-	if det := xx*yy - xy*xy; det > 0 {
-		move := func(v int64) int16 { return int16(max(-Subpel, min(Subpel, (2*v/det+1+2*(v>>63))/2))) }
-		s.try(Vector{s.best.X + move(yy*ex-xy*ey), s.best.Y + move(xx*ey-xy*ex)})
+	det := xx*yy - xy*xy
+	if det <= 0 {
+		return v
 	}
+	move := func(v int64) int16 { return int16(max(-Subpel, min(Subpel, (2*v/det+1+2*(v>>63))/2))) }
+	return Vector{v.X + move(yy*ex-xy*ey), v.Y + move(xx*ey-xy*ex)}
 }
 
 // descend moves by whole samples along either axis while that helps.

@@ -3,6 +3,8 @@
 package picture
 
 import (
+	"image"
+
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/sys/vec"
 	"github.com/wz-codec/wz/yuv"
@@ -49,6 +51,23 @@ func (p *Plane) Store(dst yuv.Plane, depth int) {
 
 // Transform writes the DCT of p to dst.
 func (p *Plane) Transform(dst *dct.Bands) { dct.Forward(dst, p.From(0, 0), p.Stride) }
+
+// TransformAt writes to dst the DCT of as much of p as it holds, from a point on.
+func (p *Plane) TransformAt(dst *dct.Bands, at image.Point) {
+	dct.Forward(dst, p.From(at.X, at.Y), p.Stride)
+}
+
+// TransformPart does for an area of src what Load and TransformAt would. scratch has as many items as dst.
+func TransformPart(dst *dct.Bands, src yuv.Plane, depth int, at image.Point, scratch []int16) {
+	width := 4 * dst.Cols
+	inside := min(width, src.Width-at.X)
+	for y := range 4 * dst.Rows {
+		row := scratch[y*width:][:width]
+		vec.Centre(row[:inside], src.Pix[min(at.Y+y, src.Height-1)*src.Width+at.X:], depth)
+		vec.Fill(row[inside:], row[inside-1])
+	}
+	dct.Forward(dst, scratch, width)
+}
 
 // Restore fills p and its border from its DCT.
 func (p *Plane) Restore(src *dct.Bands) {

@@ -87,7 +87,16 @@ func filterAcross() {
 	dst, src, stride, end, k := Arg("dst"), Arg("src"), Bytes("stride"), Arg("rows"), loadTaps()
 	SHLQ(U8(5), end)
 	Loop("rows", end, 32, func(i reg.Register) {
-		VMOVDQU(convolve(k, func(t int) Op { return Mem{Base: src, Disp: 2 * t} }), At(dst, i))
+		// Two loads and five shifts are quicker than six loads, half of which would straddle cache lines.
+		left, right := Get(Mem{Base: src}), Get(Mem{Base: src, Disp: 16})
+		VMOVDQU(convolve(k, func(t int) Op {
+			if t == 0 {
+				return left
+			}
+			shifted := YMM()
+			VPALIGNR(U8(2*t), left, right, shifted)
+			return shifted
+		}), At(dst, i))
 		ADDQ(stride, src)
 	})
 	End()
@@ -103,6 +112,59 @@ func filterDown() {
 			ADDQ(stride, src)
 		}
 		VMOVDQU(convolve(k, func(t int) Op { return rows[y+t] }), Mem{Base: dst, Disp: 32 * y})
+	}
+	End()
+}
+
+// filterBoth is filterAcross and then filterDown, for AVX-512. Each vector holds a row of
+// the upper half of the patch and its like in the lower half, and no row leaves the registers.
+func filterBoth() {
+	Func("filterBothWideSIMD", filterBothSignature)
+	dst, upper, stride, lower := Arg("dst"), Arg("src"), Bytes("stride"), GP64()
+	LEAQ(Mem{Base: upper, Index: stride, Scale: size / 2}, lower)
+	var across, down [taps]reg.VecVirtual
+	for name, k := range []*[taps]reg.VecVirtual{&across, &down} {
+		p := Arg([]string{"across", "down"}[name])
+		for t := range k {
+			k[t] = ZMM()
+			VPBROADCASTW(Mem{Base: p, Disp: 2 * t}, k[t])
+		}
+	}
+	filter := func(k [taps]reg.VecVirtual, at func(t int) reg.VecVirtual) (sum reg.VecVirtual) {
+		for t := range taps {
+			product := ZMM()
+			VPMULHRSW(at(t), k[t], product)
+			if t > 0 {
+				VPADDW(sum, product, product)
+			}
+			sum = product
+		}
+		return sum
+	}
+	load := func(offset int) reg.VecVirtual {
+		v := ZMM()
+		VBROADCASTI64X4(Mem{Base: upper, Disp: offset}, v)
+		VINSERTI64X4(U8(1), Mem{Base: lower, Disp: offset}, v, v)
+		return v
+	}
+	var rows []reg.VecVirtual
+	for y := range size / 2 {
+		for len(rows) < y+taps {
+			left, right := load(0), load(16)
+			rows = append(rows, filter(across, func(t int) reg.VecVirtual {
+				if t == 0 {
+					return left
+				}
+				shifted := ZMM()
+				VPALIGNR(U8(2*t), left, right, shifted)
+				return shifted
+			}))
+			ADDQ(stride, upper)
+			ADDQ(stride, lower)
+		}
+		out := filter(down, func(t int) reg.VecVirtual { return rows[y+t] })
+		VMOVDQU64(out.AsY(), Mem{Base: dst, Disp: 32 * y})
+		VEXTRACTI64X4(U8(1), out, Mem{Base: dst, Disp: 32 * (y + size/2)})
 	}
 	End()
 }
@@ -124,5 +186,6 @@ func avx2Kernels() {
 	moments()
 	filterAcross()
 	filterDown()
+	filterBoth()
 	blend()
 }

@@ -17,6 +17,7 @@ const (
 	momentsSignature      = "func(sums *[5]int32, a *int16, aStride int, b *int16, bStride int, window *int16)"
 	filterAcrossSignature = "func(dst, src *int16, stride int, filter *int16, rows int)"
 	filterDownSignature   = "func(dst, src *int16, stride int, filter *int16)"
+	filterBothSignature   = "func(dst, src *int16, stride int, across, down *int16)"
 	blendSignature        = "func(dst *int16, dstStride int, src *int16, srcStride int, window *int16)"
 )
 

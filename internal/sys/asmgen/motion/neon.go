@@ -20,6 +20,8 @@ func neonKernels(file *neon.File) {
 		f.convolve(stride, stride, f.Int(size))
 	})
 	f.Func("blendSIMD", blendSignature, f.blend)
+	// Both architectures share their declarations, but only AVX-512 calls this.
+	f.Func("filterBothWideSIMD", filterBothSignature, func() {})
 }
 
 // row loads a row of a patch, and adds stride to p.
