@@ -40,7 +40,7 @@ func (e *encoding) warnOfFallback() {
 }
 
 // encodeBase puts the base layer in g, and returns it as the decoder will see it.
-func (e *encoding) encodeBase(ctx context.Context, g *container.GOF, source []*yuv.Frame, budget int) ([]*yuv.Frame, error) {
+func (e *encoding) encodeBase(ctx context.Context, g *container.GOF, source []*yuv.Frame, budget int) (base standIn, _ error) {
 	h := &g.Header
 	settings := baselayer.Settings{
 		QP: e.options.BaseQP, SliceBytes: h.SliceRoom(), Stereo: h.Stereo,
@@ -48,14 +48,15 @@ func (e *encoding) encodeBase(ctx context.Context, g *container.GOF, source []*y
 	}
 	coded, err := e.codeBase(ctx, *h, source, settings, budget)
 	if err != nil {
-		return nil, err
+		return base, err
 	}
 	plan := baselayer.Plan{Video: h.Video, Frames: e.options.GOF * h.Views(), QP: e.options.BaseQP, Kbps: e.options.BaseRate}
 	if err := coded.SignalLevel(plan); err != nil {
-		return nil, err
+		return base, err
 	}
 	h.Params, g.Base = coded.Params, coded.Frames
-	return baselayer.Decode(coded, h.Video.Format)
+	base.frames, base.motion, err = baselayer.DecodeWithMotion(coded, h.Video.Format)
+	return base, err
 }
 
 // codeBase meets the budget, if there is a base rate. Two views share it as Tan's models say.

@@ -220,14 +220,15 @@ func (e *encoding) encodeGOF(ctx context.Context, in rawGOF, b budget) (_ *coded
 			return nil, fmt.Errorf("the video changes from %v to %v; encode its parts one by one", h.Video.Format, f.Format)
 		}
 	}
+	planned := standIn{frames: base}
 	if !h.ExternalBase {
-		if base, err = e.encodeBase(ctx, g, source, b.base); err != nil {
+		if planned, err = e.encodeBase(ctx, g, source, b.base); err != nil {
 			return nil, err
 		}
+		base = planned.frames
 	}
-	planned := standIn{frames: base}
 	if o.forUnseenCopies() {
-		if planned, err = e.worstCopy(ctx, h, source, base); err != nil {
+		if planned, err = e.worstCopy(ctx, h, source, planned); err != nil {
 			return nil, err
 		}
 	}
@@ -240,7 +241,7 @@ func (e *encoding) encodeGOF(ctx context.Context, in rawGOF, b budget) (_ *coded
 	} else if enhanced, err = e.enhance(ctx, g, source, planned, b.enhancement); err != nil {
 		return nil, err
 	}
-	if base[0] != planned.frames[0] && !o.SkipPSNR {
+	if base[0] != planned.frames[0] && !o.SkipPSNR && o.Preset != PresetLight {
 		if enhanced.Frames, err = e.decodeOver(ctx, base, enhanced); err != nil {
 			return nil, err
 		}
@@ -283,7 +284,7 @@ func (e *encoding) enhance(ctx context.Context, g *container.GOF, source []*yuv.
 		budget = 2 * g.BareSize()
 	}
 	job := gof.Job{
-		Source: source, Base: base.frames, Layers: h.Layers, Step: o.Step, Pool: e.pool,
+		Source: source, Base: base.frames, Motion: base.motion, Layers: h.Layers, Step: o.Step, Pool: e.pool,
 		Margin: o.Margin, BaseLoss: o.BaseLoss, BaseSlices: len(slices.Concat(g.Base...)),
 	}
 	if o.Margin > 0 { // A stream that is to bear damage should not hang on any one packet.

@@ -85,7 +85,7 @@ func cut(t testing.TB, p packets, extract func(io.Writer, *container.Reader) err
 	return out.Bytes()
 }
 
-func psnr(t *testing.T, c scene.Clip, frames []*yuv.Frame) float64 {
+func psnr(t testing.TB, c scene.Clip, frames []*yuv.Frame) float64 {
 	t.Helper()
 	if len(frames) != len(c.Frames) {
 		t.Fatalf("%d frames, want %d", len(frames), len(c.Frames))

@@ -35,6 +35,7 @@ const (
 	PresetDefault  Preset = "default"  // the best compression
 	PresetRealtime Preset = "realtime" // each frame decodes as soon as its packets are in
 	PresetPaper    Preset = "paper"    // Xu's own configuration
+	PresetLight    Preset = "light"    // the encoder does little more than the base layer, and leaves the work to the decoder
 )
 
 // A Protection is an erasure code over packets: a name, or NAME:key=value:key=value
@@ -217,6 +218,8 @@ func (o Options) validate() error {
 		return errors.New("only a Wyner-Ziv code can repair base loss, and only on a base layer that is in the stream")
 	case o.Code == CodeRaptor && o.Preset == PresetRealtime:
 		return errors.New("code raptor spreads each layer over the whole GOF, so it has no realtime preset; use code ldpc, or another preset")
+	case o.Code == CodeRaptor && o.Preset == PresetLight:
+		return errors.New("code raptor fits each codeword by decoding it, so it has no light preset; use code ldpc, or another preset")
 	case o.Protect != "" && o.Loss == 0 && o.LossUpTo == 0:
 		return errors.New("protection is sized for a packet loss; give one that is more than 0")
 	case o.Code == CodeNone && (o.Rate != 0 || o.Step != 0 || o.Layers != 0 || o.Base != nil):

@@ -26,8 +26,8 @@ type Report struct {
 	BaseProtection int64
 
 	// BasePSNR and PSNR compare each frame of the base layer, and of all layers,
-	// with the source. Only an Encoder knows them, and PresetRealtime leaves PSNR empty
-	// for a Wyner-Ziv code, as it has no time to finish the frames.
+	// with the source. Only an Encoder knows them, and PresetLight leaves PSNR empty
+	// for a Wyner-Ziv code, as it does not decode.
 	BasePSNR, PSNR []yuv.PSNR
 
 	// In a Stereo stream Frames counts pairs, the PSNRs above are the left view's, and these are the right's.

@@ -32,6 +32,17 @@ func BenchmarkMargin(b *testing.B) {
 	})
 }
 
+// BenchmarkLight reports the lead of the light preset over FGS, and how many of its codewords fail. It is for docs/results/speed.md.
+func BenchmarkLight(b *testing.B) {
+	eachCheckClip(b, "light", func(b *testing.B, c scene.Clip) {
+		ours, fgs := send(b, c, wz.Options{Preset: wz.PresetLight}), send(b, c, wz.Options{Code: wz.CodeFGS})
+		frames, report := decode(b, ours.packets.bytes(), wz.DecodeOptions{})
+		b.ReportMetric(psnr(b, c, frames)-fgs.quality(b, fgs.packets.bytes(), wz.DecodeOptions{}), "lead-dB")
+		b.ReportMetric(float64(report.FailedPlanes), "failed")
+		b.ReportMetric(0, "ns/op")
+	})
+}
+
 // BenchmarkLostSlices reports the lead over FGS when base slices are lost, with no flag for it and no erasure code.
 func BenchmarkLostSlices(b *testing.B) {
 	for _, mode := range []struct {

@@ -14,17 +14,18 @@ import (
 // of the source, about as good as the worst of them. Any codec leaves its errors in much
 // the same places, and the margins cover the difference.
 
-// A standIn is such an encode. It is never sent.
+// A standIn is the side information that a GOF is planned on: such an encode, which is never sent, or else the base layer.
 type standIn struct {
 	frames []*yuv.Frame
+	motion []gof.Motion // nil if it is not known
 	psnr   float64
 	bytes  int
 }
 
 // worstCopy returns the side information to plan on: the stand-in, unless there is a base layer that is worse.
-func (e *encoding) worstCopy(ctx context.Context, h *container.Header, source, base []*yuv.Frame) (standIn, error) {
-	if base != nil && lumaPSNR(source, base) <= e.options.SidePSNR {
-		return standIn{frames: base}, nil
+func (e *encoding) worstCopy(ctx context.Context, h *container.Header, source []*yuv.Frame, base standIn) (standIn, error) {
+	if base.frames != nil && lumaPSNR(source, base.frames) <= e.options.SidePSNR {
+		return base, nil
 	}
 	return e.makeStandIn(ctx, h, source)
 }
@@ -40,11 +41,11 @@ func (e *encoding) makeStandIn(ctx context.Context, h *container.Header, source 
 		if err != nil {
 			return best, err
 		}
-		frames, err := baselayer.Decode(coded, h.Video.Format)
+		frames, motion, err := baselayer.DecodeWithMotion(coded, h.Video.Format)
 		if err != nil {
 			return best, err
 		}
-		made := standIn{frames, lumaPSNR(source, frames), coded.Size()}
+		made := standIn{frames, motion, lumaPSNR(source, frames), coded.Size()}
 		if want == 0 {
 			return made, nil
 		}

@@ -41,7 +41,7 @@ func newCompareCommand() *cobra.Command {
 of rates, of packet losses and of side information, and write a report with plots,
 stills and every figure.
 
-A scheme is a coder: ldpc, raptor, realtime or paper (all wz), fgs, h264 or x264.
+A scheme is a coder: ldpc, raptor, realtime, light or paper (all wz), fgs, h264 or x264.
 After it may come + and any --protect name of wzenc, +all for each of those, or
 +repair for --base-loss. A rate is in kb/s, or a multiple of the base layer's.`,
 		Example: `  wzlab compare clip.y4m -o results

@@ -56,7 +56,7 @@ func OneInput(_ *cobra.Command, args []string) error {
 // child processes and remove its partial output, even if it is blocked on a pipe.
 func Main(root *cobra.Command) {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(20) // The heap is large arrays of samples, which cost nothing to scan.
+		debug.SetGCPercent(15) // The heap is large arrays of samples, which cost nothing to scan.
 	}
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // make a closed pipe an ordinary error
 	// Later signals stay caught: timeout(1) sends two, and the second would cut that moment short.

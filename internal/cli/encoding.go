@@ -23,7 +23,7 @@ func EncodingFlags(o *wz.Options) *pflag.FlagSet {
 	set.StringVar((*string)(&o.Code), "code", string(wz.CodeLDPC), "`name`: ldpc (Wyner-Ziv), raptor (Wyner-Ziv that also repairs packet loss), fgs (the baseline) or none (the base layer alone)")
 	set.Float64Var(&o.Rate, "rate", 0, "enhancement rate in `kb/s`, with the .wz stream's overhead and protection (default twice the base layer's)")
 	set.Float64Var(&o.Step, "step", 0, "quantizer `step` of the last layer, in place of a rate; reference frames get a finer one (default 16 on an existing base, 32 with --preset paper)")
-	set.StringVar((*string)(&o.Preset), "preset", string(wz.PresetDefault), "`name`: default, realtime (frames decode as they arrive) or paper (Xu's configuration)")
+	set.StringVar((*string)(&o.Preset), "preset", string(wz.PresetDefault), "`name`: default, realtime (frames decode as they arrive), light (a quick encoder) or paper (Xu's configuration)")
 	set.Var(&parsed{set: func(text string) (err error) {
 		if o.Margin, err = strconv.ParseFloat(text, 64); err != nil {
 			return errors.New("it must be a number, such as 0, 1 or 1.5")

@@ -3,10 +3,11 @@ package enhance
 import "github.com/wz-codec/wz/internal/container"
 
 // The bytes that each code holds for each sample of the frames that it has in work,
-// from the peak memory of the commands on one thread.
+// from the peak memory of the commands on one thread. A Wyner-Ziv decoder needs this much
+// only if the side information is damaged.
 var (
-	encoding = [...]int64{none: 4, fineGranularity: 16, ldpc: 25, raptor: 25}
-	decoding = [...]int64{none: 4, fineGranularity: 9, ldpc: 17, raptor: 17}
+	encoding = [...]int64{none: 4, fineGranularity: 16, ldpc: 13, raptor: 13}
+	decoding = [...]int64{none: 4, fineGranularity: 9, ldpc: 11, raptor: 11}
 )
 
 // framesInWork is about how many a decoder holds if it goes frame by frame.

@@ -12,7 +12,7 @@ type Curve struct {
 
 // The curves, from measurements at twice the base rate.
 var (
-	WynerZiv = Curve{gain: 5.5, bytes: [5]float64{0, .11, .25, .58, 1}, gains: [5]float64{0, .15, .3, .65, 1}}
+	WynerZiv = Curve{gain: 5.5, bytes: [5]float64{0, .08, .2, .45, 1}, gains: [5]float64{0, .12, .27, .55, 1}}
 	FGS      = Curve{gain: 2.5, bytes: [5]float64{0, .25, .5, .75, 1}, gains: [5]float64{0, .28, .54, .78, 1}, embedded: true}
 
 	singleLayer = Curve{gain: 4 * log2(3), excess: 5} // H.264 alone gains 4 dB as its bytes double

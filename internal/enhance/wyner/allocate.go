@@ -1,8 +1,11 @@
 package wyner
 
 import (
+	"slices"
+
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/coding/fixed"
+	"github.com/wz-codec/wz/internal/sys/par"
 	"github.com/wz-codec/wz/nsq"
 )
 
@@ -10,7 +13,7 @@ import (
 const (
 	// baseLambda is the squared error that a bit must remove, in thousandths of the step² of a
 	// frame that no other depends on. A uniform quantizer at high rate would have 116.
-	baseLambda = 140
+	baseLambda = 128
 	// An error in chroma counts half, so it has twice the lambda.
 	chromaLambdaShift = 1
 	// edgeBits is about what the plan spends where two neighbouring regions differ,
@@ -38,6 +41,9 @@ func (e *encoder) allocate(id componentID, logLambda int64) {
 	plan, table, groups := e.plan.component(id), e.table(id), e.layout.components[id.component].groups
 	var coded [dct.NumBands]bool
 	if !e.stationary {
+		for _, drops := range plan.drops {
+			fill(drops, skip)
+		}
 		coded = e.chooseByRD(plan, table, groups, e.lambda(id, logLambda))
 		e.coverDamage(id, &coded)
 	} else if id.component == 0 {
@@ -69,9 +75,7 @@ func (e *encoder) allocate(id componentID, logLambda int64) {
 	}
 	for group, drops := range plan.drops {
 		if !used[group] {
-			for i := range drops {
-				drops[i] = skip
-			}
+			fill(drops, skip)
 		}
 	}
 }
@@ -87,44 +91,67 @@ func nestingPlanes(maxError, step int) int {
 	return planes
 }
 
-// chooseByRD sets the maps of drops, and returns the bands that are worth their bits. The
-// best map depends on the bands and the best bands on the map, so it chooses each in turn, twice.
-func (e *encoder) chooseByRD(plan *componentPlan, table *rdTable, groups *[dct.NumBands]uint8, lambda int64) (coded [dct.NumBands]bool) {
-	// A net gain is gain/lambda - rate, in rateUnit.
-	const fractionBits = 20
-	perGain := rateUnit << fractionBits / lambda
-	netGain := func(p *rdPoint, drop uint8) int64 {
-		return int64(p.gain[drop])*perGain>>fractionBits - int64(p.rate[drop])
-	}
-	netGains := make([][dropChoices]int64, e.layout.regions())
-	for group, drops := range plan.drops {
-		if drops == nil {
-			continue
+// A netGain is gain/lambda - rate at each drop, in rateUnit.
+type netGain [dropChoices]int32
+
+// A choice is the working memory of chooseByRD.
+type choice struct {
+	bands [dct.NumBands][]netGain // by region
+	sums  []netGain
+}
+
+var choices = par.Stock[choice]{New: func() *choice { return new(choice) }}
+
+// weigh works out the net gains of a band, and reports whether it could pay with the best of maps.
+func (c *choice) weigh(band int, points []rdPoint, lambda int64) bool {
+	const fractionBits, most = 20, 1 << 24 // which leaves room to add up all bands
+	perGain, total := rateUnit<<fractionBits/lambda, int64(0)
+	net := slices.Grow(c.bands[band][:0], len(points))[:len(points)]
+	for region := range points {
+		p := &points[region]
+		at := func(drop int) int32 {
+			return int32(max(-most, min(most, int64(p.gain[drop])*perGain>>fractionBits))) - int32(p.rate[drop])
 		}
-		for turn := range 2 {
-			clear(netGains)
-			for band, points := range table.bands {
-				if int(groups[band]) != group || turn > 0 && !coded[band] {
-					continue
-				}
-				for region := range points {
-					p, sum := &points[region], &netGains[region]
-					sum[0], sum[1], sum[2] = sum[0]+netGain(p, 0), sum[1]+netGain(p, 1), sum[2]+netGain(p, 2)
+		n0, n1, n2 := at(0), at(1), at(2)
+		net[region] = netGain{n0, n1, n2}
+		total += int64(max(n0, n1, n2, 0))
+	}
+	c.bands[band] = net
+	return total > bandBits
+}
+
+// chooseByRD sets the maps of drops, and returns the bands that are worth their bits. The best
+// map depends on the bands and the best bands on the map, so it chooses each in turn, up to twice.
+func (e *encoder) chooseByRD(plan *componentPlan, table *rdTable, groups *[dct.NumBands]uint8, lambda int64) (coded [dct.NumBands]bool) {
+	c := choices.Get()
+	defer choices.Put(c)
+	for group, drops := range plan.drops {
+		var bands []int
+		for band, points := range table.bands {
+			if int(groups[band]) == group && c.weigh(band, points, lambda) {
+				bands = append(bands, band)
+			}
+		}
+		for turn, before := 0, 0; turn < 2-index(e.light) && len(bands) != before && len(bands) > 0; turn++ {
+			c.sums = append(c.sums[:0], c.bands[bands[0]]...)
+			for _, band := range bands[1:] {
+				for region := range c.sums {
+					sum, net := &c.sums[region], &c.bands[band][region]
+					sum[0], sum[1], sum[2] = sum[0]+net[0], sum[1]+net[1], sum[2]+net[2]
 				}
 			}
-			e.chooseDrops(drops, netGains)
-			for band, points := range table.bands {
-				if int(groups[band]) != group || points == nil {
-					continue
-				}
-				sum := int64(0)
+			e.chooseDrops(drops, c.sums)
+			before = len(bands)
+			bands = slices.DeleteFunc(bands, func(band int) bool {
+				total := int64(0)
 				for region, drop := range drops {
-					if drop != skip {
-						sum += netGain(&points[region], drop)
-					}
+					total += int64(c.bands[band][region][drop%dropChoices])
 				}
-				coded[band] = sum > bandBits
-			}
+				return total <= bandBits
+			})
+		}
+		for _, band := range bands {
+			coded[band] = true
 		}
 	}
 	return coded
@@ -132,12 +159,15 @@ func (e *encoder) chooseByRD(plan *componentPlan, table *rdTable, groups *[dct.N
 
 // chooseDrops gives each region the drop with the most net gain, less the cost of
 // differing from its neighbours (iterated conditional modes).
-func (e *encoder) chooseDrops(drops []uint8, netGains [][dropChoices]int64) {
-	const sweeps = 3 // the first ignores the neighbours, and little changes after the third
+func (e *encoder) chooseDrops(drops []uint8, netGains []netGain) {
+	sweeps := 3 - index(e.light) // the first ignores the neighbours, and little changes after the third
 	cols := e.layout.cols
 	for sweep := range sweeps {
 		for i := range drops {
 			score := netGains[i]
+			if sweep > 0 && max(score[0], score[1], score[2]) < -3*edgeBits { // Not even all four neighbours could sway it.
+				continue
+			}
 			if sweep > 0 {
 				for _, j := range [4]int{i - 1, i + 1, i - cols, i + cols} {
 					if uint(j) < uint(len(drops)) {

@@ -1,71 +1,21 @@
 package wyner
 
 import (
-	"github.com/wz-codec/wz/dct"
+	"slices"
+
 	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/nsq"
-	"github.com/wz-codec/wz/sideinfo"
 	"github.com/wz-codec/wz/slepianwolf"
 )
 
-// A codedBand is the part of one band of a component that the plan codes.
-type codedBand struct {
-	id        componentID
-	component *component
-	band      int
-	quantizer nsq.Quantizer
-	step      int // the finest
-	logStep   int // in stepUnit
-	spans     []span
-	cosets    []nsq.Coset // of the whole band
-}
-
-func (g *gofState) codedBand(id componentID, band int) codedBand {
-	c, frame := g.component(id), &g.plan.frames[id.frame]
-	blocks := len(c.cosets) / dct.NumBands
-	b := codedBand{id: id, component: c, band: band, step: frame.stepSize(), logStep: frame.step, cosets: c.cosets[band*blocks:][:blocks]}
-	if planes := frame.components[id.component].planes[band]; planes > 0 {
-		b.quantizer = g.quantizer(frame, planes)
-		b.spans = c.spans[g.layout.components[id.component].groups[band]]
-	}
-	return b
-}
-
-// period returns the distance between the cells of a coset: the paper's N·q.
-func (b *codedBand) period() int32 { return int32(b.step << b.quantizer.Planes()) }
-
-// decisiveBits is how many bits of a coset settle its cell. With one, a cell lies on either side of the prediction.
-const decisiveBits = 2
-
-// uniformScale is log2 of the deviation of a uniform density of width 1, which is 1/√12.
-const uniformScale = -115 * sideinfo.ScaleUnit / 64
-
-// cellScale returns the scale of the error of a coefficient that may be anywhere in its cell.
-func (b *codedBand) cellScale(c nsq.Coset) int16 {
-	logWidth := b.logStep*sideinfo.ScaleUnit/stepUnit + (b.quantizer.Planes()-c.Known())*sideinfo.ScaleUnit
-	return int16(logWidth + uniformScale)
-}
-
-// densities is one band of a prediction.
-type densities struct{ mean, scale, shape []int16 }
-
-func (b *codedBand) densities() densities {
-	p := b.component.prediction
-	return densities{p.Mean.Band(b.band), p.Scale.Band(b.band), p.Shape.Band(b.band)}
-}
-
-func (d *densities) at(i int32) sideinfo.Density {
-	return sideinfo.Density{Mean: d.mean[i], Scale: d.scale[i], Shape: d.shape[i]}
-}
-
-// A bitPlane is one bit from each of many coefficients of a batch: by band, then
-// component, then frame, then block.
+// A bitPlane is one bit from each of many coefficients of a batch.
 type bitPlane struct {
 	id        planeID
-	runs      [][]run // for each codedBand
-	bandEnds  []int   // where in llrs each band that has bits ends
+	runs      []run
+	bandEnds  []int // where in llrs each band that has bits ends
 	llrs      []slepianwolf.LLR
 	bits      []uint8 // the exchange fills these in, with lost where it cannot
+	before    []int64 // if there are no llrs, the estimated length of the runs before each, in fixed.One
 	idealBits int     // the ideal length of those that it got, if it counts them
 }
 
@@ -75,9 +25,9 @@ type planeID struct{ frame, layer, depth int }
 // grade counts the planes that a coefficient has after this one, if it gets all layers.
 func (g *gofState) grade(id planeID) int { return g.plan.layers - 1 - id.layer + id.depth }
 
-// topDepth returns the depth of the coarsest plane that a layer may have.
-func topDepth(layer int) int {
-	if layer == 0 {
+// topDepth returns the depth of the coarsest plane that a frame may have in a layer.
+func (g *gofState) topDepth(f, layer int) int {
+	if layer == g.firstLayer(f) {
 		return nsq.MaxPlanes - 1
 	}
 	return 0
@@ -86,66 +36,76 @@ func topDepth(layer int) int {
 // lost is a bit that the decoder did not get.
 const lost = 2
 
-// loseFrom marks the bits from one on as lost.
-func (p *bitPlane) loseFrom(first int) {
-	for i := first; i < len(p.bits); i++ {
-		p.bits[i] = lost
+// idealLength returns that of a chunk whose bits are known, or an estimate of it.
+func (p *bitPlane) idealLength(c chunk) int {
+	if p.llrs == nil {
+		return int(p.estimatedUpTo(c.end)>>16 - p.estimatedUpTo(c.start)>>16)
 	}
+	return idealLength(p.bits[c.start:c.end], p.llrs[c.start:c.end])
 }
 
-// A run is the bits of one span in a bitPlane.
+// loseFrom marks the bits from one on as lost.
+func (p *bitPlane) loseFrom(first int) { fill(p.bits[first:], lost) }
+
+// A run is the bits in a bitPlane of those coefficients of a codedBand that drop as many planes.
 type run struct {
 	*codedBand
-	span
-	plane  int // of the quantizer; 0 is the finest
-	offset int // in the bitPlane
+	start, end int
+	drop       uint8
+	plane      int // of the quantizer; 0 is the finest
+	offset     int // in the bitPlane
 }
 
 // bitsBefore returns the number of bits that a coefficient must have before this run's.
 func (r run) bitsBefore() int { return r.quantizer.Planes() - 1 - r.plane }
 
-// newBitPlane lays out the bits that lie depth above the finest of a layer. It returns nil if there are none.
-func (g *gofState) newBitPlane(ids []componentID, layer, depth int) *bitPlane {
-	p, n := new(bitPlane), 0
-	for band := range dct.NumBands {
-		bandStart := n
-		for _, id := range ids {
-			b := g.codedBand(id, band)
-			var runs []run
-			for _, span := range b.spans {
-				plane := g.plan.finestPlane(span.drop, layer) + depth
-				if plane < b.quantizer.Planes() {
-					runs = append(runs, run{&b, span, plane, n})
-					n += int(span.end - span.start)
-				}
+// codedBands lists all that the plan codes of some components, in the order of a bitPlane. The paper's is by band.
+// Ours deals them out, so that all codewords of a plane are alike, and none takes the brunt of an error in the model.
+func (g *gofState) codedBands(ids []componentID) []*codedBand {
+	const hands = 17 // a prime, so that neither bands nor tiles keep in step with it
+	var piles [hands][]*codedBand
+	dealt := 0
+	for _, t := range g.tilesOf(ids) {
+		for i := range t.bands {
+			b, pile := &t.bands[i], dealt%hands
+			if dealt++; g.stationary {
+				pile = b.band
 			}
-			if runs != nil {
-				p.runs = append(p.runs, runs)
-			}
+			piles[pile] = append(piles[pile], b)
 		}
-		if n > bandStart {
-			p.bandEnds = append(p.bandEnds, n)
+	}
+	return slices.Concat(piles[:]...)
+}
+
+// newBitPlane lays out the bits of a plane, in the memory of the last. It returns nil if there are none.
+func (g *gofState) newBitPlane(bands []*codedBand, id planeID) *bitPlane {
+	p, n := &g.plane, 0
+	*p = bitPlane{id: id, runs: p.runs[:0], llrs: p.llrs, bits: p.bits}
+	for _, b := range bands {
+		for drop := range uint8(skip) {
+			r := run{b, b.starts[drop], b.starts[drop+1], drop, g.plan.finestPlane(drop, id.layer) + id.depth, n}
+			if r.start == r.end || r.bitsBefore() < 0 {
+				continue
+			}
+			if len(p.runs) == 0 || p.runs[len(p.runs)-1].band != b.band {
+				p.bandEnds = append(p.bandEnds, 0)
+			}
+			n += r.end - r.start
+			p.runs, p.bandEnds[len(p.bandEnds)-1] = append(p.runs, r), n
 		}
 	}
 	if n == 0 {
 		return nil
 	}
-	p.id = planeID{ids[0].frame, layer, depth}
-	p.llrs, p.bits = make([]slepianwolf.LLR, n), make([]uint8, n)
+	p.bits = slices.Grow(p.bits[:0], n)[:n]
 	return p
 }
 
 func (g *gofState) eachRun(p *bitPlane, f func(run)) {
-	g.pool.For(len(p.runs), func(i int) {
-		for _, r := range p.runs[i] {
+	const together = 32 // runs, which are too short to be worth a thread each
+	g.pool.For(fixed.CeilDiv(len(p.runs), together), func(i int) {
+		for _, r := range p.runs[i*together : min(len(p.runs), (i+1)*together)] {
 			f(r)
 		}
 	})
-}
-
-// channelLLR converts an LLR from the bits of package sideinfo to the nats of package slepianwolf.
-func channelLLR(llr int) slepianwolf.LLR {
-	const toNats = slepianwolf.LLRScale << 32 / fixed.Log2E
-	rounded := (int64(llr)*toNats + 1<<31) >> 32
-	return slepianwolf.LLR(max(-slepianwolf.MaxLLR, min(slepianwolf.MaxLLR, rounded)))
 }

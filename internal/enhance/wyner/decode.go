@@ -1,7 +1,9 @@
 package wyner
 
 import (
+	"cmp"
 	"context"
+	"sync"
 
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/yuv"
@@ -10,7 +12,7 @@ import (
 type decoder struct {
 	*gofState
 	in             gof.Received
-	source         source
+	records        source
 	unmapped       bool // the side information has no damage map
 	concealed      bool // it has one, which shows damage
 	words          map[planeID][]*codeword
@@ -23,16 +25,17 @@ type decoder struct {
 // Decode implements enhance.Coder.
 func (c *Coder) Decode(ctx context.Context, in gof.Received, emit func(*yuv.Frame) error) (gof.Stats, error) {
 	d := &decoder{gofState: c.newGOF(in.Format, in.Frames, in.Pool), in: in, words: map[planeID][]*codeword{}}
+	defer d.close()
 	d.decoded = make([]int, len(d.order.levels))
 	var plan []byte
-	d.source, plan = c.parityCode.open(in)
+	d.records, plan = c.parityCode.open(in)
 	if plan != nil {
 		d.plan = parsePlan(plan, d.layout, d.order)
 	}
 	var err error
 	switch {
 	case d.plan == nil:
-		err = d.eachSideInfo(func(_ int, side gof.SideInfo) error { return emit(side.Frame) })
+		err = d.eachSideInfo(func(_ int, side *yuv.Frame) error { return emit(side) })
 	case d.forward:
 		err = d.decodeForward(ctx, emit)
 	default:
@@ -41,12 +44,25 @@ func (c *Coder) Decode(ctx context.Context, in gof.Received, emit func(*yuv.Fram
 	return d.stats, err
 }
 
-func (d *decoder) eachSideInfo(f func(int, gof.SideInfo) error) error {
-	for i := range d.frames {
-		side, err := d.in.SideInfo(i)
+// layers returns how many are to be decoded.
+func (d *decoder) layers() int { return min(d.in.Layers, d.plan.layers) }
+
+// sideInfo returns the next frame of side information, and notes its damage.
+func (d *decoder) sideInfo(f int) (*yuv.Frame, error) {
+	side, err := d.in.SideInfo(f)
+	if err != nil {
+		return nil, err
+	}
+	d.mapDamage(f, side.Damage)
+	d.unmapped, d.concealed = side.Damage == nil, d.concealed || d.frames[f].damage != nil
+	return side.Frame, nil
+}
+
+func (d *decoder) eachSideInfo(use func(int, *yuv.Frame) error) error {
+	for f := range d.frames {
+		side, err := d.sideInfo(f)
 		if err == nil {
-			d.unmapped = side.Damage == nil
-			err = f(i, side)
+			err = use(f, side)
 		}
 		if err != nil {
 			return err
@@ -55,12 +71,22 @@ func (d *decoder) eachSideInfo(f func(int, gof.SideInfo) error) error {
 	return nil
 }
 
-// start takes in a frame of side information.
-func (d *decoder) start(f int, side gof.SideInfo) {
-	d.load(f, side)
-	d.restart(f)
-	d.sampleSide(f)
-	d.concealed = d.concealed || d.frames[f].damage != nil
+// loadAll takes in all the side information. Threads fetch its frames in turn, and load them side by side.
+func (d *decoder) loadAll(ctx context.Context) (err error) {
+	var turn sync.Mutex
+	next := 0
+	d.pool.For(len(d.frames), func(int) {
+		turn.Lock()
+		f, side := next, (*yuv.Frame)(nil)
+		if next++; err == nil {
+			side, err = d.sideInfo(f)
+		}
+		err = cmp.Or(err, ctx.Err())
+		if turn.Unlock(); side != nil {
+			d.load(f, side)
+		}
+	})
+	return err
 }
 
 // unrelatedShare is the share of the first layer, as one in so many, that any picture of the
@@ -75,22 +101,19 @@ func (d *decoder) unrelated() bool {
 
 func (d *decoder) decodeForward(ctx context.Context, emit func(*yuv.Frame) error) error {
 	defer func() { d.stats.Unrelated = index(d.unrelated()) }()
-	return d.eachSideInfo(func(f int, side gof.SideInfo) error {
-		d.start(f, side)
+	return d.eachSideInfo(func(f int, side *yuv.Frame) error {
+		d.load(f, side)
 		d.searchMotion([]int{f})
-		for layer := range min(d.in.Layers, d.plan.layers) {
-			d.source.seek(layer, f)
-			d.receive([]int{f}, layer)
-		}
-		shown := side.Frame
-		if !d.unrelated() {
-			shown = d.finish(f)
+		d.codeFrame(f, d.layers(), func(batch []int, layer int) {
+			d.records.seek(layer, f)
+			d.receive(batch, layer)
+		})
+		shown := side
+		if d.finish(f, d.layers()); !d.unrelated() {
+			shown = d.shown(f)
 		}
 		d.failures = nil
-		if unused := f - forwardReach*d.views; unused >= 0 {
-			old := &d.frames[unused]
-			old.components, old.pyramid = nil, nil
-		}
+		d.retire(f)
 		clear(d.words)
 		if err := ctx.Err(); err != nil {
 			return err
@@ -100,16 +123,12 @@ func (d *decoder) decodeForward(ctx context.Context, emit func(*yuv.Frame) error
 }
 
 func (d *decoder) decodeByLayer(ctx context.Context, emit func(*yuv.Frame) error) error {
-	err := d.eachSideInfo(func(f int, side gof.SideInfo) error {
-		d.start(f, side)
-		return ctx.Err()
-	})
-	if err != nil {
+	if err := d.loadAll(ctx); err != nil {
 		return err
 	}
 	d.searchMotion(d.order.all())
-	for layer := range min(d.in.Layers, d.plan.layers) {
-		d.source.seek(layer, 0)
+	for layer := range d.layers() {
+		d.records.seek(layer, 0)
 		err := d.codeLayer(ctx, layer, func(batch []int, layer int) {
 			if level := d.frames[batch[0]].level; batch[0] == d.order.levels[level][0] {
 				d.retry(level)
@@ -123,7 +142,7 @@ func (d *decoder) decodeByLayer(ctx context.Context, emit func(*yuv.Frame) error
 			return d.showSideInfo(emit)
 		}
 	}
-	return d.finishAll(ctx, emit)
+	return d.finishAll(ctx, d.layers(), emit)
 }
 
 func (d *decoder) showSideInfo(emit func(*yuv.Frame) error) error {
@@ -132,9 +151,6 @@ func (d *decoder) showSideInfo(emit func(*yuv.Frame) error) error {
 		for c := range d.plan.frames[f].components {
 			d.plan.frames[f].components[c].showBase = true
 		}
-		if err := emit(d.finish(f)); err != nil {
-			return err
-		}
 	}
-	return nil
+	return d.emitAll(emit)
 }

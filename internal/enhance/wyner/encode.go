@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/wz-codec/wz/internal/enhance/gof"
+	"github.com/wz-codec/wz/internal/enhance/picture"
 	"github.com/wz-codec/wz/internal/enhance/wyner/predict"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -27,20 +28,53 @@ func (e *encoder) table(id componentID) *rdTable { return &e.tables[id.frame][id
 func (c *Coder) newEncoder(job gof.Job) *encoder {
 	n := len(job.Source)
 	e := &encoder{gofState: c.newGOF(job.Source[0].Format, n, job.Pool), job: job, tables: make([][]rdTable, n)}
-	e.plan = newPlan(e.layout, n, job.Layers)
+	e.plan, e.source = newPlan(e.layout, n, job.Layers), job.Source
 	e.pool.For(n, func(f int) {
-		e.load(f, gof.SideInfo{Frame: job.Base[f]})
+		if e.light { // It keeps no pictures.
+			e.divide(f)
+		} else {
+			e.load(f, job.Base[f])
+		}
 		e.tables[f] = make([]rdTable, len(e.layout.components))
 	})
-	e.searchMotion(e.order.all())
+	if e.light {
+		e.chainMotion()
+	} else {
+		e.searchMotion(e.order.all())
+	}
 	e.measureNoise()
 	e.propagateImportance()
 	return e
 }
 
+// transformBoth transforms a tile of the source, and of the base layer, with no need of its picture.
+func (e *encoder) transformBoth(t *tile) {
+	predict.Fit(t.area, &t.prediction.Mean)
+	e.transformSource(t)
+	picture.TransformPart(&t.side, e.job.Base[t.id.frame].Planes[t.id.component], e.layout.format.Depth, t.area.Min, t.prediction.Mean.Coef)
+}
+
+// restart sets a frame back to its base layer.
+func (e *encoder) restart(f int) {
+	frame := &e.frames[f]
+	if e.forget(f); e.light {
+		return
+	}
+	frame.motion = frame.baseMotion
+	for i := range frame.components {
+		c := &frame.components[i]
+		base := c.estimate.Base
+		if frame.leaf && c.inLayer[e.lastLayer()] { // It has been settled.
+			base = loadPicture(e.job.Base[f].Planes[i], e.layout.format.Depth)
+		}
+		c.estimate, c.past, c.inLayer = predict.NewEstimate(base), nil, [gof.MaxLayers]bool{}
+	}
+}
+
 // Encode implements enhance.Coder.
 func (c *Coder) Encode(ctx context.Context, job gof.Job) (*gof.Encoded, error) {
 	e := c.newEncoder(job)
+	defer e.close()
 	encode := e.encodeToBudget
 	if job.Step > 0 {
 		encode = e.encodeAtStep
@@ -51,18 +85,14 @@ func (c *Coder) Encode(ctx context.Context, job gof.Job) (*gof.Encoded, error) {
 	}
 	out := &gof.Encoded{Frames: job.Base}
 	if s.size() > s.budget { // Not even the plan fits.
-		e.newSender(false, 0).sink.finish(nil, out)
+		e.newSender(0).sink.finish(nil, out)
 		return out, nil
 	}
 	e.tables = nil // to make room for the frames
 	out.Frames, out.Stats = nil, s.stats
-	if !e.forward {
+	if !e.light {
 		if out.Frames, err = e.finalFrames(ctx); err != nil {
 			return nil, err
-		}
-	} else { // There is time only for the first frames, which have no references and the best base layer.
-		for f := range e.views {
-			e.keepBetter(f, e.finish(f))
 		}
 	}
 	s.sink.finish(marshalPlan(e.plan, e.layout, e.order), out)
@@ -71,7 +101,7 @@ func (c *Coder) Encode(ctx context.Context, job gof.Job) (*gof.Encoded, error) {
 
 // finalFrames returns the frames that the decoder will show.
 func (e *encoder) finalFrames(ctx context.Context) (frames []*yuv.Frame, err error) {
-	err = e.finishAll(ctx, func(shown *yuv.Frame) error {
+	err = e.finishAll(ctx, e.plan.layers, func(shown *yuv.Frame) error {
 		e.keepBetter(len(frames), shown)
 		frames = append(frames, shown)
 		return nil

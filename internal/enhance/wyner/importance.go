@@ -6,6 +6,7 @@ import (
 	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/enhance/motion"
 	"github.com/wz-codec/wz/internal/enhance/picture"
+	"github.com/wz-codec/wz/internal/sys/par"
 )
 
 // An importanceMap says how much an error in each cell of a frame costs the whole
@@ -17,6 +18,11 @@ type importanceMap struct {
 }
 
 const weightUnit = 256
+
+// at returns the weight of a block of a component.
+func (w *importanceMap) at(x, y int, s motion.Subsampling) int32 {
+	return int32(w.cells[min(y<<s.Y/2, w.rows-1)*w.cols+min(x<<s.X/2, w.cols-1)])
+}
 
 // inheritance is, for one cell, the base layer's squared error and the share
 // of an error in each reference that would pass into it, in weightUnit.
@@ -31,7 +37,18 @@ func (e *encoder) propagateImportance() {
 	luma := &e.layout.components[0]
 	cols, rows := (luma.cols+1)/2, (luma.rows+1)/2
 	inherited := make([][]inheritance, len(e.frames))
-	e.pool.For(len(e.frames), func(f int) { inherited[f] = e.inherit(f, cols, rows) })
+	scratch := par.Stock[[5]*picture.Plane]{New: func() (planes *[5]*picture.Plane) {
+		planes = new([5]*picture.Plane)
+		for i := range planes {
+			planes[i] = picture.New(e.layout.format.Width, e.layout.format.Height)
+		}
+		return planes
+	}}
+	e.pool.For(len(e.frames), func(f int) {
+		planes := scratch.Get()
+		defer scratch.Put(planes)
+		inherited[f] = e.inherit(f, cols, rows, planes)
+	})
 	e.importance = make([]importanceMap, len(e.frames))
 	for f := range e.importance {
 		e.importance[f] = importanceMap{cols: cols, rows: rows, cells: slices.Repeat([]int64{weightUnit}, cols*rows)}
@@ -70,28 +87,30 @@ func (w *importanceMap) add(col, row int, v motion.Vector, weight int64) {
 }
 
 // residualWeight, in percent, is how much worse a prediction from enhanced frames is than one from their originals.
-const residualWeight = 225
+const residualWeight = 275
 
 // inherit compares a frame with its references' originals. The closer they are,
 // beside the base layer, the more the decoder will lean on them.
-func (e *encoder) inherit(f, cols, rows int) []inheritance {
-	original := func(f int) *picture.Plane {
-		return loadPicture(e.job.Source[f].Planes[0], e.layout.format.Depth)
-	}
-	x, base := original(f), e.frames[f].components[0].estimate.Base
+func (e *encoder) inherit(f, cols, rows int, planes *[5]*picture.Plane) []inheritance {
+	x, original, base := planes[0], planes[1], planes[4]
+	base.Load(e.job.Base[f].Planes[0], e.layout.format.Depth)
+	x.Load(e.source[f].Planes[0], e.layout.format.Depth)
 	moved, usable := [2]*picture.Plane{base, base}, [2]bool{}
 	for k, r := range e.order.refs[f] {
-		usable[k] = e.ahead(r, f)
-		if usable[k] {
-			moved[k] = picture.New(x.Width, x.Height)
-			e.frames[f].baseMotion[k].Compensate(moved[k], original(r), motion.Subsampling{})
+		if usable[k] = e.ahead(r, f); usable[k] {
+			moved[k] = planes[2+k]
+			original.Load(e.source[r].Planes[0], e.layout.format.Depth)
+			e.frames[f].baseMotion[k].Compensate(moved[k], original, motion.Subsampling{})
 		}
 	}
-	cells := make([]inheritance, cols*rows)
+	if !e.stationary && (e.job.Step == 0 || e.light) {
+		e.measureResiduals(f, slices.DeleteFunc(slices.Clone(moved[:]), func(p *picture.Plane) bool { return p == base }))
+	}
+	cells, rowStep := make([]inheritance, cols*rows), 2<<index(e.light)
 	for i := range cells {
 		left, top := i%cols*motion.Spacing, i/cols*motion.Spacing
 		var b, e0, e1, cross int64
-		for y := top; y < top+motion.Spacing; y += 2 {
+		for y := top; y < top+motion.Spacing; y += rowStep {
 			const n = motion.Spacing
 			pb, p0, p1 := base.From(left, y)[:n], moved[0].From(left, y)[:n], moved[1].From(left, y)[:n]
 			for j, v := range x.From(left, y)[:min(n, x.Width-left)] {

@@ -1,9 +1,13 @@
 package wyner
 
 import (
+	"image"
+	"iter"
+
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/enhance/motion"
+	"github.com/wz-codec/wz/internal/enhance/wyner/predict"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -36,6 +40,7 @@ type blockGrid struct {
 	regionRows  int
 	subsampling motion.Subsampling
 	groups      *[dct.NumBands]uint8
+	tiles       []image.Rectangle
 }
 
 func newLayout(f yuv.Format) *layout {
@@ -48,35 +53,50 @@ func newLayout(f yuv.Format) *layout {
 			c.groups = &chromaGroups
 		}
 		c.regionCols, c.regionRows = regionSize/blockSize>>c.subsampling.X, regionSize/blockSize>>c.subsampling.Y
+		c.tiles = cutIntoTiles(blockSize*c.cols, blockSize*c.rows)
 		l.components = append(l.components, c)
 	}
 	return l
 }
 
-func (l *layout) regions() int { return l.cols * l.rows }
-
-func (c *blockGrid) numGroups() int { return int(c.groups[dct.NumBands-1]) + 1 }
-
-// A span is a run of blocks in one row whose regions drop the same number of planes.
-type span struct {
-	start, end int32
-	drop       uint8
+// cutIntoTiles cuts a plane into tiles of about equal size, between regions.
+func cutIntoTiles(width, height int) (tiles []image.Rectangle) {
+	edges := func(length int) (list []int) {
+		regions, n := fixed.CeilDiv(length, regionSize), fixed.CeilDiv(length, predict.MaxSide)
+		for i := range n + 1 {
+			list = append(list, min(length, regions*i/n*regionSize))
+		}
+		return list
+	}
+	xs, ys := edges(width), edges(height)
+	for j, bottom := range ys[1:] {
+		for i, right := range xs[1:] {
+			tiles = append(tiles, image.Rect(xs[i], ys[j], right, bottom))
+		}
+	}
+	return tiles
 }
 
-// spans lists the blocks that a map does not skip, in raster order.
-func (l *layout) spans(c *blockGrid, drops []uint8) []span {
-	var list []span
-	for y := range c.rows {
-		for col, drop := range drops[y/c.regionRows*l.cols:][:l.cols] {
-			start, end := int32(y*c.cols+col*c.regionCols), int32(y*c.cols+min((col+1)*c.regionCols, c.cols))
-			switch n := len(list); {
-			case drop == skip:
-			case n > 0 && list[n-1].end == start && list[n-1].drop == drop:
-				list[n-1].end = end
-			default:
-				list = append(list, span{start, end, drop})
+// blocksOf returns an area in blocks.
+func blocksOf(area image.Rectangle) image.Rectangle {
+	return image.Rectangle{area.Min.Div(blockSize), area.Max.Div(blockSize)}
+}
+
+// regionsOf yields the number and the blocks of each region among some blocks.
+func (l *layout) regionsOf(c *blockGrid, blocks image.Rectangle) iter.Seq2[int, image.Rectangle] {
+	return func(yield func(int, image.Rectangle) bool) {
+		for y := blocks.Min.Y; y < blocks.Max.Y; y += c.regionRows {
+			region := y/c.regionRows*l.cols + blocks.Min.X/c.regionCols
+			for x := blocks.Min.X; x < blocks.Max.X; x, region = x+c.regionCols, region+1 {
+				end := image.Pt(min(x+c.regionCols, blocks.Max.X), min(y+c.regionRows, blocks.Max.Y))
+				if !yield(region, image.Rectangle{image.Pt(x, y), end}) {
+					return
+				}
 			}
 		}
 	}
-	return list
 }
+
+func (l *layout) regions() int { return l.cols * l.rows }
+
+func (c *blockGrid) numGroups() int { return int(c.groups[dct.NumBands-1]) + 1 }

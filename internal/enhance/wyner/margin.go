@@ -3,7 +3,6 @@ package wyner
 import (
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/coding/fixed"
-	"github.com/wz-codec/wz/internal/enhance/wyner/predict"
 )
 
 // A codeword decodes only if its parity outnumbers its ideal length, and that depends on the
@@ -30,8 +29,8 @@ var allowances = [...]allowance{
 	{20, 0, 240},
 	{56, 0, 550},
 	{120, 7, 1070},
-	{110, 39, 1740},
-	{0, 106, 2400},
+	{110, 45, 1740},
+	{0, 115, 2400},
 	{0, 240, 3600},
 	{0, 420, 6000},
 }
@@ -124,7 +123,7 @@ func (e *encoder) coverDamage(id componentID, coded *[dct.NumBands]bool) {
 		bands = bands[:1]
 	}
 	for _, band := range bands {
-		if e.plan.noise[id.component][band] == predict.Idle {
+		if e.table(id).bands[band] == nil {
 			continue
 		}
 		coded[band] = true

@@ -1,6 +1,10 @@
 package wyner
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/wz-codec/wz/internal/enhance/gof"
+)
 
 // none marks a missing reference.
 const none = -1
@@ -12,7 +16,13 @@ type order struct {
 	// refs are the frames that each is predicted from. One in an earlier level
 	// is a layer ahead. One in a later level is not, but still helps.
 	refs [][2]int
+	// headStart is how many layers before the last each frame joins in, if there are so many. A frame
+	// is predicted once in each of its layers, which is most of the work, so few frames have many.
+	headStart []int
 }
+
+// everyLayer is the head start of a frame that takes part in all layers.
+const everyLayer = gof.MaxLayers
 
 // all lists the frames in coding order.
 func (o order) all() []int { return slices.Concat(o.levels...) }
@@ -24,7 +34,7 @@ func (o order) apart(a, b, views int) bool {
 }
 
 func newOrder(frames int) order {
-	return order{refs: make([][2]int, frames)}
+	return order{refs: make([][2]int, frames), headStart: make([]int, frames)}
 }
 
 // ofViews returns the order of several views in turn, each of which has order o.
@@ -32,6 +42,7 @@ func newOrder(frames int) order {
 func (o order) ofViews(views int, oneByOne bool) order {
 	all := newOrder(views * len(o.refs))
 	for f := range all.refs {
+		all.headStart[f] = o.headStart[f/views]
 		for k, r := range o.refs[f/views] {
 			all.refs[f][k] = none
 			if r != none {
@@ -61,6 +72,9 @@ func (o *order) within(a, b int) [2]int {
 	}
 	return [2]int{a, b}
 }
+
+// lateLevel is the first level of the hierarchy that has all its planes in the last layer. Each level above it starts a layer sooner.
+const lateLevel = 3
 
 // hierarchical starts in the middle of the GOF, and then halves the distance
 // between coded frames at each level.
@@ -92,18 +106,33 @@ func hierarchical(frames int) order {
 			o.levels = append(o.levels, level)
 		}
 	}
+	// The coarse planes lie mostly in the first levels, whose steps are finest. The last level has no one waiting for it.
+	for level, members := range o.levels {
+		for _, f := range members {
+			switch {
+			case level == 0:
+				o.headStart[f] = everyLayer
+			case level < len(o.levels)-1:
+				o.headStart[f] = max(0, lateLevel-level)
+			}
+		}
+	}
 	return o
 }
 
 // forwardReach is how many frames back forward order looks.
-const forwardReach = 2
+const forwardReach = 4
 
-// forward predicts each frame from the two before it.
+// forward predicts each frame from the one before it, and from one further back. Only every
+// fourth frame has coarse layers, for which it leans on the last that had them.
 func forward(frames int) order {
 	o := newOrder(frames)
 	for f := range frames {
 		o.levels = append(o.levels, []int{f})
-		o.refs[f] = o.within(f-1, f-forwardReach)
+		o.refs[f] = o.within(f-1, f-2)
+		if f%forwardReach == 0 {
+			o.refs[f], o.headStart[f] = o.within(f-1, f-forwardReach), everyLayer
+		}
 	}
 	return o
 }
@@ -114,7 +143,7 @@ func independent(frames int) order {
 	o.levels = make([][]int, 1)
 	for f := range frames {
 		o.levels[0] = append(o.levels[0], f)
-		o.refs[f] = [2]int{none, none}
+		o.refs[f], o.headStart[f] = [2]int{none, none}, everyLayer
 	}
 	return o
 }

@@ -12,8 +12,8 @@ type parityCode interface {
 	newSink(job *gof.Job, units int) sink
 	// open returns the codewords that have arrived, and the plan or nil.
 	open(in gof.Received) (source, []byte)
-	// decode reports whether it recovered the bits. If not, it leaves its last LLRs in soft, unless that is nil.
-	decode(w *record, llrs []slepianwolf.LLR, bits []uint8, soft []slepianwolf.LLR) bool
+	// decode reports whether it recovered the bits. If not, it leaves the LLRs of its first try in soft. With no soft it tries only once.
+	decode(w *record, llrs []slepianwolf.LLR, bits []uint8, soft *[]slepianwolf.LLR) bool
 	// length returns how many bits of a codeword have arrived.
 	length(w *record) int
 }
@@ -27,8 +27,8 @@ func (s *settings) isRateless() bool {
 type demand struct {
 	layer int
 	bits  []uint8
-	llrs  []slepianwolf.LLR
-	ideal int // their ideal length
+	llrs  []slepianwolf.LLR // nil if they are not known, so that nothing can be tried
+	ideal int               // their ideal length
 	// worst is the ideal length that it must decode at, with other side information. repaired is the
 	// part of that which is for lost base slices, which may come on top of lost parity. Both are 0 for an exact fit.
 	worst, repaired int

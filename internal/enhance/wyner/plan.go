@@ -6,7 +6,7 @@ import (
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/enhance/wyner/predict"
-	"github.com/wz-codec/wz/nsq"
+	"github.com/wz-codec/wz/internal/enhance/wyner/soft"
 	"github.com/wz-codec/wz/sideinfo"
 )
 
@@ -71,9 +71,9 @@ var stepSizes = func() (sizes [maxStep + 1]int) {
 
 func (f *framePlan) stepSize() int { return stepSizes[f.step] }
 
-func (s *settings) quantizer(f *framePlan, planes uint8) nsq.Quantizer {
+func (s *settings) quantizer(f *framePlan, planes uint8) soft.Quantizer {
 	step := f.stepSize()
-	q, err := nsq.New(step, (step*s.deadZone+99)/100, int(planes))
+	q, err := soft.NewQuantizer(step, (step*s.deadZone+99)/100, int(planes))
 	if err != nil {
 		panic(err) // Steps and planes are clamped wherever they are made or read.
 	}

@@ -4,10 +4,11 @@ package wyner
 // (findStep). Lambda is the fine one: it changes only which regions are coded, which takes
 // a look at the first pass's tables (findLambda). Both are logarithms, in fixed.One.
 //
-// The first pass counts ideal bits, and the budget real bytes. So the encoder then does dry runs,
-// with estimated codewords, and corrects its target by how far they miss.
+// The first pass counts ideal bits, and the budget real bytes. So the frames that are sent last
+// are allocated again as their turn comes, to take up what the others have left (governor).
 
 import (
+	"bytes"
 	"context"
 	"math"
 
@@ -20,27 +21,33 @@ import (
 const (
 	// typicalRateSlope is by how many tenths of an octave the rate falls for each octave of
 	// step. Two passes measure the true slope, which is trusted between the two bounds.
-	typicalRateSlope, leastRateSlope, mostRateSlope = 26, 3, 60
+	typicalRateSlope, leastRateSlope, mostRateSlope = 22, 3, 60
 	// maxStepMove keeps one bad measure of that slope from throwing the search far off.
 	maxStepMove = 2 * fixed.One
 
-	// stepTolerance is how far from its target a first pass may land. Lambda makes up so much at little cost in quality.
-	stepTolerance = fixed.One / 5
-	// The paper's model has no lambda, so its step must be closer. Forward order has no time for many passes.
-	paperStepTolerance, forwardStepTolerance = fixed.One / 16, 7 * fixed.One / 8
+	// estimateTolerance is how far from its target an estimate may land.
+	estimateTolerance = fixed.One / 6
+	// roomyTarget, in percent, is what lambda must be able to reach, in case the estimate or the overhead was too high.
+	roomyTarget = 108
 
 	// These bound the time that a GOF can take.
 	maxAttempts, maxFirstPasses, maxLambdaTries = 4, 6, 12
 	maxLogLambda                                = 8 * fixed.One
 
-	// firstOverhead is a first guess of the size on the wire, in percent of the ideal length.
-	firstOverhead = 116
+	// firstOverhead is a first guess of the payload, in percent of the ideal length. Short codewords add some bytes for each frame.
+	firstOverhead, frameOverhead = 105, 40
 	// A margin of 1 adds about marginPercent to that, and a base loss lossPercent times its root.
 	marginPercent, lossPercent = 10, 110
+	// lightPercent is what the doubt of a light encoder adds.
+	lightPercent = 30
 	// A GOF is done once it wants between so many thousandths of its budget. What is over is cut from its end.
 	leastFill, mostFill = 975, 1060
-	// roomyTarget, in percent, leaves one-pass coding room for less overhead than that guess.
-	roomyTarget = 110
+	// A cut costs far more than lambda does where other frames inherit it, as in a still scene.
+	mostReferenceFill = 1010
+	// leastSteered is the least of its plan, in percent, that steering may leave. Under that, the last frames pay too much for the first.
+	leastSteered = 86
+	// leastForwardFill is the like for forward order, which has no time to start again for less.
+	leastForwardFill = 900
 )
 
 // jobLogStep returns the step that the job asks for, as firstPass takes it.
@@ -50,24 +57,36 @@ func (e *encoder) jobLogStep() int64 {
 	return min(logStep, maxLogStep+maxStepMove)
 }
 
+func (e *encoder) planAtStep(ctx context.Context) error {
+	if !e.light {
+		return e.firstPass(ctx, e.jobLogStep())
+	}
+	return e.estimatePass(ctx, e.jobLogStep())
+}
+
 // encodeAtStep codes the GOF at a fixed step.
 func (e *encoder) encodeAtStep(ctx context.Context) (*sender, error) {
-	if err := e.firstPass(ctx, e.jobLogStep()); err != nil {
+	if err := e.planAtStep(ctx); err != nil {
 		return nil, err
 	}
-	s := e.newSender(true, unlimited)
+	s := e.newSender(unlimited)
 	return s, s.send(ctx, nil)
 }
 
-// idealLengthFor guesses the ideal length, in rateUnit, that comes to so many bytes on the wire.
-func idealLengthFor(bytes int64) int64 { return bytes * 8 * rateUnit * 100 / firstOverhead }
-
 // firstTarget guesses the ideal length that fills the budget.
 func (e *encoder) firstTarget() int64 {
-	target := idealLengthFor(int64(max(e.job.Budget, 1)))
+	payload := int64(max(e.job.Budget, 1))
+	if e.job.WireSize != nil {
+		payload = payload * payload / int64(max(e.job.WireSize(int(payload)), 1))
+	}
+	payload -= min(payload/4, int64(frameOverhead*len(e.frames)))
+	target := payload * 8 * rateUnit * 100 / firstOverhead
 	spare := int64(0) // percent of parity
 	if e.hasMargin() {
 		spare = int64(max(marginPercent*e.job.Margin, lossPercent*math.Sqrt(e.job.BaseLoss)))
+	}
+	if e.light {
+		spare = max(spare, lightPercent)
 	}
 	if e.isRateless() {
 		tolerance := min(e.job.Tolerance(e.job.Layers/2), maxTolerance)
@@ -77,101 +96,57 @@ func (e *encoder) firstTarget() int64 {
 	return target
 }
 
-// encodeToBudget codes the GOF to just under its budget.
+// encodeToBudget codes the GOF to just under its budget. It seldom takes more than one attempt.
 func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
-	target := e.firstTarget()
-	tolerance := int64(stepTolerance)
-	if e.stationary {
-		tolerance = paperStepTolerance
-	} else if e.forward {
-		tolerance = forwardStepTolerance
-	}
-	if err := e.findStep(ctx, target, tolerance); err != nil {
-		return nil, err
-	}
-	if e.forward {
-		return e.encodeInOnePass(ctx, target)
-	}
-	return e.encodeByAttempts(ctx, target, tolerance)
-}
-
-// encodeByAttempts does dry runs until one is near the budget, and then real ones until one fits it.
-func (e *encoder) encodeByAttempts(ctx context.Context, target, tolerance int64) (*sender, error) {
-	budget, all := int64(max(e.job.Budget, 1)), e.order.all()
-	nearEnough := budget / 6 // for a real run to be worth its time
-	var lastLength, lastWanted int64
-	for attempt, dryRun := 0, true; ; attempt++ {
-		length := e.findLambda(all, target, target/300)
-		s := e.newSender(!dryRun, e.job.Budget)
-		if dryRun {
-			s.budget = unlimited
+	budget, target := int64(max(e.job.Budget, 1)), e.firstTarget()
+	for attempt, tolerance := 1, e.stepTolerance; ; attempt, tolerance = attempt+1, tolerance/2 {
+		aim := target
+		if attempt > 1 && !e.stationary { // Lambda can always take bits away, but may find none to add.
+			aim = target * roomyTarget / 100
 		}
-		if err := s.send(ctx, nil); err != nil {
+		if err := e.findStep(ctx, aim, tolerance); err != nil {
+			return nil, err
+		}
+		length := e.findLambda(e.order.all(), target, target/int64(50*attempt*attempt))
+		s := e.newSender(e.job.Budget)
+		if err := s.send(ctx, newGovernor(s, length).beforeBatch); err != nil {
 			return nil, err
 		}
 		wanted := int64(s.size() + s.unsent)
-		fits := wanted >= budget*leastFill/1000 && wanted <= budget*mostFill/1000
-		if !dryRun && (fits || attempt >= maxAttempts) {
+		most := int64(mostFill)
+		if s.cutsReference {
+			most = mostReferenceFill
+		}
+		fits := wanted >= budget*leastFill/1000 && wanted <= budget*most/1000
+		steered := e.plannedLength(e.order.all())
+		starved := attempt == 1 && !e.forward && 100*steered < leastSteered*length
+		next := steered * budget / max(wanted, 1) * (leastFill + most) / 2000
+		if fits && !starved || attempt == maxAttempts || e.forward && wanted > budget*leastForwardFill/1000 || e.exhausted(wanted < budget) {
 			return s, nil
 		}
-
-		// The size follows the ideal length in proportion, until two attempts well apart show otherwise.
-		perByte := max(length, 1) / max(wanted, 1)
-		if attempt > 0 && distance(wanted, lastWanted) > budget/20 {
-			measured := (length - lastLength) / (wanted - lastWanted)
-			perByte = max(perByte/2, min(3*perByte, measured))
-		}
-		target = max(length/4, length+(budget-wanted)*max(perByte, 1))
-		lastLength, lastWanted = length, wanted
-		dryRun = dryRun && attempt < maxAttempts-1 && distance(wanted, budget) > nearEnough
-
-		var err error
-		switch {
-		case e.stationary:
-			err = e.findStep(ctx, target*103/100, tolerance) // It is better to cut than to fall short.
-		case e.outOfReach(target * 99 / 100):
-			tolerance = stepTolerance / 8
-			err = e.findStep(ctx, target, tolerance)
-		case distance(e.logExcess(target), 0) > 2*stepTolerance:
-			err = e.findStep(ctx, target, tolerance)
-		}
-		if err != nil {
-			return nil, err
-		}
+		target = max(target/4, min(4*target, next))
 	}
 }
 
-// encodeInOnePass codes in forward order, with no dry run. Before each frame it shares what
-// is left of the budget among the frames to come, at the overhead seen so far.
-func (e *encoder) encodeInOnePass(ctx context.Context, target int64) (*sender, error) {
-	roomy := target * roomyTarget / 100
-	if e.outOfReach(roomy * 97 / 100) {
-		if err := e.findStep(ctx, roomy, stepTolerance/4); err != nil {
-			return nil, err
-		}
-	}
-	s, all, budget := e.newSender(true, e.job.Budget), e.order.all(), int64(e.job.Budget)
-	// The first guess of the overhead counts as much as a tenth of the GOF.
-	guessedBytes := budget/10 + 1
-	length := idealLengthFor(guessedBytes)
-	return s, s.send(ctx, func(f int) {
-		spent := guessedBytes + int64(max(s.size()-s.planSize, 0))
-		left := max(budget*99/100-int64(s.size()), 0)
-		target := left * (length / spent)
-		// There is time to make up an error later, in proportion to what is left.
-		slack := target/20 + budget*8*rateUnit/200
-		if f == 0 || distance(e.plannedLength(all[f:]), target) > slack {
-			e.findLambda(all[f:], target, slack/3)
-			s.measurePlan()
-		}
-		length += e.plannedLength(all[f : f+1])
-	})
+// exhausted reports whether the step can go no further towards more bits, or fewer.
+func (e *encoder) exhausted(more bool) bool {
+	return more && e.logStep == 0 && e.logLambda < -maxLogLambda/2 || !more && e.logStep == maxLogStep
 }
 
 // outOfReach reports whether an ideal length needs a finer step. Where little is
 // skipped, as at high rates, a lower lambda adds next to nothing.
 func (e *encoder) outOfReach(length int64) bool {
-	return e.allocateAll(e.order.all(), -maxLogLambda/2) < length
+	const mostDroppedPercent = 40 // of the regions of luma; with more, there is plenty to add
+	dropped := 0
+	for _, frame := range e.plan.frames {
+		drops := frame.components[0].drops[maxGroups-1]
+		dropped += len(drops) - bytes.Count(drops, []byte{0})
+	}
+	if 100*dropped > mostDroppedPercent*len(e.frames)*e.layout.regions() {
+		return false
+	}
+	defer e.allocateAll(e.order.all(), e.logLambda)
+	return e.allocateAll(e.order.all(), -fixed.One) < length
 }
 
 func distance(a, b int64) int64 { return max(a-b, b-a) }
@@ -181,11 +156,30 @@ func logRatio(a, b int64) int64 { return fixed.Log2(max(a, 1)) - fixed.Log2(max(
 
 // logExcess returns log2 of the GOF's ideal length over target, at the lambda that suits the step.
 func (e *encoder) logExcess(target int64) int64 {
-	return logRatio(e.allocateAll(e.order.all(), 0), target)
+	return logRatio(e.plannedLength(e.order.all()), target)
 }
 
-// findStep chooses the step. It does first passes until the ideal length is near target, or cannot get nearer.
+// findStep chooses the step. Estimates bring it so near that one first pass is nearly always enough.
 func (e *encoder) findStep(ctx context.Context, target, tolerance int64) error {
+	if e.tables[0][0].residuals[0] == nil {
+		return e.searchStep(ctx, e.firstPass, target, tolerance)
+	}
+	err := e.searchStep(ctx, e.estimatePass, target, min(estimateTolerance, tolerance))
+	if roomy := target * roomyTarget / 100; err == nil && e.outOfReach(roomy) {
+		target, tolerance = roomy, estimateTolerance
+		err = e.searchStep(ctx, e.estimatePass, target, tolerance/2)
+	}
+	if err != nil || e.light {
+		return err
+	}
+	for _, id := range e.componentsOf(e.order.all()...) {
+		clear(e.table(id).residuals[:])
+	}
+	return e.searchStep(ctx, e.firstPass, target, tolerance)
+}
+
+// searchStep does passes until the ideal length is near target, or cannot get nearer.
+func (e *encoder) searchStep(ctx context.Context, pass func(context.Context, int64) error, target, tolerance int64) error {
 	low, high := int64(0), int64(maxLogStep)
 	logStep, slope := e.guessStep(target), int64(typicalRateSlope)
 	var last, lastExcess int64
@@ -194,7 +188,7 @@ func (e *encoder) findStep(ctx context.Context, target, tolerance int64) error {
 		if i > 0 && logStep == last {
 			break
 		}
-		if err := e.firstPass(ctx, logStep); err != nil {
+		if err := pass(ctx, logStep); err != nil {
 			return err
 		}
 		excess := e.logExcess(target)
@@ -216,7 +210,7 @@ func (e *encoder) findStep(ctx context.Context, target, tolerance int64) error {
 }
 
 // guessStep returns the step of the last first pass. Before any, it goes by a fit to real
-// clips: the step is 1.9 times the base layer's error, times the bits for each sample to the power -0.4.
+// clips: the step is 1.8 times the base layer's error, times the bits for each sample to the power -0.4.
 func (e *encoder) guessStep(target int64) int64 {
 	if e.logStep != 0 {
 		return e.logStep
@@ -226,7 +220,7 @@ func (e *encoder) guessStep(target int64) int64 {
 		logNoise += int64(noise) * fixed.One / sideinfo.ScaleUnit / dct.NumBands
 	}
 	samples := int64(len(e.frames) * e.layout.format.Width * e.layout.format.Height)
-	return logNoise + fixed.One*9/10 - logRatio(target, samples*rateUnit)*4/10
+	return logNoise + fixed.One*17/20 - logRatio(target, samples*rateUnit)*4/10
 }
 
 // allocateAll allocates these frames at one lambda, and returns their ideal length.
@@ -249,24 +243,24 @@ func (e *encoder) plannedLength(frames []int) (length int64) {
 	return length
 }
 
-// findLambda allocates these frames so that their ideal length is within slack of target, and returns that length.
+// findLambda allocates these frames again until their ideal length is within slack of target, and returns that length.
 func (e *encoder) findLambda(frames []int, target, slack int64) int64 {
-	const octavesPerOctave = 3 // of lambda, to change the length
-	low, high, logLambda := int64(-maxLogLambda), int64(maxLogLambda), e.logLambda
-	for try := 1; ; try++ {
-		length := e.allocateAll(frames, logLambda)
-		e.logLambda = logLambda
-		if distance(length, target) <= slack || try == maxLambdaTries || e.stationary {
-			return length
-		}
+	const typicalSlope, leastSlope, mostSlope = 12, 5, 400 // in tenths of an octave of lambda, for each of length
+	low, high, length, slope := int64(-maxLogLambda), int64(maxLogLambda), e.plannedLength(frames), int64(typicalSlope)
+	for try := 0; distance(length, target) > slack && try < maxLambdaTries && !e.stationary; try++ {
 		if length > target {
-			low = logLambda
+			low = e.logLambda
 		} else {
-			high = logLambda
+			high = e.logLambda
 		}
-		logLambda += octavesPerOctave * logRatio(length, target)
-		if logLambda <= low || logLambda >= high {
-			logLambda = (low + high) / 2
+		lastLambda, lastLength := e.logLambda, length
+		e.logLambda += slope * logRatio(length, target) / 10
+		if e.logLambda <= low || e.logLambda >= high {
+			e.logLambda = (low + high) / 2
 		}
+		length = e.allocateAll(frames, e.logLambda)
+		fall := max(distance(logRatio(lastLength, length), 0), 1)
+		slope = max(leastSlope, min(mostSlope, 10*distance(e.logLambda, lastLambda)/fall))
 	}
+	return length
 }

@@ -45,14 +45,12 @@ func (rateless) length(w *record) int {
 	return len(w.data) - bytes.Count(w.data, []byte{raptorjscc.Erased})
 }
 
-func (r rateless) decode(w *record, llrs []slepianwolf.LLR, bits []uint8, soft []slepianwolf.LLR) bool {
+func (r rateless) decode(w *record, llrs []slepianwolf.LLR, bits []uint8, soft *[]slepianwolf.LLR) bool {
 	coder := raptorCoders.Get()
 	defer raptorCoders.Put(coder)
-	err := coder.Decode(r.codeOf(w), llrs, w.data, bits, raptorjscc.Options{Accept: w.accepts})
-	if err != nil && soft != nil {
-		_ = coder.Soft(soft) // It leaves soft alone if the code was invalid.
-	}
-	return err == nil
+	return recoverBits(w, llrs, bits, soft, coder.Soft, func(llrs []slepianwolf.LLR, accept func([]uint8) bool) error {
+		return coder.Decode(r.codeOf(w), llrs, w.data, bits, raptorjscc.Options{Accept: accept})
+	})
 }
 
 const (

@@ -54,7 +54,7 @@ func (d *decoder) retry(level int) {
 func (d *decoder) read(p *bitPlane) []*codeword {
 	words, seen := d.words[p.id]
 	for end := 0; !seen && end < len(p.bits); {
-		next, ok := d.source.next(len(p.bits) - end)
+		next, ok := d.records.next(len(p.bits) - end)
 		if !ok {
 			break
 		}
@@ -74,16 +74,16 @@ func (d *decoder) read(p *bitPlane) []*codeword {
 func (d *decoder) exchange(p *bitPlane) {
 	words := slices.DeleteFunc(slices.Clone(d.read(p)), func(w *codeword) bool { return w.decoded })
 	p.loseFrom(0)
-	soft, stats := slices.Clone(p.llrs), make([]gof.Stats, len(words))
+	soft, stats := make([][]slepianwolf.LLR, len(words)), make([]gof.Stats, len(words))
 	d.pool.For(len(words), func(i int) {
 		w := words[i]
-		llrs, bits := p.llrs[w.start:][:w.n], make([]uint8, w.n)
-		w.decoded = d.decodeWord(&w.record, llrs, bits, soft[w.start:][:w.n])
-		if w.decoded {
-			copy(p.bits[w.start:], bits)
-			stats[i] = gof.Stats{Failed: -1, SyndromeBits: d.parityCode.length(&w.record), IdealBits: idealLength(bits, llrs)}
-			w.data = nil
+		llrs, bits := p.llrs[w.start:][:w.n], p.bits[w.start:][:w.n]
+		if w.decoded = d.decodeWord(&w.record, llrs, bits, &soft[i]); !w.decoded {
+			fill(bits, lost)
+			return
 		}
+		stats[i] = gof.Stats{Failed: -1, SyndromeBits: d.parityCode.length(&w.record), IdealBits: idealLength(bits, llrs)}
+		w.data = nil
 	})
 	for i, s := range stats {
 		d.stats.Add(s)
@@ -92,7 +92,11 @@ func (d *decoder) exchange(p *bitPlane) {
 	}
 	d.score(p)
 	if slices.ContainsFunc(words, func(w *codeword) bool { return !w.decoded }) {
-		d.eachRun(p, func(r run) { p.softEstimate(r, soft) })
+		all := slices.Clone(p.llrs)
+		for i, w := range words {
+			copy(all[w.start:], soft[i])
+		}
+		d.eachRun(p, func(r run) { p.softEstimate(r, all) })
 	}
 }
 
@@ -104,11 +108,11 @@ const (
 )
 
 // decodeWord tries the LLRs as they are and then, if there may be damage that they do not
-// know of, tempered. If it fails, soft has what the first try made of them.
-func (d *decoder) decodeWord(w *record, llrs []slepianwolf.LLR, bits []uint8, soft []slepianwolf.LLR) bool {
+// know of, tempered. If it fails, soft may have what the first try made of them.
+func (d *decoder) decodeWord(w *record, llrs []slepianwolf.LLR, bits []uint8, soft *[]slepianwolf.LLR) bool {
 	erased := 0
-	for _, llr := range llrs {
-		erased += index(llr == 0)
+	for i := 0; d.incomplete && i < len(llrs); i++ {
+		erased += index(llrs[i] == 0)
 	}
 	if erased > d.parityCode.length(w) {
 		return false
@@ -133,16 +137,15 @@ const leastChange = slepianwolf.LLRScale / 2
 // lost bit's coefficient to the mean of both halves of its cell, by their new odds.
 func (p *bitPlane) softEstimate(r run, soft []slepianwolf.LLR) {
 	const evenOdds = 24 // fractional bits
-	densities := r.densities()
 	for i := r.start; i < r.end; i++ {
-		at, coset := r.offset+int(i-r.start), r.cosets[i]
+		at, coset := r.offset+i-r.start, r.cosets[i]
 		change := int(soft[at]) - int(p.llrs[at])
 		if p.bits[at] != lost || coset.Known() != r.bitsBefore() || max(change, -change) < leastChange {
 			continue
 		}
-		zero, _ := densities.at(i).Reconstruct(&r.quantizer, coset.Refine(0))
-		one, _ := densities.at(i).Reconstruct(&r.quantizer, coset.Refine(1))
+		zero, _ := r.At(i).Reconstruct(&r.quantizer.Quantizer, coset.Refine(0))
+		one, _ := r.At(i).Reconstruct(&r.quantizer.Quantizer, coset.Refine(1))
 		odds := fixed.Exp2(evenOdds*fixed.One + int64(soft[at])*fixed.Log2E/slepianwolf.LLRScale)
-		densities.mean[i] = int16((int64(zero)*odds + int64(one)<<evenOdds) / (odds + 1<<evenOdds))
+		r.Mean[i] = int16((int64(zero)*odds + int64(one)<<evenOdds) / (odds + 1<<evenOdds))
 	}
 }

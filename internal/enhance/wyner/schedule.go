@@ -4,123 +4,106 @@ import (
 	"context"
 	"slices"
 
-	"github.com/wz-codec/wz/yuv"
+	"github.com/wz-codec/wz/dct"
 )
 
-// A batch ends once it has so many coded coefficients, or so many samples in all. Longer
-// codewords come closer to the ideal length, but their frames are all in memory at once.
-const (
-	batchCoefficients = 300_000
-	batchSamples      = 2_000_000
-)
+// batchSamples is the size at which a batch ends. Longer codewords come closer to the
+// ideal length, but their frames are all in work at once.
+const batchSamples = 1_000_000
 
-// batches splits a level of the hierarchy into the runs of frames that share codewords in a layer.
-func (g *gofState) batches(level []int, layer int) [][]int {
+// batches splits a level of the hierarchy into the runs of frames that share codewords.
+func (g *gofState) batches(level []int) [][]int {
 	if g.stationary {
 		return [][]int{level}
 	}
 	var list [][]int
-	start, coefficients := 0, 0
+	start := 0
 	for i, f := range level {
-		for c := range g.layout.components {
-			coefficients += g.codedCoefficients(componentID{f, c}, layer)
-		}
-		samples := (i + 1 - start) * g.layout.format.Samples()
-		full := coefficients >= batchCoefficients || samples >= batchSamples
+		full := (i+1-start)*g.layout.format.Samples() >= batchSamples
 		if full || i == len(level)-1 || g.order.apart(f, level[i+1], g.views) {
 			list = append(list, level[start:i+1])
-			start, coefficients = i+1, 0
+			start = i + 1
 		}
 	}
 	return list
 }
 
-// codedCoefficients returns how many coefficients of a component get bits in a layer.
-func (g *gofState) codedCoefficients(id componentID, layer int) (n int) {
-	groups := g.layout.components[id.component].groups
-	for band, planes := range g.plan.component(id).planes {
-		for _, s := range g.component(id).spans[groups[band]] {
-			if g.plan.finestPlane(s.drop, layer) < int(planes) {
-				n += int(s.end - s.start)
-			}
+func (g *gofState) lastLayer() int { return g.plan.layers - 1 }
+
+// firstLayer returns the layer in which a frame joins in, with all its planes down to that layer's.
+func (g *gofState) firstLayer(f int) int { return max(0, g.lastLayer()-g.order.headStart[f]) }
+
+// hasBits reports whether a component gets any in a layer.
+func (g *gofState) hasBits(id componentID, layer int) bool {
+	plan, groups := g.plan.component(id), g.layout.components[id.component].groups
+	var planes [maxGroups]uint8 // the most in any band
+	for band := range dct.NumBands {
+		planes[groups[band]] = max(planes[groups[band]], plan.planes[band])
+	}
+	for group, drops := range plan.drops {
+		if slices.ContainsFunc(drops, func(drop uint8) bool { return drop != skip && g.plan.finestPlane(drop, layer) < int(planes[group]) }) {
+			return true
 		}
 	}
-	return n
+	return false
 }
 
-// joinLayer returns the components of a batch that take part in a layer, and notes that
-// they do. One with no bits there is still worth predicting if its references have
-// improved, and other frames refer to it or it has damage that they can mend.
+// joinLayer returns the components of a batch that take part in a layer, and notes that they do. One with no
+// bits there is still worth predicting if its references have improved, and that is the last chance to gain
+// from them, or it has damage that they can mend.
 func (g *gofState) joinLayer(batch []int, layer int) (ids []componentID) {
-	for c := range g.layout.components {
-		for _, f := range batch {
-			id := componentID{f, c}
-			improved := func(r int) bool { return g.ahead(r, f) && g.component(componentID{r, c}).inLayer[layer] }
-			follows := (!g.frames[f].leaf || g.damaged(f)) && slices.ContainsFunc(g.order.refs[f][:], improved)
-			if follows || g.codedCoefficients(id, layer) > 0 {
-				g.component(id).inLayer[layer] = true
-				ids = append(ids, id)
-			}
+	for _, id := range g.componentsOf(batch...) {
+		improved := func(r int) bool {
+			return g.ahead(r, id.frame) && g.component(componentID{r, id.component}).inLayer[layer]
+		}
+		follows := (id.component == 0 || g.damaged(id.frame)) && slices.ContainsFunc(g.order.refs[id.frame][:], improved)
+		lastChance := layer == g.lastLayer() && !g.stationary && !g.plan.noise[id.component].AllIdle()
+		if follows || lastChance || g.hasBits(id, layer) {
+			g.component(id).inLayer[layer] = true
+			ids = append(ids, id)
 		}
 	}
 	return ids
 }
 
-// codeGOF takes the whole GOF through all its layers, in the order of sending.
-func (g *gofState) codeGOF(ctx context.Context, exchange exchange) error {
+// A coding takes a batch through a layer: it calls codeBatch, with the encoder's exchange or the decoder's.
+type coding func(batch []int, layer int)
+
+// codeGOF takes the whole GOF through so many layers, in the order of sending.
+func (g *gofState) codeGOF(ctx context.Context, layers int, code coding) error {
 	if g.forward {
 		for f := 0; f < len(g.frames) && ctx.Err() == nil; f++ {
-			g.codeFrame(f, exchange)
+			g.codeFrame(f, layers, code)
 		}
 		return ctx.Err()
 	}
-	for layer := range g.plan.layers {
-		err := g.codeLayer(ctx, layer, func(batch []int, layer int) { g.codeBatch(batch, layer, exchange) })
-		if err != nil {
+	for layer := range layers {
+		if err := g.codeLayer(ctx, layer, code); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// codeFrame takes the next frame in forward order through all its layers.
-func (g *gofState) codeFrame(f int, exchange exchange) {
-	if unused := f - (forwardReach+1)*g.views; unused >= 0 {
-		for c := range g.layout.components {
-			g.component(componentID{unused, c}).past = nil
+// codeFrame takes the next frame in forward order through so many layers. It keeps the estimate after each:
+// later frames predict that layer from it, and so do not depend on how many are decoded.
+func (g *gofState) codeFrame(f, layers int, code coding) {
+	for layer := range layers {
+		if layer >= g.firstLayer(f) {
+			code([]int{f}, layer)
 		}
-	}
-	for layer := range g.plan.layers {
-		g.codeBatch([]int{f}, layer, exchange)
+		for _, id := range g.componentsOf(f) {
+			c := g.component(id)
+			c.past = append(c.past, c.estimate)
+		}
 	}
 }
 
-// keepForLaterFrames saves a frame in forward order as it is after a layer. The next frame
-// predicts its own first layer from that, so it does not depend on how many are decoded.
-func (g *gofState) keepForLaterFrames(batch []int, layer int) {
-	if !g.forward || layer == g.plan.layers-1 {
-		return
-	}
-	for i := range g.layout.components {
-		c := g.component(componentID{batch[0], i})
-		c.past = append(c.past[:layer], c.estimate.Snapshot())
-	}
-}
-
-// finishAll emits every frame as it is to be shown.
-func (g *gofState) finishAll(ctx context.Context, emit func(*yuv.Frame) error) error {
-	shown := make([]*yuv.Frame, g.pool.Size())
-	for start := 0; start < len(g.frames); start += len(shown) {
-		n := min(len(shown), len(g.frames)-start)
-		g.pool.For(n, func(i int) { shown[i] = g.finish(start + i) })
-		for _, frame := range shown[:n] {
-			if err := emit(frame); err != nil {
-				return err
-			}
-		}
-		if err := ctx.Err(); err != nil {
-			return err
+// retire lets go of the frames that none after f refers to, in forward order.
+func (g *gofState) retire(f int) {
+	for r := max(0, f-forwardReach*g.views); r <= f; r++ {
+		if !slices.ContainsFunc(g.order.refs[f+1:], func(refs [2]int) bool { return slices.Contains(refs[:], r) }) {
+			g.frames[r].components, g.frames[r].pyramid = nil, nil
 		}
 	}
-	return nil
 }

@@ -14,20 +14,21 @@ const unlimited = math.MaxInt32
 // A sender takes the encoder through the decoder's passes, and writes the codewords.
 type sender struct {
 	*encoder
-	exact  bool // false to estimate the codewords' lengths instead of finding them
 	budget int
 
 	sink     sink
 	planSize int
 	unit     int // the one being written, in its layer
 	unsent   int // the estimated bytes of what did not fit the budget
-	stats    gof.Stats
-	err      error
+	// cutsReference means that this starts in a frame that others depend on.
+	cutsReference bool
+	stats         gof.Stats
+	err           error
 }
 
-func (e *encoder) newSender(exact bool, budget int) *sender {
+func (e *encoder) newSender(budget int) *sender {
 	units := 1 + (len(e.frames)-1)*index(e.forward)
-	return &sender{encoder: e, exact: exact, budget: budget, sink: e.parityCode.newSink(&e.job, units)}
+	return &sender{encoder: e, budget: budget, sink: e.parityCode.newSink(&e.job, units)}
 }
 
 // size returns the bytes on the wire so far.
@@ -35,18 +36,26 @@ func (s *sender) size() int { return s.sink.size(s.planSize) }
 
 func (s *sender) measurePlan() { s.planSize = len(marshalPlan(s.plan, s.layout, s.order)) }
 
-// send codes the plan. In forward order, replan may change the frames from f on.
-func (s *sender) send(ctx context.Context, replan func(f int)) error {
+// send codes the plan. replan, if set, may change a batch and the frames after it as it joins in.
+func (s *sender) send(ctx context.Context, replan func(batch []int)) error {
+	code := func(batch []int, layer int) {
+		if replan != nil && layer == s.firstLayer(batch[0]) {
+			replan(batch)
+		}
+		if s.light {
+			s.sendBatch(batch, layer)
+		} else {
+			s.codeBatch(batch, layer, s.exchange)
+		}
+	}
 	if !s.forward {
-		return s.attempt(s.order.all(), func() error { return s.codeGOF(ctx, s.exchange) })
+		return s.attempt(s.order.all(), func() error { return s.codeGOF(ctx, s.plan.layers, code) })
 	}
 	for f := range s.frames {
 		s.unit = f
-		if replan != nil && s.unsent == 0 {
-			replan(f)
-		}
 		err := s.attempt([]int{f}, func() error {
-			s.codeFrame(f, s.exchange)
+			s.codeFrame(f, s.plan.layers, code)
+			s.forget(f)
 			return ctx.Err()
 		})
 		if err != nil {
@@ -70,7 +79,7 @@ func (s *sender) attempt(frames []int, passes func() error) error {
 			return err
 		}
 		widened := s.widen(frames)
-		if !widened || !s.exact {
+		if !widened {
 			return nil
 		}
 		s.stats, s.unsent = stats, unsent
@@ -84,54 +93,54 @@ func (e *encoder) widen(frames []int) (found bool) {
 		for i := range e.layout.components {
 			id := componentID{f, i}
 			c, planes := e.component(id), &e.plan.component(id).planes
-			for band, aliased := range c.aliased {
-				if aliased && planes[band] < nsq.MaxPlanes {
+			for band := range c.aliased {
+				if c.aliased[band].Swap(false) && planes[band] < nsq.MaxPlanes {
 					planes[band]++
 					e.table(id).leastPlanes[band], found = planes[band], true
 				}
 			}
-			clear(c.aliased[:])
 		}
 	}
 	return found
 }
 
 // findAliases marks the band of a run if a prediction is nearer to another cell of its coefficient's coset than to the right one.
-func findAliases(r run) {
-	if r.bitsBefore() == 0 {
+func (s *sender) findAliases(r run) {
+	q, mean := &r.quantizer, r.Mean[r.start:]
+	safe := r.period()/4 - int32(r.step)
+	if r.bitsBefore() == 0 || r.farthest <= safe {
 		return
 	}
-	q, mean := &r.quantizer, r.component.prediction.Mean.Band(r.band)[r.start:]
-	safe := r.period()/4 - int32(r.step)
-	for i, x := range r.component.source.Band(r.band)[r.start:r.end] {
+	for i, x := range r.source[r.start:r.end] {
 		miss := int32(x) - int32(mean[i])
 		if max(miss, -miss) <= safe {
 			continue
 		}
 		if cell := q.Cell(q.Coset(x, r.plane), mean[i]); int32(x) < cell.Low || int32(x) >= cell.High {
-			r.component.aliased[r.band] = true
+			s.component(r.tile.id).aliased[r.band].Store(true)
 		}
 	}
 }
 
 func (s *sender) demand(p *bitPlane, c chunk) demand {
-	d := demand{layer: p.id.layer, bits: p.bits[c.start:c.end], llrs: p.llrs[c.start:c.end]}
-	d.ideal = idealLength(d.bits, d.llrs)
+	d := demand{layer: p.id.layer, bits: p.bits[c.start:c.end], ideal: p.idealLength(c)}
 	s.addMargins(&d, p.id)
+	if s.light {
+		d.worst = max(d.worst, s.doubt(&d, p.id))
+	} else {
+		d.llrs = p.llrs[c.start:c.end]
+	}
 	return d
 }
 
-func (s *sender) code(d demand) (record, error) {
-	if s.exact {
-		return s.sink.code(d)
-	}
-	return s.sink.estimate(d), nil
-}
-
-// exchange sends a bit plane, or as much of it as the budget allows.
 func (s *sender) exchange(p *bitPlane) {
 	s.eachRun(p, p.quantize)
-	s.eachRun(p, findAliases)
+	s.eachRun(p, s.findAliases)
+	s.sendPlane(p)
+}
+
+// sendPlane sends a bit plane, or as much of it as the budget allows.
+func (s *sender) sendPlane(p *bitPlane) {
 	split := p.splitEvenly
 	if s.stationary {
 		split = p.splitByBand
@@ -141,7 +150,7 @@ func (s *sender) exchange(p *bitPlane) {
 	s.pool.For(len(chunks), func(i int) {
 		demands[i] = s.demand(p, chunks[i])
 		if s.unsent == 0 {
-			words[i], errs[i] = s.code(demands[i])
+			words[i], errs[i] = s.sink.code(demands[i])
 		}
 	})
 	s.err = cmp.Or(s.err, cmp.Or(errs...))
@@ -156,6 +165,7 @@ func (s *sender) exchange(p *bitPlane) {
 		need := s.size() - before
 		undo()
 		if s.unsent == 0 {
+			s.cutsReference = !s.frames[p.id.frame].leaf
 			sent = s.sendPart(p, c, demands[i].ideal, need)
 		}
 		s.unsent += max(need-(s.size()-before), 1)
@@ -166,13 +176,13 @@ func (s *sender) exchange(p *bitPlane) {
 // sendPart ends the stream with as much as fits of a chunk that needs so many bytes, and returns where that ends.
 func (s *sender) sendPart(p *bitPlane, c chunk, ideal, need int) int {
 	const overhead = 24 // bytes: a record, and perhaps a new packet
-	for tenths := 9; tenths > 5; tenths-- {
-		part := p.prefix(c, ideal*(s.budget-s.size()-overhead)/max(need, 1)*tenths/10)
+	for _, percent := range [...]int{98, 94, 88, 76, 60} {
+		part := p.prefix(c, ideal*(s.budget-s.size()-overhead)/max(need, 1)*percent/100)
 		if part.end == part.start {
 			break
 		}
 		d := s.demand(p, part)
-		if word, err := s.code(d); err == nil && s.write(p, part, &word, d.ideal) {
+		if word, err := s.sink.code(d); err == nil && s.write(p, part, &word, d.ideal) {
 			return part.end
 		}
 	}

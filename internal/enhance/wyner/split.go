@@ -16,7 +16,7 @@ const (
 func (p *bitPlane) strideLengths() (lengths []int, total int) {
 	for at := 0; at < len(p.bits); at += stride {
 		end := min(at+stride, len(p.bits))
-		lengths = append(lengths, idealLength(p.bits[at:end], p.llrs[at:end]))
+		lengths = append(lengths, p.idealLength(chunk{at, end}))
 		total += lengths[len(lengths)-1]
 	}
 	return lengths, total
@@ -53,7 +53,7 @@ func (p *bitPlane) prefix(c chunk, length int) chunk {
 	const step = 64
 	end := c.start
 	for ; end+step < c.end; end += step {
-		if length -= idealLength(p.bits[end:end+step], p.llrs[end:end+step]); length < 0 {
+		if length -= p.idealLength(chunk{end, end + step}); length < 0 {
 			break
 		}
 	}

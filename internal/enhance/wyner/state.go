@@ -1,6 +1,8 @@
 package wyner
 
 import (
+	"sync/atomic"
+
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/enhance/gof"
@@ -8,20 +10,23 @@ import (
 	"github.com/wz-codec/wz/internal/enhance/picture"
 	"github.com/wz-codec/wz/internal/enhance/wyner/predict"
 	"github.com/wz-codec/wz/internal/sys/par"
-	"github.com/wz-codec/wz/nsq"
 	"github.com/wz-codec/wz/yuv"
 )
 
 // A gofState is the decoder's knowledge of a group of frames. The encoder keeps one too.
 type gofState struct {
 	*Coder
-	layout     *layout
-	order      order
-	plan       *plan
-	frames     []frame
-	predictors []*predict.Predictor // for each component
-	spare      []par.Stock[predict.Prediction]
-	pool       *par.Pool
+	layout *layout
+	order  order
+	plan   *plan
+	frames []frame
+	source []*yuv.Frame // nil in the decoder
+	pool   *par.Pool
+
+	*store
+	plane bitPlane // the one in hand
+
+	incomplete bool // some bit has been lost, so that the finer ones of its coefficient have no LLR
 	// mismatched means that a codeword has failed on side information that has no
 	// damage map, so that damage has to be looked for.
 	mismatched bool
@@ -33,7 +38,7 @@ type frame struct {
 	leaf    bool // no frame of a later level refers to it
 	pyramid motion.Pyramid
 	damage  *predict.DamageMap
-	// motion is towards each reference. It starts as baseMotion, and is refined in the last layers.
+	// motion is towards each reference. It starts as baseMotion, and is refined in each layer.
 	baseMotion, motion [2]*motion.Field
 	components         []component
 }
@@ -43,17 +48,11 @@ type component struct {
 	estimate *predict.Estimate
 	// past holds the estimate after each layer. Only forward order needs it, as
 	// it finishes a frame before the next one's first layer.
-	past       []*predict.Estimate
-	inLayer    [gof.MaxLayers]bool // whether it took part in each
-	cosets     []nsq.Coset         // the bits so far of each coefficient, band after band
-	spans      [maxGroups][]span
-	prediction *predict.Prediction // between predict and release
+	past    []*predict.Estimate
+	inLayer [gof.MaxLayers]bool // whether it took part in each
+	tiles   []*tile
 
-	side [][]int16 // in the decoder only: a sample of each band of the side information
-
-	// In the encoder only:
-	source  *dct.Bands
-	aliased [dct.NumBands]bool // a prediction has picked the wrong cell of a coset
+	aliased [dct.NumBands]atomic.Bool // in the encoder only: a prediction has picked the wrong cell of a coset
 }
 
 // A componentID names one component of one frame.
@@ -66,11 +65,10 @@ func (g *gofState) component(id componentID) *component {
 func (c *Coder) newGOF(format yuv.Format, frames int, pool *par.Pool) *gofState {
 	g := &gofState{Coder: c, layout: newLayout(format), frames: make([]frame, frames), pool: pool}
 	g.order = c.order(frames/c.views).ofViews(c.views, c.forward)
-	g.spare = make([]par.Stock[predict.Prediction], format.Planes())
-	for i, grid := range g.layout.components {
-		width, height := blockSize*grid.cols, blockSize*grid.rows
-		g.predictors = append(g.predictors, predict.NewPredictor(width, height))
-		g.spare[i].New = func() *predict.Prediction { return predict.NewPrediction(width, height) }
+	g.store = stores.Get().(*store)
+	g.knowledges.Limit = 0
+	for _, grid := range g.layout.components { // What a batch needs is worth keeping, but not what a whole layer has left.
+		g.knowledges.Limit += len(grid.tiles) * fixed.CeilDiv(batchSamples, format.Samples())
 	}
 	for level, members := range g.order.levels {
 		for _, f := range members {
@@ -98,43 +96,39 @@ func loadPicture(src yuv.Plane, depth int) *picture.Plane {
 	return p
 }
 
-// load takes in a frame of side information. One with a damage map must follow the frame before it.
-func (g *gofState) load(f int, side gof.SideInfo) {
-	frame, base := &g.frames[f], side.Frame
-	if side.Damage != nil {
-		cols := fixed.CeilDiv(base.Format.Width, gof.Macroblock)
-		before := g.frames[max(f-g.views, 0)].damage
-		frame.damage = predict.NextDamageMap(f/g.views, side.Damage, cols, before)
-	}
-	frame.components = make([]component, len(base.Planes))
-	for c, src := range base.Planes {
-		pix := loadPicture(src, base.Format.Depth)
-		frame.components[c] = component{estimate: predict.NewEstimate(pix), cosets: make([]nsq.Coset, pix.Width*pix.Height)}
-	}
-	if !g.stationary {
-		frame.pyramid = motion.NewPyramid(frame.components[0].estimate.Base)
+// mapDamage takes in the damage of a frame of side information. It must follow the frame before.
+func (g *gofState) mapDamage(f int, damage []gof.Damage) {
+	if damage != nil {
+		cols, before := fixed.CeilDiv(g.layout.format.Width, gof.Macroblock), g.frames[max(f-g.views, 0)].damage
+		g.frames[f].damage = predict.NextDamageMap(f/g.views, damage, cols, before)
 	}
 }
 
-// restart sets a frame back to its side information.
-func (g *gofState) restart(f int) {
-	g.frames[f].motion = g.frames[f].baseMotion
-	for i := range g.frames[f].components {
-		c := &g.frames[f].components[i]
-		c.estimate.Reset(&g.plan.noise[i])
-		c.past, c.inLayer = nil, [gof.MaxLayers]bool{}
-		c.cosets[0] = nsq.Unknown
-		for n := 1; n < len(c.cosets); n *= 2 {
-			copy(c.cosets[n:], c.cosets[:n])
+// divide gives a frame its components and their tiles.
+func (g *gofState) divide(f int) {
+	g.frames[f].components = make([]component, len(g.layout.components))
+	for _, id := range g.componentsOf(f) {
+		c := g.component(id)
+		for _, area := range g.layout.components[id.component].tiles {
+			c.tiles = append(c.tiles, &tile{id: id, area: area})
 		}
-		g.mapSpans(componentID{f, i})
 	}
 }
 
-// mapSpans lists the blocks of a component that the plan codes.
-func (g *gofState) mapSpans(id componentID) {
-	grid := &g.layout.components[id.component]
-	for group := range grid.numGroups() {
-		g.component(id).spans[group] = g.layout.spans(grid, g.plan.component(id).drops[group])
+// load takes in the picture of a frame of side information.
+func (g *gofState) load(f int, base *yuv.Frame) {
+	g.divide(f)
+	for i, src := range base.Planes {
+		g.frames[f].components[i].estimate = predict.NewEstimate(loadPicture(src, base.Format.Depth))
 	}
+}
+
+// componentsOf lists the components of some frames, lumas first.
+func (g *gofState) componentsOf(frames ...int) (ids []componentID) {
+	for c := range g.layout.components {
+		for _, f := range frames {
+			ids = append(ids, componentID{f, c})
+		}
+	}
+	return ids
 }

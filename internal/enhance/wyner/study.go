@@ -1,6 +1,7 @@
 package wyner
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/wz-codec/wz/internal/enhance/gof"
@@ -18,10 +19,10 @@ func (c *Coder) Study(ctx context.Context, job gof.Job) (*Study, error) {
 	e := unwatched.newEncoder(job)
 	defer func() { e.Coder = c }()
 	if job.Step > 0 {
-		return &Study{e}, e.firstPass(ctx, e.jobLogStep())
+		return &Study{e}, e.planAtStep(ctx)
 	}
 	target := e.firstTarget()
-	if err := e.findStep(ctx, target, stepTolerance); err != nil {
+	if err := e.findStep(ctx, target, e.stepTolerance); err != nil {
 		return nil, err
 	}
 	e.findLambda(e.order.all(), target, target/100)
@@ -34,40 +35,54 @@ type Trial struct {
 	Unmapped bool // it may be damaged where no map says so
 	// Failing is how many grades of plane, from the finest, do not decode. The bits of the others are simply given.
 	Failing int
+	Layers  int // how many it decodes; 0 for all
 }
 
 // A Need is what one bit plane asks of its codewords.
 type Need struct {
 	Grade       int // 0 for the finest planes
 	Bits, Ideal int // its length, and its ideal length with the trial's side information
+	Estimate    int // what a light encoder takes that to be, before its margin
+}
+
+func (s *Study) estimate(p *bitPlane) int {
+	if !s.e.light {
+		return 0
+	}
+	done := map[*tile]bool{}
+	for _, r := range p.runs {
+		if !done[r.tile] {
+			s.e.estimateBands(r.tile, p.id.layer)
+			done[r.tile] = true
+		}
+	}
+	p.estimate()
+	return int(p.estimatedUpTo(len(p.bits)) >> 16)
 }
 
 // Run takes a trial through the plan. It returns the needs in the order of sending, and the frames.
 func (s *Study) Run(ctx context.Context, t Trial) (needs []Need, frames []*yuv.Frame, _ error) {
 	g := s.e.newGOF(s.e.layout.format, len(t.SideInfo), s.e.pool)
-	g.plan, g.mismatched = s.e.plan, t.Unmapped
+	g.plan, g.source, g.mismatched = s.e.plan, s.e.source, t.Unmapped
 	for f, side := range t.SideInfo {
-		g.load(f, side)
-		g.restart(f)
-		for c := range g.frames[f].components {
-			id := componentID{f, c}
-			g.component(id).source = s.e.component(id).source
-		}
+		g.mapDamage(f, side.Damage)
+		g.load(f, side.Frame)
 	}
 	g.searchMotion(g.order.all())
-	err := g.codeGOF(ctx, func(p *bitPlane) {
+	exchange := func(p *bitPlane) {
 		if g.grade(p.id) < t.Failing {
 			p.loseFrom(0)
 			return
 		}
 		g.eachRun(p, p.quantize)
 		p.idealBits = idealLength(p.bits, p.llrs)
-		needs = append(needs, Need{g.grade(p.id), len(p.bits), p.idealBits})
-	})
-	if err != nil {
+		needs = append(needs, Need{g.grade(p.id), len(p.bits), p.idealBits, s.estimate(p)})
+	}
+	layers := cmp.Or(t.Layers, g.plan.layers)
+	if err := g.codeGOF(ctx, layers, func(batch []int, layer int) { g.codeBatch(batch, layer, exchange) }); err != nil {
 		return nil, nil, err
 	}
-	err = g.finishAll(ctx, func(f *yuv.Frame) error {
+	err := g.finishAll(ctx, layers, func(f *yuv.Frame) error {
 		frames = append(frames, f)
 		return nil
 	})

@@ -25,14 +25,12 @@ func (s syndromes) codeOf(w *record) slepianwolf.Code {
 
 func (syndromes) length(w *record) int { return (w.m + 7) &^ 7 }
 
-func (s syndromes) decode(w *record, llrs []slepianwolf.LLR, bits []uint8, soft []slepianwolf.LLR) bool {
+func (s syndromes) decode(w *record, llrs []slepianwolf.LLR, bits []uint8, soft *[]slepianwolf.LLR) bool {
 	coder := syndromeCoders.Get()
 	defer syndromeCoders.Put(coder)
-	err := coder.Decode(s.codeOf(w), llrs, w.data, bits, slepianwolf.Options{Accept: w.accepts})
-	if err != nil && soft != nil {
-		_ = coder.Soft(soft) // It leaves soft alone if the code was invalid.
-	}
-	return err == nil
+	return recoverBits(w, llrs, bits, soft, coder.Soft, func(llrs []slepianwolf.LLR, accept func([]uint8) bool) error {
+		return coder.Decode(s.codeOf(w), llrs, w.data, bits, slepianwolf.Options{Accept: accept})
+	})
 }
 
 type syndromeSource struct {
@@ -103,7 +101,7 @@ func (s *syndromeSink) code(d demand) (w record, err error) {
 	for ; d.worst > 0 || d.ideal < shortCodeword; w.seed++ {
 		w.m = min(s.length(&w), w.n)
 		w.data, err = coder.Syndrome(nil, s.codeOf(&w), d.bits)
-		if err != nil || s.decode(&w, d.llrs, out, nil) {
+		if err != nil || d.llrs == nil || s.decode(&w, d.llrs, out, nil) {
 			return w, err
 		}
 		w.m = longer(w.m)

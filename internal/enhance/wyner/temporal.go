@@ -1,10 +1,13 @@
 package wyner
 
 import (
+	"slices"
+
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/enhance/motion"
 	"github.com/wz-codec/wz/internal/enhance/wyner/network"
 	"github.com/wz-codec/wz/internal/enhance/wyner/predict"
+	"github.com/wz-codec/wz/internal/sys/par"
 	"github.com/wz-codec/wz/internal/sys/vec"
 )
 
@@ -13,43 +16,64 @@ const latest = -1
 
 // searchMotion finds the motion of these frames between base layers, and starts from it.
 func (g *gofState) searchMotion(frames []int) {
-	g.pool.For(2*len(frames), func(i int) {
-		f, k := frames[i/2], i%2
-		frame, r := &g.frames[f], g.order.refs[f][k]
-		if r != none {
-			frame.baseMotion[k] = motion.Search(frame.pyramid, g.frames[r].pyramid)
-			frame.motion[k] = frame.baseMotion[k]
-		}
+	if g.stationary {
+		return
+	}
+	g.pool.For(len(frames), func(i int) {
+		frame := &g.frames[frames[i]]
+		frame.pyramid = motion.NewPyramid(frame.components[0].estimate.Base)
 	})
+	for _, level := range g.order.levels {
+		if slices.Contains(frames, level[0]) {
+			g.pool.For(len(level), func(i int) { g.findBaseMotion(level[i]) })
+		}
+	}
+	for f := 0; f < len(g.frames) && len(frames) > 1; f++ { // No search is to come.
+		g.frames[f].pyramid = nil
+	}
 }
 
-// refinedLayers is how many of the last layers search for motion again. Before them, the
-// pictures are too like the base layer for that to pay for its time, unless that is damaged.
-const refinedLayers = 2
+// steadyFrames is for how many frames motion is steady enough to be extrapolated.
+const steadyFrames = 2
 
-// refineMotion improves the motion of the frames whose luma takes part in a layer.
+// findBaseMotion searches for a frame's motion, unless some that is known says nearly what it is.
+func (g *gofState) findBaseMotion(f int) {
+	frame := &g.frames[f]
+	near := func(from, to int) bool { return to != none && max(to-from, from-to) <= steadyFrames*g.views }
+	for k, r := range g.order.refs[f] {
+		if r == none {
+			continue
+		}
+		known := none // a frame whose motion towards its first reference will do
+		if k > 0 {
+			known = f
+		} else if !g.forward { // Handed on from frame to frame, it would go astray.
+			for _, other := range g.order.refs[f] {
+				if g.ahead(other, f) && near(other, g.order.refs[other][0]) {
+					known = other
+				}
+			}
+		}
+		if known != none && near(f, r) && near(known, g.order.refs[known][0]) {
+			frame.baseMotion[k] = g.frames[known].baseMotion[0].Extrapolate(g.order.refs[known][0]-known, r-f, frame.pyramid, g.frames[r].pyramid)
+		} else {
+			frame.baseMotion[k] = motion.Sketch(frame.pyramid, g.frames[r].pyramid)
+		}
+	}
+	frame.motion = frame.baseMotion
+}
+
+// refineMotion searches again near the motion of the frames whose luma takes part in a layer, now between enhanced pictures.
 func (g *gofState) refineMotion(ids []componentID, layer int) {
-	late := layer >= g.plan.layers-refinedLayers
-	g.pool.For(len(ids), func(i int) {
-		if id := ids[i]; layer > 0 && id.component == 0 && (late || g.damaged(id.frame)) {
-			g.refine(id.frame, layer)
+	g.pool.For(2*len(ids), func(i int) {
+		id, k := ids[i/2], i%2
+		frame, r := &g.frames[id.frame], g.order.refs[id.frame][k]
+		if id.component > 0 || r == none {
+			return
 		}
-	})
-}
-
-// motionIsRefined reports whether the last layer searched for a frame's motion.
-func (g *gofState) motionIsRefined(f int) bool {
-	return g.plan.layers > 1 && g.frames[f].components[0].inLayer[g.plan.layers-1]
-}
-
-// refine searches a frame's motion again, now between enhanced pictures. Forward
-// order has time only for the nearer reference.
-func (g *gofState) refine(f, layer int) {
-	frame, refs := &g.frames[f], g.order.refs[f]
-	g.pool.For(len(refs), func(k int) {
-		if g.ahead(refs[k], f) && (k == 0 || !g.forward) {
-			reference := g.reference(componentID{refs[k], 0}, layer)
-			frame.motion[k] = frame.motion[k].Refine(frame.components[0].estimate.Picture, reference.Picture)
+		reference := g.reference(componentID{r, 0}, layer)
+		if frame.motion[k] == frame.baseMotion[k] || reference.Picture != reference.Base {
+			frame.motion[k] = frame.motion[k].Polish(g.component(id).estimate.Picture, reference.Picture, layer%2 == 1)
 		}
 	})
 }
@@ -63,18 +87,25 @@ func (g *gofState) reference(id componentID, layer int) *predict.Estimate {
 	return c.estimate
 }
 
-// predictionInput gathers what a component is predicted from in a layer.
-func (g *gofState) predictionInput(id componentID, role network.Role, layer int) *predict.Input {
-	frame := &g.frames[id.frame]
+// predictors keeps the working memory of prediction between GOFs.
+var predictors = par.Stock[predict.Predictor]{New: func() *predict.Predictor { return new(predict.Predictor) }}
+
+// predictionInput gathers what a tile is predicted from in a layer.
+func (g *gofState) predictionInput(t *tile, role network.Role, layer int) *predict.Input {
+	id, frame := t.id, &g.frames[t.id.frame]
 	in := &predict.Input{
-		Frame: g.component(id).estimate, Damage: frame.damage, Noise: &g.plan.noise[id.component], Chroma: id.component > 0,
-		Subsampling: g.layout.components[id.component].subsampling, Observe: g.observer(id, role),
+		Tile: t.area, Frame: g.component(id).estimate, Damage: frame.damage, Noise: &g.plan.noise[id.component], Chroma: id.component > 0,
+		Subsampling: g.layout.components[id.component].subsampling, Observe: g.observer(t, role),
+	}
+	if t.hasHistory {
+		in.History = &t.history
 	}
 	for k, r := range g.order.refs[id.frame] {
 		if r != none {
+			reference := g.reference(componentID{r, id.component}, layer)
 			in.References[k] = predict.Reference{
-				Frame: g.reference(componentID{r, id.component}, layer), Motion: frame.motion[k],
-				Damage: g.frames[r].damage, Distance: (r - id.frame) / g.views, Ahead: g.ahead(r, id.frame),
+				Frame: reference, Motion: frame.motion[k], Damage: g.frames[r].damage,
+				Distance: (r - id.frame) / g.views, Ahead: g.ahead(r, id.frame) && reference.Picture != reference.Base,
 			}
 		}
 	}
@@ -82,54 +113,55 @@ func (g *gofState) predictionInput(id componentID, role network.Role, layer int)
 }
 
 func (g *gofState) predictAll(ids []componentID, layer int) {
-	g.pool.For(len(ids), func(i int) { g.predict(ids[i], network.Model, layer) })
+	g.eachTile(ids, func(t *tile) {
+		g.predict(t, network.Model, layer)
+		g.layOut(t)
+		g.pack(t)
+	})
 }
 
-// reconstructAll ends the prediction of a batch's components. If damage has to be looked
+// renew gives some components a new estimate, of which set fills each tile.
+func (g *gofState) renew(ids []componentID, set func(t *tile, next *predict.Estimate)) {
+	next := make([]*predict.Estimate, len(ids))
+	g.pool.For(len(ids), func(i int) { next[i] = g.component(ids[i]).estimate.Next() })
+	g.eachTile(ids, func(t *tile) { set(t, next[slices.Index(ids, t.id)]) })
+	g.pool.For(len(ids), func(i int) {
+		next[i].Picture.Extend()
+		g.component(ids[i]).estimate = next[i]
+	})
+}
+
+// reconstructAll ends the prediction of some components. If damage has to be looked
 // for, it does so by how far the planes have moved them.
-func (g *gofState) reconstructAll(batch []int, ids []componentID) {
-	g.pool.For(len(ids), func(i int) { g.reconstruct(ids[i]) })
-	if !g.mismatched {
-		return
+func (g *gofState) reconstructAll(ids []componentID) {
+	g.renew(ids, g.reconstruct)
+	for _, t := range g.tilesOf(ids) {
+		if frame := &g.frames[t.id.frame]; g.mismatched && t.id.component == 0 {
+			frame.damage = predict.DetectDamage(g.component(t.id).estimate, t.area, &t.history, &g.plan.noise[0], frame.damage)
+		}
 	}
-	for _, f := range batch {
-		frame := &g.frames[f]
-		frame.damage = predict.DetectDamage(frame.components[0].estimate, &g.plan.noise[0], frame.damage)
-	}
-}
-
-// release gives back the memory of a component's prediction.
-func (g *gofState) release(id componentID) {
-	c := g.component(id)
-	g.spare[id.component].Put(c.prediction)
-	c.prediction = nil
 }
 
 // confine keeps each prediction within a quarter of the nesting period of the cell that its
 // coefficient is known to be in, or inside that cell. A wild one would otherwise pick
 // another cell of the coset.
-func (g *gofState) confine(id componentID, inside bool) {
-	if g.plan.component(id).planes == [dct.NumBands]uint8{} {
-		return
-	}
-	c, own := g.component(id), g.spare[id.component].Get()
-	defer g.spare[id.component].Put(own)
-	c.estimate.Picture.Transform(own.Mean)
-	for band := range dct.NumBands {
-		b := g.codedBand(id, band)
-		mean, before := c.prediction.Mean.Band(band), own.Mean.Band(band)
+func (t *tile) confine(estimate *dct.Bands, inside bool) {
+	for i := range t.bands {
+		b := &t.bands[i]
+		mean, before, cosets := t.prediction.Mean.Band(b.band), estimate.Band(b.band), b.cosets
 		slack := b.period() / 4
 		if inside {
 			slack = 0
 		}
 		for _, span := range b.spans {
 			for i := span.start; i < span.end; i++ {
-				move := int32(mean[i]) - int32(before[i])
-				if b.cosets[i].Known() >= decisiveBits && max(move, -move) > slack {
-					cell := b.quantizer.Cell(b.cosets[i], before[i])
+				move, coset := int32(mean[i])-int32(before[i]), cosets[i-span.start]
+				if max(move, -move) > slack && coset.Known() >= decisiveBits {
+					cell := b.quantizer.Cell(coset, before[i])
 					mean[i] = vec.Saturate(max(cell.Low-slack, min(cell.High-1+slack, int32(mean[i]))))
 				}
 			}
+			cosets = cosets[span.end-span.start:]
 		}
 	}
 }

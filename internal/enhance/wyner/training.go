@@ -9,12 +9,12 @@ import (
 // called from several threads.
 type Probe func(*Sample)
 
-// A Sample is a tile that a network has run on, and the truth about its coefficients.
+// A Sample is a strip that a network has run on, and the truth about its coefficients.
 type Sample struct {
 	Role network.Role
 	// Damaged is nil unless it was a network of repair. Then it marks the columns that count.
 	Damaged  []bool
-	Tile     *network.Tile
+	Strip    *network.Strip
 	Start    []int16 // the estimates that the candidates correct
 	Original []int16
 	Step     int // the finest of the frame
@@ -24,22 +24,26 @@ type Sample struct {
 
 // NewForTraining returns a coder that runs the given networks, and shows a probe what they see when a Study runs.
 func NewForTraining(p Preset, networks network.Set, probe Probe) *Coder {
-	return &Coder{settings: presets[p], views: 1, networks: func() network.Set { return networks }, probe: probe}
+	c := New(p)
+	c.networks, c.probe, c.filtersAll = func() network.Set { return networks }, probe, true
+	return c
 }
 
-func (g *gofState) observer(id componentID, role network.Role) func(*network.Tile, int, int, []int16, []bool) {
+func (g *gofState) observer(t *tile, role network.Role) func(*network.Strip, int, int, []int16, []bool) {
 	if g.probe == nil {
 		return nil
 	}
-	return func(tile *network.Tile, band, block int, start []int16, damaged []bool) {
-		s := g.codedBand(id, band)
-		original := s.component.source.Band(band)[block:]
+	return func(strip *network.Strip, band, block int, start []int16, damaged []bool) {
+		cosets, q := t.cosetsOf(band)
+		original := t.source.Band(band)[block:]
 		g.probe(&Sample{
-			Role: role, Damaged: damaged, Tile: tile, Start: start, Original: original,
-			Step: s.step,
+			Role: role, Damaged: damaged, Strip: strip, Start: start, Original: original,
+			Step: g.plan.frames[t.id.frame].stepSize(),
 			Cell: func(i int) (nsq.Cell, bool) {
-				coset := s.cosets[block+i]
-				return s.quantizer.Cell(coset, original[i]), coset != nsq.Unknown
+				if cosets[block+i] == nsq.Unknown {
+					return nsq.Cell{}, false
+				}
+				return q.Cell(cosets[block+i], original[i]), true
 			},
 		})
 	}

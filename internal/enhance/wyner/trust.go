@@ -1,6 +1,7 @@
 package wyner
 
 import (
+	"image"
 	"sync/atomic"
 
 	"github.com/wz-codec/wz/dct"
@@ -15,29 +16,34 @@ import (
 // A contest counts the decoded bits that the model, and the side information alone, would have guessed wrongly.
 type contest struct{ model, side atomic.Int64 }
 
-// contestSampling is one in how many blocks of luma take part, which is plenty.
-const contestSampling = 4
+// contestStride is one in how many bits of such a tile take part.
+const contestStride = 3
+
+// inContest reports whether a tile takes part. About one in five of luma does, which is plenty.
+func (t *tile) inContest() bool {
+	const sampling = 5
+	at := t.area.Min.Div(regionSize)
+	return t.id.component == 0 && (at == image.Point{} || (at.X+at.Y+t.id.frame)%sampling == 0)
+}
 
 // score adds the bits of a plane that have just been decoded.
 func (d *decoder) score(p *bitPlane) {
-	d.pool.For(len(p.runs), func(i int) {
-		b := p.runs[i][0].codedBand
-		if b.id.component > 0 || d.stationary {
+	if d.stationary {
+		return
+	}
+	d.eachRun(p, func(r run) {
+		if !r.tile.inContest() {
 			return
 		}
-		side := b.component.side[b.band]
 		var modelWrong, sideWrong int
-		for _, r := range p.runs[i] {
-			first := (r.start + contestSampling - 1) / contestSampling * contestSampling
-			for i := first; i < r.end; i += contestSampling {
-				at := r.offset + int(i-r.start)
-				if p.bits[at] == lost || r.cosets[i].Known() != r.bitsBefore() {
-					continue
-				}
-				y, bit := side[i/contestSampling], int(p.bits[at])
-				modelWrong += bit ^ index(p.llrs[at] < 0)
-				sideWrong += bit ^ nearerHalf(&r.quantizer, r.cosets[i], y)
+		for i := r.start; i < r.end; i += contestStride {
+			at := r.offset + i - r.start
+			if p.bits[at] == lost || r.cosets[i].Known() != r.bitsBefore() {
+				continue
 			}
+			bit := int(p.bits[at])
+			modelWrong += bit ^ index(p.llrs[at] < 0)
+			sideWrong += bit ^ nearerHalf(&r.quantizer.Quantizer, r.cosets[i], r.side[i])
 		}
 		d.contest.model.Add(int64(modelWrong))
 		d.contest.side.Add(int64(sideWrong))
@@ -50,21 +56,6 @@ func nearerHalf(q *nsq.Quantizer, c nsq.Coset, y int16) int {
 		return int(q.Bit(y, q.Planes()-1))
 	}
 	return index(int32(y) >= q.Cell(c, y).Split)
-}
-
-// sampleSide keeps the luma coefficients of a frame's side information that take part in the contest.
-func (d *decoder) sampleSide(f int) {
-	c, bands := &d.frames[f].components[0], d.spare[0].Get()
-	defer d.spare[0].Put(bands)
-	c.estimate.Base.Transform(bands.Mean)
-	c.side = make([][]int16, dct.NumBands)
-	for band := range c.side {
-		all := bands.Mean.Band(band)
-		c.side[band] = make([]int16, fixed.CeilDiv(len(all), contestSampling))
-		for i := range c.side[band] {
-			c.side[band][i] = all[i*contestSampling]
-		}
-	}
 }
 
 // fullTrust is the weight at which the model counts for nothing.
@@ -85,16 +76,15 @@ func (c *contest) trust() int32 {
 
 // favourSide moves a prediction towards the side information, by a weight out of fullTrust. That
 // is first taken to the nearest point of each decoded cell, which can only bring it closer to the source.
-func (g *gofState) favourSide(id componentID, trust int32) {
-	c, side := g.component(id), g.spare[id.component].Get()
-	defer g.spare[id.component].Put(side)
-	c.estimate.Base.Transform(side.Mean)
+func (g *gofState) favourSide(t *tile, trust int32) {
+	g.transformSide(t)
 	for band := range dct.NumBands {
-		b, mean := g.codedBand(id, band), c.prediction.Mean.Band(band)
-		for i, y := range side.Mean.Band(band) {
+		mean := t.prediction.Mean.Band(band)
+		cosets, q := t.cosetsOf(band)
+		for i, y := range t.side.Band(band) {
 			target := int32(y)
-			if b.cosets[i].Known() >= decisiveBits {
-				cell := b.quantizer.Cell(b.cosets[i], y)
+			if cosets[i].Known() >= decisiveBits {
+				cell := q.Cell(cosets[i], y)
 				target = max(cell.Low, min(cell.High-1, target))
 			}
 			mean[i] += int16(((target-int32(mean[i]))*trust + fullTrust/2) >> 8)

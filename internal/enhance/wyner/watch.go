@@ -14,7 +14,7 @@ type watched struct {
 	show func(bits []uint8, llrs []slepianwolf.LLR)
 }
 
-func (c watched) decode(w *record, llrs []slepianwolf.LLR, bits []uint8, soft []slepianwolf.LLR) bool {
+func (c watched) decode(w *record, llrs []slepianwolf.LLR, bits []uint8, soft *[]slepianwolf.LLR) bool {
 	ok := c.parityCode.decode(w, llrs, bits, soft)
 	if ok {
 		c.show(bits, llrs)

@@ -7,21 +7,27 @@
 // Start with algorithm.go, which is the whole algorithm. docs/primer.md takes one
 // coefficient through it by number. The other files are:
 //
-//	state, layout, bitplane, temporal   what the algorithm works on
-//	order, schedule                     which frames go when
+//	state, layout, tile                 frames, and the tiles that are worked on
+//	coverage, band, bitplane            their coded coefficients, and those as bits
+//	temporal                            motion and references, for prediction
+//	order, schedule, finish             which frames go when
 //	plan, syntax, record                the payload
 //	paritycode, syndromes, rateless     the Slepian-Wolf codes
-//	decode, receive                     the decoder
+//	decode, receive, recover            the decoder
 //	trust                               what it does with far better side information
 //	encode, send, split                 the encoder
 //	margin                              how much spare parity each codeword gets
-//	rate                                where the step and lambda are chosen
-//	importance, firstpass, allocate     what each frame and region gets
+//	rate, governor                      where the step and lambda are chosen
+//	importance, allocate                what each frame and region gets
+//	firstpass, analyse                  what that would cost and gain
+//	residual, estimate                  a quick guess at the same
+//	light                               the encoder that goes by that guess alone
 //	study, training, watch              what the lab may see
 package wyner
 
 import (
 	"github.com/wz-codec/wz/codes/profiles"
+	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/enhance/wyner/network"
 )
 
@@ -36,13 +42,20 @@ const (
 	Default Preset = iota
 	Realtime
 	Paper
+	Light
 )
 
 type settings struct {
 	order      func(frames int) order
 	parityCode parityCode
-	deadZone   int  // how far the zero cell reaches to each side, in percent of the step
-	forward    bool // frames are sent and decoded one by one
+	deadZone   int // how far the zero cell reaches to each side, in percent of the step
+	// stepTolerance is how far from its target, in log2, the length of a first pass may land. Lambda makes up the rest.
+	stepTolerance int64
+	forward       bool // frames are sent and decoded one by one
+	// light has the encoder go by the base layer's residual and vectors, and not by the decoder's model.
+	light bool
+	// filtersAll runs the post-filter on sound frames too.
+	filtersAll bool
 	// stationary is the paper's model: no prediction, three luma bands, a codeword for each.
 	stationary bool
 }
@@ -51,10 +64,24 @@ type settings struct {
 // costing a bit. A stationary model overrates the error in flat areas, and so gains from a wider one still.
 const usualDeadZone, paperDeadZone = 78, 100
 
+// The paper's model has no lambda, so its step must be close. Forward order is steered all the way, and has no time for a second pass.
 var presets = [...]settings{
-	Default:  {order: hierarchical, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video}},
-	Realtime: {order: forward, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video, quick: true}, forward: true},
-	Paper:    {order: independent, deadZone: paperDeadZone, parityCode: syndromes{family: profiles.Paper}, stationary: true},
+	Default: {
+		order: hierarchical, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video},
+		stepTolerance: fixed.One / 3,
+	},
+	Realtime: {
+		order: forward, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video, quick: true},
+		stepTolerance: 7 * fixed.One / 8, forward: true,
+	},
+	Paper: {
+		order: independent, deadZone: paperDeadZone, parityCode: syndromes{family: profiles.Paper},
+		stepTolerance: fixed.One / 32, stationary: true,
+	},
+	Light: {
+		order: hierarchical, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video},
+		stepTolerance: estimateTolerance, light: true,
+	},
 }
 
 // A Coder is an enhance.Coder.

@@ -3,15 +3,20 @@ package wyner
 import (
 	"context"
 	"fmt"
+	"math/big"
+	"math/bits"
 	"math/rand/v2"
 	"reflect"
 	"slices"
 	"testing"
 
+	"github.com/wz-codec/wz/codes/profiles"
 	"github.com/wz-codec/wz/internal/base/baselayer"
+	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/internal/sys/par"
+	"github.com/wz-codec/wz/slepianwolf"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -103,12 +108,21 @@ func size(layers []gof.Layer) (n int) {
 }
 
 func eachPreset(t *testing.T, f func(*testing.T, Preset)) {
-	for preset, name := range []string{Default: "default", Realtime: "realtime", Paper: "paper"} {
+	for preset, name := range []string{Default: "default", Realtime: "realtime", Paper: "paper", Light: "light"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			f(t, Preset(preset))
 		})
 	}
+}
+
+// agree reports whether a decoder's result is what the encoder expected. A light one does not know the frames, and only estimates the ideal length.
+func agree(coded *gof.Encoded, frames []*yuv.Frame, stats gof.Stats) bool {
+	if coded.Frames == nil {
+		stats.IdealBits = coded.Stats.IdealBits
+		return stats == coded.Stats
+	}
+	return stats == coded.Stats && reflect.DeepEqual(frames, coded.Frames)
 }
 
 func TestEveryLayerDecodesAndHelps(t *testing.T) {
@@ -125,7 +139,7 @@ func TestEveryLayerDecodesAndHelps(t *testing.T) {
 			if stats.Failed > 0 || after <= before {
 				t.Errorf("layer %d: %d planes failed, and PSNR went from %.2f to %.2f", layers, stats.Failed, before, after)
 			}
-			if before = after; layers == job.Layers && (stats != coded.Stats || preset != Realtime && !reflect.DeepEqual(frames, coded.Frames)) {
+			if before = after; layers == job.Layers && !agree(coded, frames, stats) {
 				t.Errorf("the decoder disagrees with the encoder: %+v and %+v", stats, coded.Stats)
 			}
 		}
@@ -145,7 +159,7 @@ func TestAnyFormatLengthAndStep(t *testing.T) {
 			coded := encode(t, preset, job)
 			frames, stats := decode(t, preset, job.Base, coded.Layers)
 			switch got := psnr(job.Source, frames); {
-			case stats != coded.Stats || coded.Frames != nil && !reflect.DeepEqual(frames, coded.Frames):
+			case !agree(coded, frames, stats):
 				t.Errorf("%s: the decoder disagrees with the encoder: %+v and %+v", name, stats, coded.Stats)
 			case job.Step == 0 && size(coded.Layers) > job.Budget:
 				t.Errorf("%s: %d bytes", name, size(coded.Layers))
@@ -193,6 +207,78 @@ func TestFailedPlaneKeepsItsSoftOutput(t *testing.T) {
 	refused, stats := decode(t, Default, job.Base, []gof.Layer{coded.Layers[0], {word.appendTo(nil, false)}})
 	if with, without := psnr(job.Source, refused), psnr(job.Source, missing); stats.Failed != 1 || with < without+0.5 {
 		t.Errorf("%d planes failed; %.2f dB with the soft output, and %.2f dB without", stats.Failed, with, without)
+	}
+}
+
+// lightWord returns a word whose syndrome is zero: a cycle of bits that each have at most two checks.
+func lightWord(t *testing.T, code slepianwolf.Code) []uint8 {
+	type sum struct{ bits, syndrome big.Int }
+	var coder slepianwolf.Coder
+	byTop := map[int]*sum{} // Gaussian elimination, which on such bits only ever joins paths
+	for i := range code.N {
+		unit := make([]uint8, code.N)
+		unit[i] = 1
+		syndrome, _ := coder.Syndrome(nil, code, unit) // The code is valid.
+		s, checks := new(sum), 0
+		for _, b := range syndrome {
+			checks += bits.OnesCount8(b)
+		}
+		s.bits.SetBit(&s.bits, i, 1)
+		s.syndrome.SetBytes(syndrome)
+		for other := byTop[s.syndrome.BitLen()]; checks <= 2 && other != nil; other = byTop[s.syndrome.BitLen()] {
+			s.bits.Xor(&s.bits, &other.bits)
+			s.syndrome.Xor(&s.syndrome, &other.syndrome)
+		}
+		if s.syndrome.Sign() == 0 {
+			for j := range unit {
+				unit[j] = uint8(s.bits.Bit(j))
+			}
+			return unit
+		} else if checks <= 2 {
+			byTop[s.syndrome.BitLen()] = s
+		}
+	}
+	t.Fatal("the code has no such word")
+	return nil
+}
+
+// The truth, which is all zeros, and a word of low weight share a syndrome. The LLRs lean a little to the wrong one.
+func TestWordOfLowWeightIsUndone(t *testing.T) {
+	const n, m = 4096, 2048
+	code := syndromes{family: profiles.Video}
+	w := &record{n: n, m: m, data: make([]byte, m/8), check: checksum(make([]uint8, n))}
+	other, llrs := lightWord(t, code.codeOf(w)), make([]slepianwolf.LLR, n)
+	for i, bit := range other {
+		llrs[i] = [2]slepianwolf.LLR{60, -1}[bit]
+	}
+	got := make([]uint8, n)
+	if code.decode(w, llrs, got, nil) || !slices.Equal(got, other) {
+		t.Fatal("one decode should find the wrong word, and refuse it")
+	}
+	if !code.decode(w, llrs, got, new([]slepianwolf.LLR)) || slices.Contains(got, 1) {
+		t.Error("the right word is not found")
+	}
+}
+
+// Dealing is what lets one margin serve all the codewords of a plane.
+func TestEachPartOfAPlaneSamplesAllBandsAndTiles(t *testing.T) {
+	job := newJob(t, scene.Frames(yuv.Format{Width: 352, Height: 288, Chroma: yuv.C420, Depth: 8}, 1, 1), 1, 0)
+	job.Step = 2
+	study, err := New(Default).Study(t.Context(), job)
+	if err != nil {
+		t.Fatal(err)
+	}
+	ids := study.e.componentsOf(0)[:1]
+	study.e.predictAll(ids, 0)
+	all := study.e.codedBands(ids)
+	for part := range slices.Chunk(all, fixed.CeilDiv(len(all), 3)) {
+		tiles, bands := map[*tile]bool{}, map[int]bool{}
+		for _, b := range part {
+			tiles[b.tile], bands[b.band] = true, true
+		}
+		if len(tiles) < len(study.e.tilesOf(ids)) || len(bands) < 12 {
+			t.Errorf("a third of the plane has %d tiles and %d bands", len(tiles), len(bands))
+		}
 	}
 }
 

@@ -80,6 +80,9 @@ func (c *collector) study(ctx context.Context, clip []*yuv.Frame, opt Options, n
 	if err != nil {
 		return err
 	}
+	if oneIn(5, c.rng) {
+		trial.Layers = 1 + c.rng.IntN(job.Layers)
+	}
 	c.failing = trial.Failing > 0
 	_, _, err = study.Run(ctx, trial)
 	return err

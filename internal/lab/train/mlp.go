@@ -10,7 +10,8 @@ import (
 )
 
 const (
-	firstContext = network.Features + network.DamageFeatures
+	firstDamage  = network.Features + network.BlockFeatures
+	firstContext = firstDamage + network.DamageFeatures
 	inputs       = firstContext + network.Contexts
 	batch        = 256
 )
@@ -199,7 +200,7 @@ func (m *mlp) load(w network.Weights) {
 		l := &m.layers[i]
 		for o, row := range w[i].Weights {
 			if i == 0 && len(row) < inputs {
-				row = slices.Insert(slices.Clone(row), network.Features, make([]int8, network.DamageFeatures)...)
+				row = slices.Insert(slices.Clone(row), firstDamage, make([]int8, network.DamageFeatures)...)
 			}
 			for j, v := range row {
 				l.set(o*l.in+j, float32(v)/network.WeightUnit)

@@ -35,7 +35,7 @@ func (c *collector) features() int {
 	if c.repair {
 		return firstContext
 	}
-	return network.Features
+	return firstDamage
 }
 
 // probe picks coefficients in proportion to how uncertain they are, since those
@@ -46,13 +46,13 @@ func (c *collector) probe(l *wyner.Sample) {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	t, share, list := l.Tile, c.share, &c.samples[l.Role]
+	t, share, list := l.Strip, c.share, &c.samples[l.Role]
 	if l.Role == network.PostFilter {
 		share *= 3
 	}
 	level := math.Exp2(float64(t.Context[network.NoiseContext]) / sideinfo.ScaleUnit)
 	gap := func() int { return int(c.rng.ExpFloat64() / share) }
-	for i := gap(); i < t.Len; i += 1 + gap() {
+	for i := gap(); i < t.Blocks.Len; i += 1 + gap() {
 		spread := math.Exp2(float64(t.Outputs[network.ScaleOutput][i]) / network.OutputUnit)
 		reach := max(float64(l.Step), c.baseError) / 4
 		if l.Role == network.PostFilter {
@@ -73,8 +73,11 @@ func (c *collector) probe(l *wyner.Sample) {
 			s.unit = max(s.unit, float32(spread)) // or the worst damage would drown out the rest
 		}
 		for j := range t.Features {
+			s.inputs[j] = t.Features[j][i]
+		}
+		for j := network.Features; j < firstContext; j++ {
 			if s.inputs[j] = featureZero; j < c.features() {
-				s.inputs[j] = t.Features[j][i]
+				s.inputs[j] = t.Blocks.Features[j-network.Features][i]
 			}
 		}
 		copy(s.inputs[firstContext:], t.Context[:])

@@ -38,24 +38,30 @@ func TestIntegerNetworkFollowsItsTwin(t *testing.T) {
 	for j := range last.params {
 		last.set(j, float32(rng.NormFloat64()/4))
 	}
-	tile, x := &network.Tile{Len: batch}, make([]float32, inputs*batch)
+	strip, x := &network.Strip{Blocks: &network.Blocks{Len: batch}}, make([]float32, inputs*batch)
 	for j := range inputs {
 		for i := range batch {
 			v := inputZero(j)
-			if j < network.Features {
+			if j < firstDamage {
 				v += int16(4 * (rng.IntN(80) - 40))
-				tile.Features[j][i] = v
-			} else if j >= firstContext {
-				tile.Context[j-firstContext] = v
+			}
+			switch {
+			case j < network.Features:
+				strip.Features[j][i] = v
+			case j < firstContext:
+				strip.Blocks.Features[j-network.Features][i] = v
+			default:
+				strip.Context[j-firstContext] = v
 			}
 			x[j*batch+i] = float32(v-inputZero(j)) / featureUnit
 		}
 	}
-	want, net := m.forward(x), network.New(m.quantize(network.Features))
-	net.SetContext(tile)
-	net.Run(tile, make([]int16, batch))
+	want, net := m.forward(x), network.New(m.quantize(firstDamage))
+	net.SetBlocks(strip.Blocks)
+	net.SetContext(strip)
+	net.Run(strip, make([]int16, batch))
 	for o := range network.Candidates {
-		for i, v := range tile.Outputs[o] {
+		for i, v := range strip.Outputs[o] {
 			if got := float32(v) / network.OutputUnit; math.Abs(float64(got-want[o*batch+i])) > 0.08 {
 				t.Fatalf("output %d of sample %d is %.3f, and %.3f in floating point", o, i, got, want[o*batch+i])
 			}
@@ -78,19 +84,23 @@ func TestTrainingLearnsToPredict(t *testing.T) {
 	if err := c.study(ctx, scene.Frames(format, 8, 3), Options{Encoders: encoders}, network.Set{Clean: weights.Networks()}); err != nil {
 		t.Fatal(err)
 	}
-	net, tile := weights.Networks()[network.Model], &network.Tile{Len: 1}
+	net, strip := weights.Networks()[network.Model], &network.Strip{Blocks: &network.Blocks{Len: 1}}
 	var before, after float64
 	for _, s := range c.samples[network.Model] {
-		for j := range tile.Features {
-			tile.Features[j][0] = s.inputs[j]
+		for j := range strip.Features {
+			strip.Features[j][0] = s.inputs[j]
+		}
+		for j := range strip.Blocks.Features {
+			strip.Blocks.Features[j][0] = s.inputs[network.Features+j]
 		}
 		for j, v := range s.candidates {
-			tile.Candidates[j][0] = v
+			strip.Candidates[j][0] = v
 		}
-		copy(tile.Context[:], s.inputs[firstContext:])
+		copy(strip.Context[:], s.inputs[firstContext:])
 		estimate := []int16{0}
-		net.SetContext(tile)
-		net.Run(tile, estimate)
+		net.SetBlocks(strip.Blocks)
+		net.SetContext(strip)
+		net.Run(strip, estimate)
 		before, after = before+math.Pow(float64(s.truth), 2), after+math.Pow(float64(s.truth-estimate[0]), 2)
 	}
 	if after >= 0.98*before {

@@ -8,6 +8,9 @@ import (
 // maxTasks bounds memory on large machines. Further threads help within GOFs.
 const maxTasks = 8
 
+// A task of over largeTask bytes has work enough for two threads, so half as many of those are in work.
+const largeTask = 400 << 20
+
 // A Step hands on one result. Steps run one at a time, in order, on the
 // goroutine that called RunPipeline.
 type Step func() error
@@ -31,7 +34,11 @@ type Pipeline struct {
 // when all are done, or on the first error. In that case it waits for the
 // tasks but not for feed, which may be blocked on input.
 func RunPipeline(ctx context.Context, pool *Pool, bytes int64, feed func(context.Context, *Pipeline) error) error {
-	p := &Pipeline{pool: pool, queue: make(chan chan Step, min(pool.Size(), maxTasks, fit(bytes))-1)}
+	tasks := pool.Size()
+	if bytes > largeTask {
+		tasks = (tasks + 1) / 2
+	}
+	p := &Pipeline{pool: pool, queue: make(chan chan Step, min(tasks, maxTasks, fit(bytes))-1)}
 	p.ctx, p.fail = context.WithCancelCause(ctx)
 	defer func() {
 		p.starting.Lock()

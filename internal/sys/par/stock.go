@@ -7,6 +7,7 @@ import "sync"
 // when the heap is held close to its live size.
 type Stock[T any] struct {
 	New   func() *T
+	Limit int // on the items that it keeps, if not zero
 	mu    sync.Mutex
 	items []*T
 }
@@ -28,5 +29,7 @@ func (s *Stock[T]) Get() *T {
 func (s *Stock[T]) Put(item *T) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.items = append(s.items, item)
+	if s.Limit == 0 || len(s.items) < s.Limit {
+		s.items = append(s.items, item)
+	}
 }

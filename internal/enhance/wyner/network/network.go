@@ -5,16 +5,20 @@
 // a gain for each of several candidate corrections to the present estimate, and
 // the scale and shape of the error that remains. It never sees a sign, so its
 // prediction of -x is minus that of x, and it needs few weights.
+//
+// Most of its inputs are the same for all coefficients of a block, or of a band. Their
+// part of the first layer is worked out once, by [Network.SetBlocks] and [Network.SetContext].
 package network
 
 import (
 	"github.com/wz-codec/wz/internal/sys/vec"
 )
 
-// The sizes of the network.
+// The sizes of the network. Features are logarithms, as from vec.Log.
 const (
-	Features       = 36 // inputs that differ between coefficients: logarithms, as from vec.Log
-	DamageFeatures = 4  // further features that only the networks for repair have
+	Features       = 20 // inputs that differ between coefficients
+	BlockFeatures  = 16 // inputs that are the same over a block
+	DamageFeatures = 4  // further ones of those, which only the networks for repair have
 	Contexts       = 24 // inputs that are the same over a band
 	Hidden1        = 32
 	Hidden2        = 16
@@ -43,58 +47,84 @@ type Layer struct {
 	Bias    []int16
 }
 
-// Weights defines a network. The first layer's inputs are the features, then the contexts.
+// Weights defines a network. The first layer's inputs are the features, the block features, and the contexts.
 type Weights [3]Layer
 
 // A Network is ready to run.
 type Network struct {
 	weights  Weights
-	features int
+	contexts [Contexts][Hidden1]int16 // the first layer's weights for each
+	blocks   *vec.Dense               // the first layer's weights for the block features
 	layers   [3]*vec.Dense
 }
 
 // New returns the network with the given weights.
 func New(w Weights) *Network {
-	features := len(w[0].Weights[0]) - Contexts
-	first := make([][]int8, Hidden1)
-	for i := range first {
-		first[i] = w[0].Weights[i][:features]
+	firstContext := len(w[0].Weights[0]) - Contexts
+	first := func(from, to int) *vec.Dense {
+		part := make([][]int8, Hidden1)
+		for i := range part {
+			part[i] = w[0].Weights[i][from:to]
+		}
+		return vec.NewDense(part, InputShift)
 	}
-	return &Network{w, features, [3]*vec.Dense{
-		vec.NewDense(first, InputShift), vec.NewDense(w[1].Weights, HiddenShift), vec.NewDense(w[2].Weights, HiddenShift),
+	var contexts [Contexts][Hidden1]int16
+	for i, row := range w[0].Weights {
+		for j, weight := range row[firstContext:] {
+			contexts[j][i] = int16(weight)
+		}
+	}
+	return &Network{w, contexts, first(Features, firstContext), [3]*vec.Dense{
+		first(0, Features), vec.NewDense(w[1].Weights, HiddenShift), vec.NewDense(w[2].Weights, HiddenShift),
 	}}
 }
 
-// A Tile is the inputs and outputs for a run of coefficients in one band.
-type Tile struct {
-	Features   [Features + DamageFeatures]vec.Row
+// Blocks is a run of blocks, one to a column.
+type Blocks struct {
+	Len      int
+	Features [BlockFeatures + DamageFeatures]vec.Row
+	sums     [Hidden1]vec.Row
+}
+
+// A Strip is the inputs and outputs for one band of a run of blocks.
+type Strip struct {
+	Features   [Features]vec.Row
 	Candidates [Candidates]vec.Row
 	Outputs    [Outputs]vec.Row
 
 	hidden1 [Hidden1]vec.Row
 	hidden2 [Hidden2]vec.Row
 
-	Len     int
+	Blocks  *Blocks
 	Context [Contexts]int16
 	bias    [Hidden1]int16
 }
 
-// SetContext folds t.Context into the biases that [Network.Run] will use.
-func (n *Network) SetContext(t *Tile) {
-	for i, weights := range n.weights[0].Weights {
-		t.bias[i] = n.weights[0].Bias[i]
-		for j, w := range weights[n.features:] {
-			t.bias[i] += int16(w) * (t.Context[j] >> InputShift)
+// SetBlocks folds b.Features into the sums that [Network.Run] will start from.
+func (n *Network) SetBlocks(b *Blocks) {
+	n.blocks.Apply(b.sums[:], b.Features[:], n.weights[0].Bias, b.Len)
+}
+
+// SetContext folds s.Context into the biases that [Network.Run] will use.
+func (n *Network) SetContext(s *Strip) {
+	clear(s.bias[:])
+	for j, context := range s.Context {
+		if context == 0 { // as most are
+			continue
+		}
+		for i, weight := range &n.contexts[j] {
+			s.bias[i] += weight * (context >> InputShift)
 		}
 	}
 }
 
-// Run fills t.Outputs, and adds the weighted candidates to estimate.
-func (n *Network) Run(t *Tile, estimate []int16) {
-	n.layers[0].Apply(t.hidden1[:], t.Features[:], t.bias[:], t.Len)
-	n.layers[1].Apply(t.hidden2[:], t.hidden1[:], n.weights[1].Bias, t.Len)
-	n.layers[2].Apply(t.Outputs[:], t.hidden2[:], n.weights[2].Bias, t.Len)
-	for i := range t.Candidates {
-		vec.MulAdd(estimate[:t.Len], t.Outputs[i][:], t.Candidates[i][:])
+// Run fills s.Outputs, and adds the weighted candidates to estimate.
+func (n *Network) Run(s *Strip, estimate []int16) {
+	columns := s.Blocks.Len
+	n.layers[0].ApplyOnto(s.hidden1[:], s.Features[:], s.Blocks.sums[:], s.bias[:], columns)
+	n.layers[1].Apply(s.hidden2[:], s.hidden1[:], n.weights[1].Bias, columns)
+	n.layers[2].Apply(s.Outputs[:], s.hidden2[:], n.weights[2].Bias, columns)
+	for i := range s.Candidates {
+		vec.MulAdd(estimate[:columns], s.Outputs[i][:], s.Candidates[i][:])
 	}
 }

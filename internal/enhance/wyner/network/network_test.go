@@ -23,35 +23,42 @@ func TestRunFollowsItsDefinition(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 0))
 	set := Trained()
 	for _, n := range append(set.Clean[:], set.Repair[:]...) {
-		tile := &Tile{Len: 77}
-		for j := range tile.Context {
-			tile.Context[j] = int16(rng.IntN(4 * vec.LogUnit))
+		strip := &Strip{Blocks: &Blocks{Len: 77}}
+		for j := range strip.Context {
+			strip.Context[j] = int16(rng.IntN(4 * vec.LogUnit))
 		}
-		for i := range tile.Len {
-			for j := range tile.Features {
-				tile.Features[j][i] = int16(rng.IntN(10 * vec.LogUnit))
+		for i := range strip.Blocks.Len {
+			for j := range strip.Blocks.Features {
+				strip.Blocks.Features[j][i] = int16(rng.IntN(10 * vec.LogUnit))
 			}
-			for j := range tile.Candidates {
-				tile.Candidates[j][i] = int16(rng.IntN(400) - 200)
+			for j := range strip.Features {
+				strip.Features[j][i] = int16(rng.IntN(10 * vec.LogUnit))
+			}
+			for j := range strip.Candidates {
+				strip.Candidates[j][i] = int16(rng.IntN(400) - 200)
 			}
 		}
-		estimates := make([]int16, tile.Len)
-		n.SetContext(tile)
-		n.Run(tile, estimates)
+		estimates := make([]int16, strip.Blocks.Len)
+		n.SetBlocks(strip.Blocks)
+		n.SetContext(strip)
+		n.Run(strip, estimates)
 		for i, got := range estimates {
 			var inputs []int16
-			for j := range n.features {
-				inputs = append(inputs, tile.Features[j][i])
+			for j := range Features {
+				inputs = append(inputs, strip.Features[j][i])
 			}
-			first := dense(n.weights[0], append(inputs, tile.Context[:]...), InputShift)
+			for j := range len(n.weights[0].Weights[0]) - Contexts - Features {
+				inputs = append(inputs, strip.Blocks.Features[j][i])
+			}
+			first := dense(n.weights[0], append(inputs, strip.Context[:]...), InputShift)
 			outputs := dense(n.weights[2], dense(n.weights[1], first, HiddenShift), HiddenShift)
 			want := 0.0
 			for j, output := range outputs {
-				if tile.Outputs[j][i] != output {
-					t.Fatalf("output %d of column %d is %d, want %d", j, i, tile.Outputs[j][i], output)
+				if strip.Outputs[j][i] != output {
+					t.Fatalf("output %d of column %d is %d, want %d", j, i, strip.Outputs[j][i], output)
 				}
 				if j < Candidates {
-					want += float64(output) * float64(tile.Candidates[j][i]) / vec.GainUnit
+					want += float64(output) * float64(strip.Candidates[j][i]) / vec.GainUnit
 				}
 			}
 			if miss := float64(got) - want; max(miss, -miss) > Candidates/2 { // Each product is rounded.

@@ -1,8 +1,10 @@
 package predict
 
 import (
+	"image"
 	"slices"
 
+	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/internal/enhance/wyner/network"
 	"github.com/wz-codec/wz/internal/sys/vec"
@@ -57,43 +59,46 @@ func (d *DamageMap) at(i int) int16 {
 
 // describeDamage works out the features that describe damage, and which blocks have
 // any: in this frame, or in the same place in its references.
-func (w *workspace) describeDamage(in *Input) {
+func (p *Predictor) describeDamage() {
+	in := p.in
 	maps := [3]*DamageMap{in.Damage, in.reference(0).Damage, in.reference(1).Damage}
 	i := slices.IndexFunc(maps[:], func(d *DamageMap) bool { return d != nil })
-	if w.damaged = w.damaged[:0]; i < 0 {
+	if p.damaged = p.damaged[:0]; i < 0 {
 		return
 	}
-	cols, rows, mbCols := w.sources[own].Cols, w.sources[own].Rows, maps[i].cols
-	for j := range w.damage {
-		w.damage[j] = slices.Grow(w.damage[j][:0], cols*rows)
-	}
-	for block := range cols * rows {
-		mb := block/cols<<in.Subsampling.Y/4*mbCols + min(block%cols<<in.Subsampling.X/4, mbCols-1)
+	cols, mbCols := p.Start().Cols, maps[i].cols
+	for block := range p.blocks {
+		x, y := in.Tile.Min.X+4*(block%cols), in.Tile.Min.Y+4*(block/cols)
+		mb := y<<in.Subsampling.Y/gof.Macroblock*mbCols + min(x<<in.Subsampling.X/gof.Macroblock, mbCols-1)
 		here, fresh := in.Damage.at(mb), int16(0)
 		if here > 0 {
 			fresh = in.Damage.fresh[mb]
 		}
 		values := [network.DamageFeatures]int16{here, fresh, here - maps[1].at(mb), here - maps[2].at(mb)}
-		w.damaged = append(w.damaged, values != [network.DamageFeatures]int16{})
+		p.damaged = append(p.damaged, values != [network.DamageFeatures]int16{})
+		features := p.runs[1][block/vec.TileWidth].Features[network.BlockFeatures:]
 		for j, v := range values {
-			w.damage[j] = append(w.damage[j], 4*vec.LogUnit+vec.Log(uint32(1+max(v, -v))))
+			features[j][block%vec.TileWidth] = 4*vec.LogUnit + vec.Log(uint32(1+max(v, -v)))
 		}
+	}
+	if !slices.Contains(p.damaged, true) {
+		p.damaged = p.damaged[:0]
 	}
 }
 
-// DetectDamage stands in for a damage map. It adds to known the macroblocks whose
-// brightness the planes have moved much further than a sound base layer errs.
-func DetectDamage(luma *Estimate, noise *Noise, known *DamageMap) *DamageMap {
-	const side = gof.Macroblock / 4
-	cols, rows := (luma.Innovation.Cols+side-1)/side, (luma.Innovation.Rows+side-1)/side
+// DetectDamage stands in for a damage map. It adds to known the macroblocks of a tile of
+// luma whose brightness the planes have moved much further than a sound base layer errs.
+func DetectDamage(luma *Estimate, tile image.Rectangle, h *History, noise *Noise, known *DamageMap) *DamageMap {
+	cols, rows := fixed.CeilDiv(luma.Base.Width, gof.Macroblock), fixed.CeilDiv(luma.Base.Height, gof.Macroblock)
 	const deviations = 8 // which a sound base layer all but never errs by
 	limit := deviations * int32(noise.size(0))
-	for block, v := range luma.Innovation.Band(0) {
+	for block, v := range h.Innovation.Band(0) {
 		if excess := max(int32(v), -int32(v)) / limit; excess > 0 {
 			if known == nil {
 				known = &DamageMap{cols, make([]int16, cols*rows), make([]int16, cols*rows)}
 			}
-			mb := block/luma.Innovation.Cols/side*cols + block%luma.Innovation.Cols/side
+			x, y := tile.Min.X+4*(block%h.Innovation.Cols), tile.Min.Y+4*(block/h.Innovation.Cols)
+			mb := y/gof.Macroblock*cols + x/gof.Macroblock
 			known.total[mb] = max(known.total[mb], int16(min(2*laterLoss*excess, firstLoss)))
 		}
 	}

@@ -4,9 +4,12 @@
 //
 // The planes describe the original, never a difference from this prediction. So
 // a decoder whose prediction differs from the encoder's does not drift.
+//
+// It works on one tile at a time, so that all its temporaries stay in cache.
 package predict
 
 import (
+	"image"
 	"slices"
 
 	"github.com/wz-codec/wz/dct"
@@ -27,40 +30,56 @@ const Idle = 0
 // AllIdle reports whether nothing of the component is coded or predicted.
 func (l *Noise) AllIdle() bool { return *l == Noise{} }
 
-func (l *Noise) size(band int) int16 {
-	return int16(fixed.Exp2(int64(l[band]) * fixed.One / sideinfo.ScaleUnit))
-}
+func (l *Noise) size(band int) int16 { return sizes[l[band]] }
 
-// An Estimate is what is believed of one component of one frame.
+var sizes = func() (t [sideinfo.MaxScale + 1]int16) {
+	for scale := range t {
+		t[scale] = int16(fixed.Exp2(int64(scale) * fixed.One / sideinfo.ScaleUnit))
+	}
+	return t
+}()
+
+// An Estimate is what is believed of one component of one frame. It does not
+// change once it is made: better knowledge makes another.
 type Estimate struct {
 	Base    *picture.Plane
 	Picture *picture.Plane
-	// Scale is the scale of each coefficient's remaining error.
-	Scale *dct.Bands
-	// Innovation is how far the planes have moved each coefficient from its predictions.
-	Innovation *dct.Bands
+	// gained is by how much each block's error is thought to be under the noise, as a mean of scales over its bands.
+	gained []int16
 }
 
-// NewEstimate returns room for an estimate that starts from base.
-func NewEstimate(base *picture.Plane) *Estimate {
-	w, h := base.Width, base.Height
-	return &Estimate{base, picture.New(w, h), dct.NewBands(w, h), dct.NewBands(w, h)}
+// NewEstimate returns the estimate that is the base layer itself.
+func NewEstimate(base *picture.Plane) *Estimate { return &Estimate{Base: base, Picture: base} }
+
+// Next returns room for a better estimate. Each of its tiles must be Set, and its Picture then extended.
+func (e *Estimate) Next() *Estimate {
+	w, h := e.Base.Width, e.Base.Height
+	return &Estimate{e.Base, picture.New(w, h), make([]int16, w*h/dct.NumBands)}
 }
 
-// Reset forgets everything but the base layer.
-func (e *Estimate) Reset(noise *Noise) {
-	copy(e.Picture.Pix, e.Base.Pix)
-	clear(e.Innovation.Coef)
+// Set fills a tile of e from the means and scales of its coefficients.
+func (e *Estimate) Set(tile image.Rectangle, p *Prediction, noise *Noise) {
+	dct.Inverse(e.Picture.From(tile.Min.X, tile.Min.Y), e.Picture.Stride, &p.Mean)
+	var sum, difference [MaxBlocks]int16
+	blocks, bands := p.Mean.Cols*p.Mean.Rows, 0
 	for band, scale := range noise {
-		vec.Fill(e.Scale.Band(band), scale)
+		if scale != Idle {
+			bands++
+			vec.Fill(difference[:blocks], scale)
+			vec.Sub(difference[:blocks], difference[:], p.Scale.Band(band))
+			vec.Add(sum[:blocks], sum[:], difference[:])
+		}
+	}
+	for y := range p.Mean.Rows {
+		row := e.gained[(tile.Min.Y/4+y)*(e.Base.Width/4)+tile.Min.X/4:][:p.Mean.Cols]
+		vec.AddScaled(row, row, sum[y*len(row):], int16((1<<15-1)/max(bands, 1)))
 	}
 }
 
-// Snapshot returns a copy of as much of e as a [Reference] needs.
-func (e *Estimate) Snapshot() *Estimate {
-	pix, scale := *e.Picture, *e.Scale
-	pix.Pix, scale.Coef = slices.Clone(pix.Pix), slices.Clone(scale.Coef)
-	return &Estimate{Base: e.Base, Picture: &pix, Scale: &scale}
+// A History is what the planes so far have said about the coefficients of a tile.
+type History struct {
+	Innovation dct.Bands // how far they have moved each from its predictions
+	Scale      dct.Bands // of the error that remains
 }
 
 // A Reference is another frame to predict from.
@@ -69,24 +88,33 @@ type Reference struct {
 	Damage   *DamageMap
 	Motion   *motion.Field
 	Distance int  // in frames; negative for an earlier one
-	Ahead    bool // it has one more layer than the frame being predicted
+	Ahead    bool // it has more layers than the frame being predicted
 }
 
-// A Prediction is the fields of a sideinfo.Density for each coefficient.
+// A Prediction is the fields of a sideinfo.Density for each coefficient of a tile.
 type Prediction struct {
-	Mean, Scale, Shape *dct.Bands
+	Mean, Scale, Shape dct.Bands
 }
 
-// NewPrediction returns room for the prediction of a plane.
-func NewPrediction(w, h int) *Prediction {
-	return &Prediction{dct.NewBands(w, h), dct.NewBands(w, h), dct.NewBands(w, h)}
+// Fit gives each of the bands the size of a tile, and undefined contents.
+func Fit(tile image.Rectangle, all ...*dct.Bands) {
+	for _, b := range all {
+		n := tile.Dx() * tile.Dy()
+		*b = dct.Bands{Cols: tile.Dx() / 4, Rows: tile.Dy() / 4, Coef: slices.Grow(b.Coef[:0], n)[:n]}
+	}
 }
 
 // Stationary is the paper's model (Xu, section II.D.2): each coefficient is
 // that of the base layer plus Gaussian noise, with one variance for each band.
-func (p *Prediction) Stationary(e *Estimate, noise *Noise) {
-	e.Base.Transform(p.Mean)
+func (p *Prediction) Stationary(e *Estimate, tile image.Rectangle, noise *Noise) {
+	Fit(tile, &p.Mean, &p.Scale, &p.Shape)
+	e.Base.TransformAt(&p.Mean, tile.Min)
 	clear(p.Shape.Coef)
+	p.SetScales(noise)
+}
+
+// SetScales gives each coefficient the scale of its band.
+func (p *Prediction) SetScales(noise *Noise) {
 	for band, scale := range noise {
 		vec.Fill(p.Scale.Band(band), scale)
 	}

@@ -1,10 +1,14 @@
 package predict
 
 import (
+	"image"
+	"slices"
+
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/enhance/motion"
 	"github.com/wz-codec/wz/internal/enhance/wyner/network"
 	"github.com/wz-codec/wz/internal/sys/vec"
+	"github.com/wz-codec/wz/sideinfo"
 )
 
 // A difference is one source minus another.
@@ -31,93 +35,135 @@ var (
 
 const (
 	regional = 6
-	// floor keeps the logarithm of a small magnitude from being mostly noise.
-	floor = 6
-	// ceiling keeps the network within what training has shown it.
-	ceiling = 10 * vec.LogUnit
+	// A ceiling on magnitudes keeps the networks within what training has shown them. That for
+	// clean side information rises with the noise.
+	cleanCeiling, repairCeiling, noiseCeiling = 1 << 10, 1 << 12, 8
+	// temporalBound limits a candidate from another frame, in sizes of the noise, unless there is damage.
+	temporalBound = 16
+	// noGain is the feature of a reference that is no better than its base layer.
+	noGain = 11 * vec.LogUnit / 2
 )
 
-// smooth averages each item of a plane of blocks with its neighbours, 1 2 1
-// each way. Rows are taken as joined end to end. tmp has len(plane)+2 items.
-func smooth(plane, tmp []int16, cols int) {
-	n := len(plane)
-	down := tmp[1 : n+1]
-	copy(down, plane)
-	if n > 2*cols {
-		vec.Mean(down[cols:n-cols], plane, plane[2*cols:])
+// noSize is the feature of a magnitude of zero.
+var noSize = vec.Log(vec.SizeFloor)
+
+// smooth averages each item of a plane of blocks with its neighbours, 1 2 1 each way, as far as the tile has them.
+func (p *Predictor) smooth(plane []int16) {
+	n, cols := len(plane), p.Start().Cols
+	down := p.tmp[1 : n+1]
+	if copy(down, plane); n > cols {
+		vec.Mean(down[:cols], plane, plane[cols:])
+		vec.Mean(down[cols:n-cols], plane, plane[min(2*cols, n):])
+		vec.Mean(down[n-cols:], plane[n-2*cols:], plane[n-cols:])
 		vec.Mean(down, down, plane)
 	}
-	tmp[0], tmp[n+1] = down[0], down[n-1]
-	vec.Mean(plane, tmp, tmp[2:])
+	vec.Mean(plane, p.tmp[:], p.tmp[2:])
+	for first := 0; first < n; first += cols {
+		last := first + cols - 1
+		plane[first], plane[last] = down[min(first+1, last)], down[max(last-1, first)]
+	}
 	vec.Mean(plane, plane, down)
 }
 
-// operands returns one band of both sides of a difference. Brightness says nothing about detail, so
-// where the estimate is compared with nothing, its DC counts as zero.
-func (w *workspace) operands(d difference, band int) (a, b []int16) {
+// operands returns one band of both sides of a difference, and false if they are the same. Brightness says
+// nothing about detail, so where the estimate is compared with nothing, its DC counts as zero.
+func (p *Predictor) operands(d difference, band int) (a, b []int16, differ bool) {
 	if band == 0 && d.b == nothing && (d.a == own || d.a == base) {
 		d.a = nothing
 	}
-	return w.band(d.a, band), w.band(d.b, band)
+	return p.band(d.a, band), p.band(d.b, band), p.sources[d.a] != p.sources[d.b]
 }
 
-func (w *workspace) band(s source, band int) []int16 {
-	if s == nothing {
-		return w.zeros
+func (p *Predictor) band(s source, band int) []int16 {
+	if p.sources[s] == nil {
+		return zeros[:]
 	}
-	return w.sources[s].Band(band)
+	return p.sources[s].Coef[band*p.blocks:]
 }
 
-// summarise works out blockwise[i], and its regional mean if it has one.
-func (w *workspace) summarise(i int, s *bandScratch) {
-	const quarter = 1 << 13
-	sum, magnitude := w.summaries[i], s.nearby[0]
-	clear(sum)
-	for band := range dct.NumBands {
-		a, b := w.operands(blockwise[i], band)
-		vec.Distance(magnitude, a, b)
-		vec.AddScaled(sum, sum, magnitude, quarter)
+func (p *Predictor) ceiling(band, repair int) int16 {
+	if repair > 0 {
+		return repairCeiling
 	}
-	if i < regional {
-		wide := w.summaries[len(blockwise)+i]
-		copy(wide, sum)
-		smooth(wide, s.tmp, w.sources[own].Cols)
-		vec.LogDistance(wide, wide, w.zeros, floor)
-	}
-	vec.LogDistance(sum, sum, w.zeros, floor)
+	return vec.Saturate(max(cleanCeiling, noiseCeiling*int32(p.in.Noise.size(band))))
 }
 
-// follow finds, for each block, the block of a reference that it comes from.
-func (w *workspace) follow(origins []int32, field *motion.Field, s motion.Subsampling) {
-	const block = 4 * motion.Subpel
-	cols, rows := w.sources[own].Cols, w.sources[own].Rows
-	for y := range rows {
-		for x := range cols {
-			var v motion.Vector
-			if field != nil {
-				v = field.At((x+1)/2, (y+1)/2, s)
-			}
-			col := max(0, min(cols-1, (x*block+int(v.X)+block/2)/block))
-			row := max(0, min(rows-1, (y*block+int(v.Y)+block/2)/block))
-			origins[y*cols+x] = int32(row*cols + col)
+// setBlockFeature hands a plane of blocks to the runs, through f.
+func (p *Predictor) setBlockFeature(i int, plane []int16, f func(row, from []int16, repair int)) {
+	for repair := range 1 + min(len(p.damaged), 1) {
+		for at := 0; at < len(plane); at += vec.TileWidth {
+			run := &p.runs[repair][at/vec.TileWidth]
+			run.Len = min(vec.TileWidth, len(plane)-at)
+			f(run.Features[i][:run.Len], plane[at:], repair)
 		}
 	}
 }
 
-// prepareBand works out the features that need a whole band.
-func (w *workspace) prepareBand(s *bandScratch, in *Input, band int) {
-	for i, d := range nearby {
-		a, b := w.operands(d, band)
-		vec.Distance(s.nearby[i], a, b)
-		smooth(s.nearby[i], s.tmp, w.sources[own].Cols)
+// describeBlocks works out the features that all bands of a block share.
+func (p *Predictor) describeBlocks(nets [2]*network.Network) {
+	const quarter = 1 << 13
+	p.describeDamage()
+	sum := p.sum[:p.blocks]
+	size := func(row, from []int16, repair int) { vec.LogSize(row, from, zeros[:], p.ceiling(0, repair)) }
+	for i, d := range blockwise {
+		clear(sum)
+		for band := range dct.NumBands {
+			if a, b, differ := p.operands(d, band); differ {
+				vec.AddDistance(sum, a, b, quarter)
+			}
+		}
+		p.setBlockFeature(i, sum, size)
+		if i < regional {
+			p.smooth(sum)
+			p.setBlockFeature(len(blockwise)+i, sum, size)
+		}
 	}
-	size := in.Noise.size(band)
-	vec.Fill(s.spatialBound[:], size)
-	clean, repair := &s.limits[0], &s.limits[1]
-	vec.Fill(clean.temporalBound[:], vec.Saturate(16*int32(size)))
-	vec.Fill(clean.ceiling[:], max(ceiling, in.Noise[band]+3*vec.LogUnit))
-	vec.Fill(repair.temporalBound[:], vec.GainUnit)
-	vec.Fill(repair.ceiling[:], ceiling+2*vec.LogUnit)
+	for i := range p.in.References {
+		p.follow(sum, p.in.reference(i))
+		p.setBlockFeature(len(blockwise)+regional+i, sum, func(row, from []int16, _ int) { copy(row, from) })
+	}
+	for repair, n := range nets[:1+min(len(p.damaged), 1)] {
+		for at := 0; at < p.blocks; at += vec.TileWidth {
+			n.SetBlocks(&p.runs[repair][at/vec.TileWidth])
+		}
+	}
+}
+
+// follow finds, for each block, how sure a reference is of the block that it comes from.
+func (p *Predictor) follow(feature []int16, r Reference) {
+	const blockShift = 5 // a block is so many bits of a vector
+	if r.Frame.gained == nil {
+		vec.Fill(feature, noGain)
+		return
+	}
+	blocks := image.Rectangle{p.in.Tile.Min.Div(4), p.in.Tile.Max.Div(4)}
+	cols, rows, width := r.Frame.Base.Width/4, r.Frame.Base.Height/4, blocks.Dx()
+	// Each square of four blocks goes by the vector at one of its corners.
+	for y := blocks.Min.Y; y < blocks.Max.Y; y += 2 {
+		out := feature[(y-blocks.Min.Y)*width:]
+		for x := 0; x < width; x += 2 {
+			var v motion.Vector
+			if r.Motion != nil {
+				v = r.Motion.At((blocks.Min.X+x)/2, y/2, p.in.Subsampling)
+			}
+			col := max(0, min(cols-2, blocks.Min.X+x+(int(v.X)>>(blockShift-1)+1)>>1))
+			row := max(0, min(rows-2, y+(int(v.Y)>>(blockShift-1)+1)>>1))
+			right, down := min(1, width-1-x), min(1, blocks.Max.Y-1-y)
+			from := r.Frame.gained[row*cols+col:]
+			out[x], out[x+right] = noGain-from[0], noGain-from[right]
+			out[down*width+x], out[down*width+x+right] = noGain-from[down*cols], noGain-from[down*cols+right]
+		}
+	}
+}
+
+// prepareBand works out the features that need a whole band, and the band's context.
+func (p *Predictor) prepareBand(band int) {
+	for i, d := range nearby {
+		if a, b, differ := p.operands(d, band); differ {
+			vec.Distance(p.nearby[i][:p.blocks], a, b)
+			p.smooth(p.nearby[i][:p.blocks])
+		}
+	}
 	const on = 4 * vec.LogUnit
 	flag := func(b bool) int16 {
 		if b {
@@ -125,60 +171,55 @@ func (w *workspace) prepareBand(s *bandScratch, in *Input, band int) {
 		}
 		return 0
 	}
-	c := &s.tile.Context
+	c := &p.strip.Context
 	clear(c[:])
 	c[band] = on
-	extra := append(c[:dct.NumBands], flag(in.Chroma), in.Noise[band])
-	for i := range in.References {
-		reference := in.reference(i)
+	extra := append(c[:dct.NumBands], flag(p.in.Chroma), p.in.Noise[band])
+	for i := range p.in.References {
+		reference := p.in.reference(i)
 		extra = append(extra, flag(reference.Ahead), flag(reference.Distance < 0), vec.Log(uint32(1+min(max(reference.Distance, -reference.Distance), 8))))
 	}
 }
 
-// fillTile gathers the inputs for the tile's coefficients, from block at on.
-func (w *workspace) fillTile(s *bandScratch, in *Input, band, at, repair int) {
-	t, limits := &s.tile, &s.limits[repair]
-	rows := t.Features[:]
-	next := func() []int16 {
-		row := rows[0][:t.Len]
+var noSizes = vec.Row(slices.Repeat([]int16{noSize}, vec.TileWidth))
+
+// fillStrip gathers the inputs for the strip's coefficients, from block at on.
+func (p *Predictor) fillStrip(band, at, repair int) {
+	s, n := &p.strip, p.strip.Blocks.Len
+	ceiling, noise := p.ceiling(band, repair), p.in.Noise.size(band)
+	rows := s.Features[:]
+	size := func(a, b []int16, differ bool) {
+		if differ {
+			vec.LogSize(rows[0][:n], a, b, ceiling)
+		} else {
+			rows[0] = noSizes
+		}
 		rows = rows[1:]
-		return row
 	}
 	for i, d := range candidates {
-		a, b := w.operands(d, band)
-		vec.Sub(t.Candidates[i][:t.Len], a[at:], b[at:])
-		vec.LogDistance(next(), a[at:], b[at:], floor)
+		a, b, differ := p.operands(d, band)
+		size(a[at:], b[at:], differ)
 		// Candidates grow with the picture's contrast, and the error does not.
-		bound := &limits.temporalBound
+		bound := [2]int16{vec.Saturate(temporalBound * int32(noise)), vec.GainUnit}[repair]
 		if d.a == own || d.a == blurred {
-			bound = &s.spatialBound
+			bound = noise
 		}
-		vec.Limit(t.Candidates[i][:t.Len], t.Candidates[i][:], bound[:])
+		vec.SubLimit(s.Candidates[i][:n], a[at:], b[at:], bound)
 	}
 	for _, d := range single {
-		a, b := w.operands(d, band)
-		vec.LogDistance(next(), a[at:], b[at:], floor)
+		a, b, differ := p.operands(d, band)
+		size(a[at:], b[at:], differ)
 	}
-	for _, plane := range s.nearby {
-		vec.LogDistance(next(), plane[at:], w.zeros, floor)
+	for i, d := range nearby {
+		_, _, differ := p.operands(d, band)
+		size(p.nearby[i][at:], zeros[:], differ)
 	}
-	for _, plane := range w.summaries {
-		copy(next(), plane[at:])
+	if p.in.History == nil {
+		vec.Fill(rows[0][:n], p.in.Noise[band])
+	} else {
+		vec.SubLimit(rows[0][:n], p.in.History.Scale.Band(band)[at:], zeros[:], sideinfo.MaxScale)
 	}
-	copy(next(), in.Frame.Scale.Band(band)[at:])
-	for i, origins := range w.origins {
-		row, scale := next(), in.reference(i).Frame.Scale.Band(band)
-		for x, origin := range origins[at:][:len(row)] {
-			row[x] = scale[origin]
-		}
-	}
-	both := next()
-	vec.Add(both, t.Candidates[0][:], t.Candidates[1][:])
-	vec.LogDistance(both, both, w.zeros, floor)
-	for i := range network.Features {
-		vec.Min(t.Features[i][:t.Len], t.Features[i][:], limits.ceiling[:])
-	}
-	for _, plane := range w.damage[:repair*network.DamageFeatures] {
-		copy(next(), plane[at:])
-	}
+	rows = rows[1:]
+	vec.Add(rows[0][:n], s.Candidates[0][:], s.Candidates[1][:])
+	size(rows[0][:], zeros[:], true)
 }

@@ -1,28 +1,39 @@
 package predict
 
 import (
+	"image"
 	"slices"
 
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/enhance/motion"
 	"github.com/wz-codec/wz/internal/enhance/wyner/network"
-	"github.com/wz-codec/wz/internal/sys/par"
 	"github.com/wz-codec/wz/internal/sys/vec"
 	"github.com/wz-codec/wz/sideinfo"
 )
 
-// Input is what one component of one frame is predicted from.
+// MaxSide is the most samples that a tile may have each way.
+const MaxSide = 128
+
+// MaxBlocks is the most blocks that a tile may have.
+const MaxBlocks = MaxSide * MaxSide / dct.NumBands
+
+// maxRuns is the most runs of blocks, as the network takes them.
+const maxRuns = MaxBlocks / vec.TileWidth
+
+// Input is what one tile of one component of one frame is predicted from.
 type Input struct {
+	Tile        image.Rectangle // in samples; it starts at a multiple of motion.Spacing
 	Frame       *Estimate
+	History     *History // nil if the tile has had no planes
 	Damage      *DamageMap
 	References  [2]Reference
 	Noise       *Noise
 	Chroma      bool
 	Subsampling motion.Subsampling
-	// Observe, if set, is shown each tile after the network has run on it, with
+	// Observe, if set, is shown each strip after the network has run on it, with
 	// its place, the estimate that it started from, and for a network of repair,
 	// which columns count. It is how training sees the inputs.
-	Observe func(t *network.Tile, band, block int, start []int16, damaged []bool)
+	Observe func(s *network.Strip, band, block int, start []int16, damaged []bool)
 }
 
 // reference returns reference i. The first stands in for a missing second, and the frame
@@ -36,57 +47,27 @@ func (in *Input) reference(i int) Reference {
 	return Reference{Frame: in.Frame, Damage: in.Damage}
 }
 
-// A Predictor predicts planes of one size. It is safe for concurrent use.
+// A Predictor is the working memory of a prediction. Its zero value is ready to use.
 type Predictor struct {
-	workspaces par.Stock[workspace]
-	canvases   par.Stock[canvas]
-	bands      par.Stock[bandScratch]
+	in     *Input
+	blocks int // in the tile
+
+	canvas
+	drawn   [innovation]dct.Bands
+	sources [numSources]*dct.Bands // nil for one that is all zeros
+
+	runs    [2][maxRuns]network.Blocks // for clean side information, and for repair
+	damaged []bool                     // by block; empty if there is no damage
+	nearby  [len(nearby)][MaxBlocks]int16
+	sum     [MaxBlocks]int16
+	tmp     [MaxBlocks + 2]int16
+
+	strip    network.Strip
+	repaired [3]vec.Row // mean, scale and shape
 }
 
-// A workspace holds what the bands of one prediction share.
-type workspace struct {
-	sources   [nothing]*dct.Bands
-	summaries [len(blockwise) + regional][]int16
-	origins   [2][]int32
-	zeros     []int16
-	damage    [network.DamageFeatures][]int16
-	damaged   []bool // empty if there is no damage
-}
-
-type bandScratch struct {
-	tile   network.Tile
-	nearby [len(nearby)][]int16
-	tmp    []int16
-
-	spatialBound vec.Row
-	limits       [2]struct{ temporalBound, ceiling vec.Row } // for clean side information, and for repair
-	repaired     [3]vec.Row                                  // mean, scale and shape
-}
-
-// NewPredictor returns a predictor for planes of a size in whole blocks.
-func NewPredictor(width, height int) *Predictor {
-	blocks := width * height / dct.NumBands
-	p := new(Predictor)
-	p.canvases.New = func() *canvas { return newCanvas(width, height) }
-	p.workspaces.New = func() *workspace {
-		w := &workspace{zeros: make([]int16, blocks), origins: [2][]int32{make([]int32, blocks), make([]int32, blocks)}}
-		for i := range computed {
-			w.sources[i] = dct.NewBands(width, height)
-		}
-		for i := range w.summaries {
-			w.summaries[i] = make([]int16, blocks)
-		}
-		return w
-	}
-	p.bands.New = func() *bandScratch {
-		s := &bandScratch{tmp: make([]int16, blocks+2)}
-		for i := range s.nearby {
-			s.nearby[i] = make([]int16, blocks)
-		}
-		return s
-	}
-	return p
-}
+// zeros covers a band of a tile, also one that is a block larger each way.
+var zeros [2 * MaxBlocks]int16
 
 // The factors from the network's outputs to a density's fields, in Q15.
 const (
@@ -95,70 +76,59 @@ const (
 )
 
 // Predict fills out with what the networks in a role make of in.
-func (p *Predictor) Predict(out *Prediction, nets network.Set, role network.Role, in *Input, pool *par.Pool) {
-	w := p.workspaces.Get()
-	defer p.workspaces.Put(w)
-	w.sources[innovation] = in.Frame.Innovation
-	pool.For(computed+len(w.origins), func(i int) {
-		if reference := i - computed; reference >= 0 {
-			w.follow(w.origins[reference], in.reference(reference).Motion, in.Subsampling)
-			return
-		}
-		c := p.canvases.Get()
-		defer p.canvases.Put(c)
-		c.draw(w.sources[i], source(i), in)
-	})
-	withScratch := func(f func(i int, s *bandScratch)) func(int) {
-		return func(i int) {
-			s := p.bands.Get()
-			defer p.bands.Put(s)
-			f(i, s)
-		}
-	}
-	w.describeDamage(in)
-	pool.For(len(blockwise), withScratch(w.summarise))
-	pool.For(dct.NumBands, withScratch(func(band int, s *bandScratch) {
-		if in.Noise[band] == Idle {
-			copy(out.Mean.Band(band), w.band(own, band))
+func (p *Predictor) Predict(out *Prediction, set network.Set, role network.Role, in *Input) {
+	p.in, p.blocks = in, in.Tile.Dx()*in.Tile.Dy()/dct.NumBands
+	nets := [2]*network.Network{set.Clean[role], set.Repair[role]}
+	Fit(in.Tile, &out.Mean, &out.Scale, &out.Shape)
+	p.drawSources()
+	p.describeBlocks(nets)
+	copy(out.Mean.Coef, p.Start().Coef)
+	for band, noise := range in.Noise {
+		if noise == Idle {
 			clear(out.Scale.Band(band))
 			clear(out.Shape.Band(band))
-			return
+			continue
 		}
-		w.prepareBand(s, in, band)
-		w.predictBand(out, s, [2]*network.Network{nets.Clean[role], nets.Repair[role]}, in, band)
-	}))
+		p.prepareBand(band)
+		p.predictBand(out, nets, band)
+	}
+	p.in = nil
 }
 
+// Start returns the coefficients of the estimate that the last prediction started from.
+func (p *Predictor) Start() *dct.Bands { return p.sources[own] }
+
 // predictBand runs the first network on the blocks that no damage has reached, and the second on the rest.
-func (w *workspace) predictBand(out *Prediction, s *bandScratch, nets [2]*network.Network, in *Input, band int) {
-	t, start := &s.tile, w.band(own, band)
+func (p *Predictor) predictBand(out *Prediction, nets [2]*network.Network, band int) {
+	s, start := &p.strip, p.Start().Band(band)
 	var current *network.Network
-	for at := 0; at < len(start); at += vec.TileWidth {
-		t.Len = min(vec.TileWidth, len(start)-at)
+	for at := 0; at < p.blocks; at += vec.TileWidth {
+		n := min(vec.TileWidth, p.blocks-at)
 		run := func(repair int, damaged []bool, mean, scale, shape []int16) {
 			if current != nets[repair] {
 				current = nets[repair]
-				current.SetContext(t)
+				current.SetContext(s)
 			}
-			w.fillTile(s, in, band, at, repair)
-			copy(mean[:t.Len], start[at:])
-			current.Run(t, mean)
-			vec.AddScaled(scale[:t.Len], w.zeros, t.Outputs[network.ScaleOutput][:], toScale)
-			vec.AddScaled(shape[:t.Len], w.zeros, t.Outputs[network.ShapeOutput][:], toShape)
-			if in.Observe != nil {
-				in.Observe(t, band, at, start[at:], damaged)
+			s.Blocks = &p.runs[repair][at/vec.TileWidth]
+			p.fillStrip(band, at, repair)
+			current.Run(s, mean)
+			vec.AddScaled(scale[:n], zeros[:], s.Outputs[network.ScaleOutput][:], toScale)
+			vec.AddScaled(shape[:n], zeros[:], s.Outputs[network.ShapeOutput][:], toShape)
+			if p.in.Observe != nil {
+				p.in.Observe(s, band, at, start[at:], damaged)
 			}
 		}
 		mean, scale, shape := out.Mean.Band(band)[at:], out.Scale.Band(band)[at:], out.Shape.Band(band)[at:]
 		var damaged []bool
-		if len(w.damaged) > 0 {
-			damaged = w.damaged[at:][:t.Len]
+		if len(p.damaged) > 0 {
+			damaged = p.damaged[at:][:n]
 		}
 		if damaged == nil || slices.Contains(damaged, false) {
 			run(0, nil, mean, scale, shape)
 		}
 		if slices.Contains(damaged, true) {
-			r := &s.repaired
+			r := &p.repaired
+			copy(r[0][:n], start[at:])
 			run(1, damaged, r[0][:], r[1][:], r[2][:])
 			for i, isDamaged := range damaged {
 				if isDamaged {

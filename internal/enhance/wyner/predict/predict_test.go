@@ -1,6 +1,7 @@
 package predict
 
 import (
+	"image"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -13,13 +14,12 @@ import (
 	"github.com/wz-codec/wz/internal/enhance/picture"
 	"github.com/wz-codec/wz/internal/enhance/wyner/network"
 	"github.com/wz-codec/wz/internal/lab/scene"
-	"github.com/wz-codec/wz/internal/sys/par"
 	"github.com/wz-codec/wz/internal/sys/vec"
 	"github.com/wz-codec/wz/sideinfo"
 	"github.com/wz-codec/wz/yuv"
 )
 
-const width, height = 176, 144
+const width, height = MaxSide, 112
 
 // noiseScale is the deviation of the base layer's error in these tests: four 8-bit levels.
 const noiseScale = 6 * sideinfo.ScaleUnit
@@ -36,6 +36,8 @@ func transform(p *picture.Plane) *dct.Bands {
 	return b
 }
 
+var whole = image.Rect(0, 0, width, height)
+
 var noise = Noise(slices.Repeat([]int16{noiseScale}, dct.NumBands))
 
 // coarse returns an estimate whose base layer is p, quantized.
@@ -46,27 +48,25 @@ func coarse(p *picture.Plane) *Estimate {
 		bands.Coef[i] = int16(math.Round(float64(v)/step) * step)
 	}
 	base.Restore(bands)
-	e := NewEstimate(base)
-	e.Reset(&noise)
-	return e
+	return NewEstimate(base)
 }
 
 // input predicts frame 1 of a scene from frames 0 and 2 of the same or another, which are fully enhanced.
 func input(referenceSeed uint32) *Input {
-	in := &Input{Frame: coarse(original(1, 1)), Noise: &noise}
+	in := &Input{Tile: whole, Frame: coarse(original(1, 1)), Noise: &noise}
 	for k := range in.References {
-		e := coarse(original(2*k, referenceSeed))
+		e := coarse(original(2*k, referenceSeed)).Next()
 		e.Picture = original(2*k, referenceSeed)
-		vec.Fill(e.Scale.Coef, noiseScale-2*sideinfo.ScaleUnit)
+		vec.Fill(e.gained, 2*sideinfo.ScaleUnit)
 		field := motion.Search(motion.NewPyramid(in.Frame.Base), motion.NewPyramid(e.Base))
 		in.References[k] = Reference{Frame: e, Motion: field, Distance: 2*k - 1, Ahead: true}
 	}
 	return in
 }
 
-func predict(in *Input, pool *par.Pool) *Prediction {
-	out := NewPrediction(width, height)
-	NewPredictor(width, height).Predict(out, network.Trained(), network.Model, in, pool)
+func predict(in *Input) *Prediction {
+	out := new(Prediction)
+	new(Predictor).Predict(out, network.Trained(), network.Model, in)
 	return out
 }
 
@@ -81,16 +81,16 @@ func decibels(mean *dct.Bands) float64 {
 
 func TestReferencesHelpOnlyIfTheyMatch(t *testing.T) {
 	base := decibels(transform(input(1).Frame.Base))
-	if gain := base - decibels(predict(input(1), nil).Mean); gain < 3 {
+	if gain := base - decibels(&predict(input(1)).Mean); gain < 3 {
 		t.Errorf("good references gain %.2f dB", gain)
 	}
-	if gain := base - decibels(predict(input(2), nil).Mean); gain < -0.3 {
+	if gain := base - decibels(&predict(input(2)).Mean); gain < -0.3 {
 		t.Errorf("references from across a scene cut gain %.2f dB", gain)
 	}
 }
 
 func TestScaleTellsTheError(t *testing.T) {
-	p := predict(input(1), nil)
+	p := predict(input(1))
 	var squares, counts [2]float64 // of coefficients whose scale is under and over the median
 	median := slices.Sorted(slices.Values(p.Scale.Coef))[len(p.Scale.Coef)/2]
 	for i, x := range transform(original(1, 1)).Coef {
@@ -103,16 +103,32 @@ func TestScaleTellsTheError(t *testing.T) {
 	}
 }
 
-func TestThreadsAndIdleBands(t *testing.T) {
+func TestIdleBandKeepsTheBaseLayer(t *testing.T) {
 	in := input(1)
 	idle := noise
 	idle[5], in.Noise = Idle, &idle
-	serial := predict(in, nil)
-	if !reflect.DeepEqual(predict(in, par.New(4)), serial) {
-		t.Error("four threads predict otherwise than one")
-	}
-	if !slices.Equal(serial.Mean.Band(5), transform(in.Frame.Base).Band(5)) {
+	if !slices.Equal(predict(in).Mean.Band(5), transform(in.Frame.Base).Band(5)) {
 		t.Error("an idle band has moved from the base layer")
+	}
+}
+
+func TestTileIsPredictedAsInTheWholeButForItsRim(t *testing.T) {
+	in, used := input(1), new(Predictor)
+	all := new(Prediction)
+	used.Predict(all, network.Trained(), network.Model, in)
+	in.Tile = image.Rect(32, 16, 108, 100)
+	part := new(Prediction)
+	if used.Predict(part, network.Trained(), network.Model, in); !reflect.DeepEqual(part, predict(in)) {
+		t.Error("a predictor remembers its last tile")
+	}
+	for band := range dct.NumBands {
+		for y := 1; y < part.Mean.Rows-1; y++ {
+			got := part.Mean.Band(band)[y*part.Mean.Cols:][1 : part.Mean.Cols-1]
+			want := all.Mean.Band(band)[(y+in.Tile.Min.Y/4)*all.Mean.Cols+in.Tile.Min.X/4:][1 : part.Mean.Cols-1]
+			if !slices.Equal(got, want) {
+				t.Fatalf("row %d of band %d is %v, and %v in the whole", y, band, got, want)
+			}
+		}
 	}
 }
 
@@ -126,9 +142,9 @@ func TestDamageWidensOnlyItsOwnDensities(t *testing.T) {
 	damage[lost] = gof.Lost
 	in := input(1)
 	in.References = [2]Reference{}
-	clean := predict(in, nil).Scale.Band(0)
+	clean := predict(in).Scale.Band(0)
 	in.Damage = NextDamageMap(0, damage, cols, nil)
-	for block, scale := range predict(in, nil).Scale.Band(0) {
+	for block, scale := range predict(in).Scale.Band(0) {
 		inside := block/(4*cols)/4*cols+block%(4*cols)/4 == lost
 		if inside && scale <= clean[block] || !inside && scale != clean[block] {
 			t.Errorf("block %d, inside the damage: %v; its scale went from %d to %d", block, inside, clean[block], scale)
