@@ -1,46 +1,99 @@
 #!/usr/bin/env bash
-# Times whole commands beside x264, for docs/results/speed.md. Needs FFmpeg, GNU
-# time, a quiet machine, and WZ_TESTDATA set to the folder that holds clips/.
-# Each line is the median of RUNS runs (default 3), taken in turn.
+# Times whole commands beside the first release's and x264, for docs/results/speed.md. Needs FFmpeg,
+# GNU time, the release in git history, a quiet machine, and WZ_TESTDATA set to the folder that holds corpus/.
+# Usage: scripts/speed.sh [release] [scaling]. It runs both by default, which takes a quarter of an hour.
+# Each figure is the median of RUNS runs (default 1), taken in turn.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-clips=${WZ_TESTDATA:?set WZ_TESTDATA to the folder that holds clips/}/clips
+data=$(cd "${WZ_TESTDATA:?set WZ_TESTDATA to the folder that holds corpus/}" && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-go build -o "$work/" ./cmd/wzenc ./cmd/wzdec
-ffmpeg -v error -r 30 -i "$clips/foreman_300.264" "$work/cif.y4m"
-ffmpeg -v error -r 30 -i "$clips/cactus_720p.264" -frames:v 40 "$work/hd.y4m"
+mkdir "$work/source"
+git archive 94ed2d7 | tar -x -C "$work/source"
+go build -C "$work/source" -o "$work/release/" ./cmd/wzenc ./cmd/wzdec
+go build -o "$work/now/" ./cmd/wzenc ./cmd/wzdec
 cd "$work"
+for clip in "$data"/corpus/hd/*.mkv; do ffmpeg -v error -i "$clip" "$(basename "$clip" .mkv).y4m"; done
+ffmpeg -v error -r 30 -i "$data/clips/foreman_300.264" foreman_300.y4m
+clips=(*.y4m)
 
-names=()
+# timed NAME COMMAND... adds a line to NAME.log: CPU seconds, seconds by the clock, peak MB, and any luma PSNR.
 timed() {
-  local name=$1
-  shift
-  [ -e "$name.log" ] || names+=("$name")
-  /usr/bin/time -f '%e %M' -a -o "$name.log" "$@" >/dev/null 2>errors || { cat errors; exit 1; }
+  /usr/bin/time -f '%U %S %e %M' -o times "${@:2}" >/dev/null 2>errors || { cat errors; exit 1; }
+  awk -v psnr="$(sed -n 's/^ *total.*PSNR Y \([0-9.]*\).*/\1/p' errors)" '{print $1 + $2, $3, $4 / 1024, psnr}' times >>"$1.log"
 }
-for _ in $(seq "${RUNS:-3}"); do
-  timed x264 ffmpeg -nostdin -i cif.y4m -c:v libx264 -preset medium -qp 24 -f null -
-  timed wzenc ./wzenc cif.y4m -o cif.wz
-  timed wzdec ./wzdec cif.wz -o -
-  timed wzdec-1-thread ./wzdec cif.wz -o - --threads 1
-  timed wzenc-realtime ./wzenc cif.y4m -o live.wz --preset realtime
-  timed wzenc-realtime-1-thread ./wzenc cif.y4m -o live.wz --preset realtime --threads 1
-  timed wzdec-realtime ./wzdec live.wz -o -
-  timed wzenc-720p ./wzenc hd.y4m -o hd.wz
-  timed wzdec-720p ./wzdec hd.wz -o -
-done
-timed wzenc-40-frames-1-thread ./wzenc cif.y4m -o short.wz --frames 40 --threads 1
-timed wzenc-40-frames ./wzenc cif.y4m -o short.wz --frames 40
-timed wzdec-40-frames ./wzdec short.wz -o -
-ffmpeg -v error -i cif.y4m -frames:v 40 short.y4m
-ffmpeg -v error -stream_loop 9 -i short.y4m long.y4m
-timed wzenc-400-frames ./wzenc long.y4m -o long.wz
-timed wzdec-400-frames ./wzdec long.wz -o -
-
 median() { cut -d' ' -f"$2" "$1.log" | sort -n | awk '{v[NR] = $1} END {print v[int((NR + 1) / 2)]}'; }
-printf '%-26s %8s %8s %8s\n' command seconds '× x264' 'peak MB'
-for name in "${names[@]}"; do
-  awk -v n="$name" -v s="$(median "$name" 1)" -v x="$(median x264 1)" -v m="$(median "$name" 2)" \
-    'BEGIN {printf "%-26s %8.2f %7.1f %8.0f\n", n, s, s / x, m / 1024}'
+# row LABEL NAME OTHER FIELD prints a figure, another's, and their ratio.
+row() { awk -v l="$1" -v a="$(median "$2" "$4")" -v b="$(median "$3" "$4")" 'BEGIN {printf "  %-46s %8.2f %8.2f %6.2f\n", l, a, b, a / b}'; }
+
+release() {
+  local clip build name
+  for clip in "${clips[@]}"; do
+    rm -f ./*.log
+    for _ in $(seq "${RUNS:-1}"); do
+      for build in release now; do
+        timed $build-enc $build/wzenc "$clip" -o a.wz
+        timed $build-dec $build/wzdec a.wz -o -
+        timed $build-fgs $build/wzenc "$clip" -o a.wz --code fgs
+      done
+      timed x264 ffmpeg -nostdin -i "$clip" -c:v libx264 -preset medium -qp 24 -f null -
+      timed realtime-enc now/wzenc "$clip" -o a.wz --preset realtime
+      timed realtime-dec now/wzdec a.wz -o -
+      timed none now/wzenc "$clip" -o a.wz --code none
+      timed light now/wzenc "$clip" -o a.wz --preset light
+    done
+    echo "$clip"
+    for name in enc dec; do
+      row "wz$name, CPU seconds; the release's" now-$name release-$name 1
+      row "wz$name, MB; the release's" now-$name release-$name 3
+    done
+    row "PSNR; the release's" now-enc release-enc 4
+    row "realtime wzenc, CPU seconds; x264's" realtime-enc x264 1
+    row "realtime wzdec, CPU seconds; x264's" realtime-dec x264 1
+    row "light wzenc, CPU seconds; with code none" light none 1
+    row "FGS wzenc, CPU seconds; the release's" now-fgs release-fgs 1
+    row "FGS PSNR; the release's" now-fgs release-fgs 4
+  done
+}
+
+# Larger frames are a mosaic of one clip, since scaling it up would leave less detail for each pixel.
+scaling() {
+  local size name
+  rm -f ./*.log
+  for size in 1920:1080 3840:2160; do
+    ffmpeg -v error -y -i tango.y4m -filter_complex "split=3,hstack=3,split=3,vstack=3,crop=$size:0:0" "${size#*:}.clip.y4m"
+  done
+  cp tango.y4m 720.clip.y4m
+  ffmpeg -v error -y -i foreman_300.y4m -vf scale=176:144 -frames:v 200 200.clip.y4m
+  ffmpeg -v error -y -stream_loop 9 -i 200.clip.y4m 2000.clip.y4m
+  for _ in $(seq "${RUNS:-1}"); do
+    for name in 720 1080 2160 200 2000; do
+      timed $name-enc now/wzenc $name.clip.y4m -o a.wz --threads 2
+      timed $name-dec now/wzdec a.wz -o - --threads 2
+    done
+    timed cif-enc now/wzenc foreman_300.y4m -o a.wz --threads 2
+    timed cif-dec now/wzdec a.wz -o - --threads 2
+    for name in 720:tango cif:foreman_300; do
+      timed "${name%:*}-one-enc" now/wzenc "${name#*:}.y4m" -o a.wz --threads 1
+      timed "${name%:*}-one-dec" now/wzdec a.wz -o - --threads 1
+    done
+  done
+  for name in enc dec; do
+    echo "wz$name"
+    row "720p, seconds on one thread; on two" 720-one-$name 720-$name 2
+    row "CIF, seconds on one thread; on two" cif-one-$name cif-$name 2
+    row "1080p (2.25 times 720p), CPU seconds; 720p" 1080-$name 720-$name 1
+    row "4K (9 times 720p), CPU seconds; 720p" 2160-$name 720-$name 1
+    row "1080p, MB; 720p" 1080-$name 720-$name 3
+    row "4K, MB; 720p" 2160-$name 720-$name 3
+    row "2,000 frames, MB; 200" 2000-$name 200-$name 3
+  done
+}
+
+[ $# -gt 0 ] || set -- release scaling
+for part in "$@"; do
+  case $part in
+  release | scaling) "$part" ;;
+  *) echo "speed.sh: no part is called $part; choose release or scaling" >&2 && exit 2 ;;
+  esac
 done
