@@ -38,12 +38,13 @@ const (
 	firstOverhead, frameOverhead = 105, 40
 	// A margin of 1 adds about marginPercent to that, and a base loss lossPercent times its root.
 	marginPercent, lossPercent = 10, 110
-	// lightPercent is what the doubt of a light encoder adds.
-	lightPercent = 30
+	// lightPercent is what the doubt of a light encoder adds. It adds more for each octave
+	// of the key frame's importance, which puts more of the bits in coarse planes.
+	lightPercent, lightPerOctave = 28, 8
 	// A GOF is done once it wants between so many thousandths of its budget. What is over is cut from its end.
 	leastFill, mostFill = 975, 1060
 	// A cut costs far more than lambda does where other frames inherit it, as in a still scene.
-	mostReferenceFill = 1010
+	mostReferenceFill = 1020
 	// leastSteered is the least of its plan, in percent, that steering may leave. Under that, the last frames pay too much for the first.
 	leastSteered = 86
 	// leastForwardFill is the like for forward order, which has no time to start again for less.
@@ -86,7 +87,7 @@ func (e *encoder) firstTarget() int64 {
 		spare = int64(max(marginPercent*e.job.Margin, lossPercent*math.Sqrt(e.job.BaseLoss)))
 	}
 	if e.light {
-		spare = max(spare, lightPercent)
+		spare = max(spare, lightPercent+lightPerOctave*e.importance[e.order.levels[0][0]].typical>>16)
 	}
 	if e.isRateless() {
 		tolerance := min(e.job.Tolerance(e.job.Layers/2), maxTolerance)
