@@ -90,10 +90,14 @@ func TestWorseChannelsAndEarlierLayersGetMore(t *testing.T) {
 		g := newGOF(p, 200, 4, 1000)
 		fill(p, g, 2*g.BareSize(), 1)
 		got := g.Header.Protection
-		if got.BaseParity <= before.BaseParity || got.Sources[0] >= got.Sources[3] || got.Sources[3] >= got.Shares {
+		if got.BaseParity <= before.BaseParity || !slices.IsSorted(got.Sources) || got.Sources[3] >= got.Shares {
 			t.Errorf("up to %v: %+v after %+v", high, got, before)
 		}
 		before = got
+	}
+	// The layers gain almost alike for each byte, so over a narrow range they may all get the same.
+	if before.Sources[0] >= before.Sources[3] {
+		t.Errorf("over the widest range, the layers have %v source symbols", before.Sources)
 	}
 }
 
