@@ -1,6 +1,7 @@
 package wz
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -44,13 +45,14 @@ func (e *encoding) encodeBase(ctx context.Context, g *container.GOF, source []*y
 	h := &g.Header
 	settings := baselayer.Settings{
 		QP: e.options.BaseQP, SliceBytes: h.SliceRoom(), Stereo: h.Stereo,
+		Thorough: e.options.Preset == PresetSlow, Roughly: e.options.TotalRate > 0,
 		Video: h.Video, Index: (h.First/h.Views() - e.options.Start) / e.options.GOF,
 	}
 	coded, err := e.codeBase(ctx, *h, source, settings, budget)
 	if err != nil {
 		return base, err
 	}
-	plan := baselayer.Plan{Video: h.Video, Frames: e.options.GOF * h.Views(), QP: e.options.BaseQP, Kbps: e.options.BaseRate}
+	plan := baselayer.Plan{Video: h.Video, Frames: e.options.GOF * h.Views(), QP: e.options.BaseQP, Kbps: cmp.Or(e.options.BaseRate, e.options.TotalRate*mostBasePercent/100)}
 	if err := coded.SignalLevel(plan); err != nil {
 		return base, err
 	}
@@ -61,7 +63,7 @@ func (e *encoding) encodeBase(ctx context.Context, g *container.GOF, source []*y
 
 // codeBase meets the budget, if there is a base rate. Two views share it as Tan's models say.
 func (e *encoding) codeBase(ctx context.Context, h container.Header, source []*yuv.Frame, s baselayer.Settings, budget int) (*baselayer.GOF, error) {
-	if e.options.BaseRate == 0 {
+	if e.options.BaseRate == 0 && e.options.TotalRate == 0 {
 		return e.base.Encode(ctx, source, s)
 	}
 	var channel *stereo.Channel

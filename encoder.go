@@ -185,6 +185,7 @@ type codedGOF struct {
 	*container.GOF
 	stats          gof.Stats
 	basePSNR, psnr []yuv.PSNR
+	ssim           []float64
 }
 
 // encodeAhead codes a GOF while earlier ones are still in work, and then has it
@@ -222,7 +223,12 @@ func (e *encoding) encodeGOF(ctx context.Context, in rawGOF, b budget) (_ *coded
 	}
 	planned := standIn{frames: base}
 	if !h.ExternalBase {
-		if planned, err = e.encodeBase(ctx, g, source, b.base); err != nil {
+		if o.TotalRate > 0 {
+			planned, err = e.encodeBaseOfTotal(ctx, g, source, &b)
+		} else {
+			planned, err = e.encodeBase(ctx, g, source, b.base)
+		}
+		if err != nil {
 			return nil, err
 		}
 		base = planned.frames
@@ -252,6 +258,7 @@ func (e *encoding) encodeGOF(ctx context.Context, in rawGOF, b budget) (_ *coded
 	coded := &codedGOF{GOF: g, stats: enhanced.Stats}
 	if !o.SkipPSNR {
 		coded.basePSNR, coded.psnr = measure(source, base), measure(source, enhanced.Frames)
+		coded.ssim = similarity(source, enhanced.Frames)
 	}
 	return coded, nil
 }
@@ -263,7 +270,7 @@ func (e *encoding) write(g *codedGOF) error {
 	}
 	e.rates.settle(g.GOF)
 	e.report.addGOF(g.GOF, g.Header.Layers, g.stats)
-	e.report.addFrames(&g.Header, g.basePSNR, g.psnr)
+	e.report.addFrames(&g.Header, g.basePSNR, g.psnr, g.ssim)
 	if e.options.Progress != nil {
 		e.options.Progress(e.report.Frames)
 	}
@@ -275,7 +282,7 @@ func (e *encoding) write(g *codedGOF) error {
 func (e *encoding) enhance(ctx context.Context, g *container.GOF, source []*yuv.Frame, base standIn, budget int) (*gof.Encoded, error) {
 	o, h := e.options, &g.Header
 	switch {
-	case o.Rate > 0:
+	case o.Rate > 0 || o.TotalRate > 0:
 	case o.NoBase:
 		budget = 2 * base.bytes
 	case h.ExternalBase: // there is a step, so this only guides the protection

@@ -97,7 +97,7 @@ func psnr(t testing.TB, c scene.Clip, frames []*yuv.Frame) float64 {
 	return p.Plane(0)
 }
 
-func runFFmpeg(t *testing.T, input []byte, args ...string) []byte {
+func runFFmpeg(t testing.TB, input []byte, args ...string) []byte {
 	t.Helper()
 	out, err := ffmpeg.Run(t.Context(), bytes.NewReader(input), append(append([]string{"-i", "pipe:0"}, args...), "pipe:1")...)
 	if errors.Is(err, ffmpeg.ErrMissing) {
@@ -118,7 +118,7 @@ func y4m(t *testing.T, c scene.Clip) []byte {
 }
 
 // playWithFFmpeg decodes any video.
-func playWithFFmpeg(t *testing.T, video []byte) []*yuv.Frame {
+func playWithFFmpeg(t testing.TB, video []byte) []*yuv.Frame {
 	t.Helper()
 	r, err := yuv.NewY4MReader(bytes.NewReader(runFFmpeg(t, video, append(ffmpeg.Passthrough(t.Context()), "-f", "yuv4mpegpipe")...)))
 	if err != nil {

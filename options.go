@@ -32,7 +32,8 @@ type Preset string
 
 // The presets.
 const (
-	PresetDefault  Preset = "default"  // the best compression
+	PresetDefault  Preset = "default"  // good compression, at a few times the work of x264
+	PresetSlow     Preset = "slow"     // the best compression, for about three times the default's work at each end
 	PresetRealtime Preset = "realtime" // each frame decodes as soon as its packets are in
 	PresetPaper    Preset = "paper"    // Xu's own configuration
 	PresetLight    Preset = "light"    // the encoder does little more than the base layer, and leaves the work to the decoder
@@ -76,7 +77,11 @@ type Options struct {
 	// base layer; but PresetPaper has a step of 32, and otherwise a Base has a step of 16.
 	Rate, Step float64
 
-	// ConstantRate holds each GOF to its own share of Rate and BaseRate, as a live link
+	// TotalRate is the size of the whole stream in kb/s. The Encoder then chooses, for each GOF,
+	// how much of it goes to the base layer. It takes the place of every other rate, QP and step.
+	TotalRate float64
+
+	// ConstantRate holds each GOF to its own share of each rate, as a live link
 	// needs. Otherwise later GOFs spend what earlier ones could not, up to 10 s of each rate.
 	ConstantRate bool
 
@@ -121,7 +126,7 @@ type Options struct {
 	PacketSize int // 64 to 16384 bytes; default 1200
 	Threads    int // default one for each core; the output does not depend on it
 
-	// SkipPSNR leaves the PSNRs out of the Report. They take about 100 bytes a frame,
+	// SkipPSNR leaves the PSNRs and SSIMs out of the Report. They take about 100 bytes a frame,
 	// which matters to an encode that has no end.
 	SkipPSNR bool
 
@@ -148,6 +153,12 @@ func (o Options) withDefaults() Options {
 		o.Margin = cmp.Or(o.Margin, 1)
 	}
 	o.BaseQP = cmp.Or(o.BaseQP, 32)
+	switch { // With only one kind of layer, there is nothing to split.
+	case o.Code == CodeNone && o.TotalRate > 0:
+		o.BaseRate, o.TotalRate = o.TotalRate, 0
+	case (o.Base != nil || o.NoBase) && o.TotalRate > 0:
+		o.Rate, o.TotalRate = o.TotalRate, 0
+	}
 	o.GOF = cmp.Or(o.GOF, 20)
 	o.PacketSize = cmp.Or(o.PacketSize, 1200)
 	switch {
@@ -158,7 +169,7 @@ func (o Options) withDefaults() Options {
 		o.Layers = cmp.Or(o.Layers, 4)
 	}
 	switch {
-	case o.Rate > 0 || o.Step > 0:
+	case o.Rate > 0 || o.Step > 0 || o.TotalRate > 0:
 	case o.Preset == PresetPaper:
 		o.Step = 32
 	case o.Base != nil:
@@ -181,6 +192,7 @@ func (o Options) validate() error {
 		oneOf("base encoder", string(o.BaseEncoder), []string{string(BaseAuto), string(BaseBuiltin), string(BaseX264)}),
 		within("number of layers", o.Layers, 1, gof.MaxLayers),
 		within("rate", o.Rate, 0, maxRate),
+		within("total rate", o.TotalRate, 0, maxRate),
 		within("step", o.Step, 0.25, 255),
 		within("base QP", o.BaseQP, 1, maxQP),
 		within("base rate", o.BaseRate, 0, maxRate),
@@ -198,6 +210,8 @@ func (o Options) validate() error {
 	switch {
 	case o.Rate != 0 && o.Step != 0:
 		return errors.New("give a rate or a step, not both")
+	case o.TotalRate != 0 && (o.Rate != 0 || o.Step != 0 || o.BaseRate != 0 || o.BaseQP != 0):
+		return errors.New("a total rate chooses the rates of both layers; give it alone, or else a rate or step and a base rate or QP")
 	case o.BaseQP != 0 && o.BaseRate != 0 || o.Base != nil && (o.BaseQP != 0 || o.BaseRate != 0):
 		return errors.New("give only one of a base QP, a base rate and an existing base")
 	case o.Right != nil && (o.Base != nil || o.BaseEncoder == BaseX264):

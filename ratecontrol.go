@@ -1,23 +1,26 @@
 package wz
 
 import (
+	"cmp"
+
 	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/container/reservoir"
 )
 
-// A budget is the bytes that a GOF may have of Options.BaseRate and of Options.Rate.
-type budget struct{ base, enhancement int }
+// A budget is the bytes that a GOF may have of Options.BaseRate, Options.Rate and Options.TotalRate.
+type budget struct{ base, enhancement, total int }
 
 // A rateControl passes what a GOF leaves of each rate on to later GOFs.
-type rateControl struct{ base, enhancement *reservoir.Reservoir }
+type rateControl struct{ base, enhancement, total *reservoir.Reservoir }
 
 func newRateControl(o Options) rateControl {
-	return rateControl{reservoir.New(o.BaseRate, o.ConstantRate), reservoir.New(o.Rate, o.ConstantRate)}
+	of := func(kbps float64) *reservoir.Reservoir { return reservoir.New(kbps, o.ConstantRate) }
+	return rateControl{of(o.BaseRate), of(o.Rate), of(o.TotalRate)}
 }
 
 // budget returns that of a GOF. It is final once all GOFs before it are settled.
 func (r rateControl) budget(h *container.Header) budget {
-	return budget{r.base.Budget(h), r.enhancement.Budget(h)}
+	return budget{r.base.Budget(h), r.enhancement.Budget(h), r.total.Budget(h)}
 }
 
 // settle charges the next GOF to the rates. Protection counts with the
@@ -30,10 +33,12 @@ func (r rateControl) settle(g *container.GOF) {
 	}
 	r.base.Settle(&g.Header, base)
 	r.enhancement.Settle(&g.Header, total-base)
+	r.total.Settle(&g.Header, total)
 }
 
 // explain notes in a report why its rates were missed.
 func (r rateControl) explain(report *Report) {
-	report.BaseRateMiss = r.base.Miss("its headers and its frames at the coarsest step")
-	report.RateMiss = r.enhancement.Miss("its headers and their copies")
+	const leastBase = "its headers and its frames at the coarsest step"
+	report.BaseRateMiss = r.base.Miss(leastBase)
+	report.RateMiss = cmp.Or(r.enhancement.Miss("its headers and their copies"), r.total.Miss(leastBase))
 }

@@ -29,18 +29,21 @@ type Report struct {
 	// with the source. Only an Encoder knows them, and PresetLight leaves PSNR empty
 	// for a Wyner-Ziv code, as it does not decode.
 	BasePSNR, PSNR []yuv.PSNR
+	// SSIM is that of the luma of each frame that has a PSNR.
+	SSIM []float64
 
-	// In a Stereo stream Frames counts pairs, the PSNRs above are the left view's, and these are the right's.
+	// In a Stereo stream Frames counts pairs, the measures above are the left view's, and these are the right's.
 	Stereo                   bool
 	RightBasePSNR, RightPSNR []yuv.PSNR
+	RightSSIM                []float64
 
 	Planes       int   // Slepian-Wolf codewords sent or received
 	FailedPlanes int   // those that did not decode
 	SyndromeBits int64 // the length of the others
 	IdealBits    int64 // their ideal length under the decoder's model
 
-	// RateMiss and BaseRateMiss say why an Encoder missed Options.Rate and
-	// Options.BaseRate by over a fifth. They are empty if it did not.
+	// RateMiss and BaseRateMiss say why an Encoder missed Options.Rate or Options.TotalRate,
+	// and Options.BaseRate, by over a fifth. They are empty if it did not.
 	RateMiss, BaseRateMiss string
 
 	unrelated int // GOFs whose side information did not fit
@@ -84,7 +87,8 @@ func (r *Report) addGOF(g *container.GOF, layers int, stats gof.Stats) {
 }
 
 // addFrames counts the frames of an encoded GOF, with the quality of its base layer and of all layers.
-func (r *Report) addFrames(h *container.Header, base, all []yuv.PSNR) {
+func (r *Report) addFrames(h *container.Header, base, all []yuv.PSNR, ssim []float64) {
+	r.SSIM, r.RightSSIM = append(r.SSIM, everyView(ssim, h, 0)...), append(r.RightSSIM, everyView(ssim, h, 1)...)
 	r.Frames += h.Frames / h.Views()
 	r.BasePSNR, r.PSNR = append(r.BasePSNR, everyView(base, h, 0)...), append(r.PSNR, everyView(all, h, 0)...)
 	r.RightBasePSNR, r.RightPSNR = append(r.RightBasePSNR, everyView(base, h, 1)...), append(r.RightPSNR, everyView(all, h, 1)...)
@@ -115,4 +119,13 @@ func measure(source, coded []*yuv.Frame) []yuv.PSNR {
 		psnr[i] = yuv.Compare(source[i], f)
 	}
 	return psnr
+}
+
+func similarity(source, coded []*yuv.Frame) (each []float64) {
+	for i, f := range coded {
+		var ssim yuv.SSIM
+		ssim.Add(source[i], f)
+		each = append(each, ssim.Mean())
+	}
+	return each
 }

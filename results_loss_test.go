@@ -33,8 +33,9 @@ func independent(p float64) link {
 
 // A sending is a clip's stream, on an x264 base layer.
 type sending struct {
-	clip    scene.Clip
-	packets packets
+	clip     scene.Clip
+	packets  packets
+	promised float64 // the PSNR that the encoder reported
 }
 
 func send(b *testing.B, c scene.Clip, o wz.Options) sending {
@@ -45,9 +46,15 @@ func send(b *testing.B, c scene.Clip, o wz.Options) sending {
 		b.Fatal(err)
 	}
 	s := sending{clip: c}
-	if _, err = e.Encode(b.Context(), &s.packets, source(c)); err != nil {
+	report, err := e.Encode(b.Context(), &s.packets, source(c))
+	if err != nil {
 		b.Fatal(err)
 	}
+	var all yuv.PSNR
+	for _, p := range report.PSNR {
+		all.Merge(p)
+	}
+	s.promised = all.Plane(0)
 	return s
 }
 

@@ -65,7 +65,7 @@ func (p *pair) Read() (*yuv.Frame, error) {
 }
 
 // everyView returns what a list in the order of a stream's frames has for one view.
-func everyView(all []yuv.PSNR, h *container.Header, view int) (one []yuv.PSNR) {
+func everyView[T yuv.PSNR | float64](all []T, h *container.Header, view int) (one []T) {
 	for i := view; i < len(all) && view < h.Views(); i += h.Views() {
 		one = append(one, all[i])
 	}

@@ -37,6 +37,7 @@ IN is Y4M, raw YUV, bare H.264, a folder of images, or anything that FFmpeg
 reads. - is standard input or output. Rates are in kb/s, or have a unit:
 500, 500k and 0.5Mb/s are the same.`,
 		Example: `  wzenc clip.y4m -o clip.wz
+  wzenc clip.mp4 -o clip.wz --total-rate 900 --preset slow
   wzenc clip.mp4 -o clip.wz --base-rate 300 --rate 600
   wzenc clip.yuv -o clip.wz --size 1280x720 --fps 25 --preset realtime
   wzenc clip.y4m -o clip.wz --code raptor --loss 10%
@@ -65,7 +66,7 @@ reads. - is standard input or output. Rates are in kb/s, or have a unit:
 }
 
 func (f *flags) run(cmd *cobra.Command, args []string) error {
-	if err := cli.Positive(cmd, "frames", "base-qp", "base-rate", "rate", "step", "layers", "gof", "packet-size", "side-psnr"); err != nil {
+	if err := cli.Positive(cmd, "frames", "base-qp", "base-rate", "rate", "total-rate", "step", "layers", "gof", "packet-size", "side-psnr"); err != nil {
 		return err
 	}
 	if err := cmp.Or(cli.Needs(cmd, "loss", "protect"), cli.OneStandardInput(args[0], f.base, f.right)); err != nil {
@@ -103,6 +104,10 @@ func (f *flags) missedRates(r *wz.Report, s *cli.Summary) (warnings []string) {
 		if cause != "" {
 			warnings = append(warnings, fmt.Sprintf("%s %g gave %.1f kb/s, as %s", flag, want, got, cause))
 		}
+	}
+	if f.options.TotalRate > 0 {
+		check("--total-rate", f.options.TotalRate, s.Total.Kbps, cmp.Or(r.RateMiss, r.BaseRateMiss))
+		return warnings
 	}
 	protection := 0.0 // of the base layer, which counts with the enhancement if there is one
 	if s.BaseProtection != nil && f.options.Code != wz.CodeNone {

@@ -11,7 +11,7 @@ import (
 type Meter struct {
 	reference baselayer.Aligned
 	frames    []yuv.PSNR
-	ssim      yuv.SSIM
+	ssim      []float64
 }
 
 // NewMeter returns a meter for a video that begins at frame start of reference.
@@ -30,15 +30,16 @@ func (m *Meter) Add(f *yuv.Frame) error {
 		return err
 	}
 	m.frames = append(m.frames, yuv.Compare(original[0], f))
-	m.ssim.Add(original[0], f)
+	var ssim yuv.SSIM
+	ssim.Add(original[0], f)
+	m.ssim = append(m.ssim, ssim.Mean())
 	return nil
 }
 
 // Finish puts the measures in q. If the video is the whole of its source, the
 // reference must end with it.
 func (m *Meter) Finish(q *Quality, whole bool) error {
-	*q = newQuality(len(m.frames), nil, m.frames)
-	q.SSIM = finite(m.ssim.Mean())
+	*q = newQuality(len(m.frames), nil, m.frames, m.ssim)
 	if whole {
 		return m.reference.End()
 	}

@@ -50,10 +50,17 @@ type Summary struct {
 
 // Quality is what is known of how near a view is to its source.
 type Quality struct {
-	BasePSNR  *Decibels  `json:"base_psnr,omitempty"`
-	PSNR      *Decibels  `json:"psnr,omitempty"`
-	FramePSNR []Decibels `json:"frame_psnr,omitempty"`
-	SSIM      *float64   `json:"ssim,omitempty"`
+	BasePSNR   *Decibels   `json:"base_psnr,omitempty"`
+	PSNR       *Decibels   `json:"psnr,omitempty"`
+	FramePSNR  []Decibels  `json:"frame_psnr,omitempty"`
+	SSIM       *float64    `json:"ssim,omitempty"`
+	WorstFrame *WorstFrame `json:"worst_frame,omitempty"`
+}
+
+// A WorstFrame is the one whose luma is furthest from its source.
+type WorstFrame struct {
+	Number int     `json:"number"` // from 0, among those coded
+	PSNR   float64 `json:"psnr"`
 }
 
 // A Size is an amount of data, and its rate over the whole video.
@@ -141,22 +148,27 @@ func NewSummary(r *wz.Report, elapsed time.Duration) *Summary {
 	if r.Damage != (wz.Damage{}) {
 		s.Damage = new(Damage(r.Damage))
 	}
-	if s.Quality = newQuality(r.Frames, r.BasePSNR, r.PSNR); r.Stereo {
-		s.Right = new(newQuality(r.Frames, r.RightBasePSNR, r.RightPSNR))
+	if s.Quality = newQuality(r.Frames, r.BasePSNR, r.PSNR, r.SSIM); r.Stereo {
+		s.Right = new(newQuality(r.Frames, r.RightBasePSNR, r.RightPSNR, r.RightSSIM))
 	}
 	return s
 }
 
 // newQuality leaves out what is not known for every one of the frames.
-func newQuality(frames int, base, all []yuv.PSNR) (q Quality) {
+func newQuality(frames int, base, all []yuv.PSNR, ssim []float64) (q Quality) {
 	if len(base) > 0 {
 		q.BasePSNR = decibels(base...)
 	}
 	if len(all) > 0 && len(all) == frames {
 		q.PSNR = decibels(all...)
-		for _, f := range all {
-			q.FramePSNR = append(q.FramePSNR, *decibels(f))
+		sum := 0.0
+		for i, f := range all {
+			frame := decibels(f)
+			if q.FramePSNR, sum = append(q.FramePSNR, *frame), sum+ssim[i]; i == 0 || frame.Y < q.WorstFrame.PSNR {
+				q.WorstFrame = &WorstFrame{i, frame.Y}
+			}
 		}
+		q.SSIM = finite(sum / float64(frames))
 	}
 	return q
 }
@@ -205,6 +217,9 @@ func (s *Summary) Print(cmd *cobra.Command, w io.Writer, asJSON bool) error {
 	}
 	if s.SSIM != nil {
 		fmt.Fprintf(w, "  SSIM %.4f\n", *s.SSIM)
+	}
+	if f := s.WorstFrame; f != nil {
+		fmt.Fprintf(w, "  the worst frame is number %d, with PSNR %v\n", f.Number, Decibels{Y: f.PSNR})
 	}
 	if s.Planes > 0 {
 		fmt.Fprintf(w, "  %d planes, %d failed", s.Planes, s.FailedPlanes)

@@ -14,7 +14,7 @@ import (
 // Codes and Presets hold names by their number in a GOF header.
 var (
 	Codes   = []string{none: "none", fineGranularity: "fgs", ldpc: "ldpc", raptor: "raptor"}
-	Presets = []string{wyner.Default: "default", wyner.Realtime: "realtime", wyner.Paper: "paper", wyner.Light: "light"}
+	Presets = []string{wyner.Default: "default", wyner.Realtime: "realtime", wyner.Paper: "paper", wyner.Light: "light", wyner.Slow: "slow"}
 )
 
 const (
@@ -87,7 +87,7 @@ func DecoderFor(h *container.Header) (Decoder, error) {
 			container.ErrUnsupported, h.Model, Codes[h.Code], want.Model)
 	case h.Framewise != want.Framewise || h.Rateless != want.Rateless || h.Code == none && h.Layers > 0:
 		return nil, fmt.Errorf("%w: the units of a GOF do not fit its code and preset", container.ErrInvalid)
-	case h.Preset == int(wyner.Light) && (isModel1 || h.Rateless):
+	case isModel1 && h.Preset > int(wyner.Paper) || h.Rateless && h.Preset == int(wyner.Light):
 		return nil, fmt.Errorf("%w: the preset of a GOF does not fit its code and model", container.ErrInvalid)
 	case isModel1:
 		return model1Decoder(h), nil

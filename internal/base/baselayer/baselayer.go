@@ -42,6 +42,10 @@ type Settings struct {
 	Video      yuv.Header // describes the frames
 	Index      int        // the GOF's place in its stream
 
+	// Only X264 knows these.
+	Thorough bool // it takes about four times as long, for a few percent of the bytes
+	Roughly  bool // a sixth more or less than Bytes will do
+
 	// Only Builtin knows these.
 	Stereo  bool  // as in a GOF
 	FrameQP []int // if not nil, of each frame, in place of QP

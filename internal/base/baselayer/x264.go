@@ -43,6 +43,8 @@ func (x X264) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF
 	profile, preset := "baseline", "medium"
 	if x.High {
 		profile, preset = "high", "slow"
+	} else if s.Thorough { // More references than medium has would need a higher level.
+		preset, params = "veryslow", params+":ref=3"
 	}
 	encode := func(option, value string) (*GOF, error) {
 		out, err := ffmpeg.Run(ctx, bytes.NewReader(raw.Bytes()),
@@ -71,7 +73,7 @@ func (x X264) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF
 	}
 	// Every GOF gets the same parameter sets, so that one whose header is lost can use its neighbour's.
 	params += ":stitchable=1"
-	return searchQuality(s.Bytes, func(tenths int) (*GOF, error) {
+	return searchQuality(s, func(tenths int) (*GOF, error) {
 		return encode("-crf", fmt.Sprintf("%d.%d", tenths/10, tenths%10))
 	})
 }
@@ -92,9 +94,13 @@ func (g *GOF) relabel(s Settings) (err error) {
 	return err
 }
 
-// searchQuality looks for the rate factor, in tenths, that gives target bytes.
+// searchQuality looks for the rate factor, in tenths, that gives s.Bytes.
 // A GOF is too short for x264's own one-pass rate control to settle.
-func searchQuality(target int, encode func(tenths int) (*GOF, error)) (*GOF, error) {
+func searchQuality(s Settings, encode func(tenths int) (*GOF, error)) (*GOF, error) {
+	target, tolerance := s.Bytes, s.Bytes/50
+	if s.Roughly {
+		tolerance = s.Bytes / 6
+	}
 	miss := func(g *GOF) int { return max(g.Size()-target, target-g.Size()) }
 	var best *GOF
 	tenths := 280
@@ -108,7 +114,7 @@ func searchQuality(target int, encode func(tenths int) (*GOF, error)) (*GOF, err
 		}
 		// Size halves about every 5 points, and ln(a/b) is near 2(a-b)/(a+b).
 		next := min(max(tenths+150*(g.Size()-target)/(g.Size()+target), 10), 510)
-		if next == tenths || miss(best)*50 <= target {
+		if next == tenths || miss(best) <= tolerance {
 			break
 		}
 		tenths = next

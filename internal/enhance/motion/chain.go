@@ -10,7 +10,7 @@ import (
 // With no vectors there is no motion.
 func Chain(base []gof.Motion, from, to int, width, height int) *Field {
 	cols, rows := gridSize(&picture.Plane{Width: width, Height: height})
-	f := &Field{cols, rows, make([]Vector, cols*rows)}
+	f := &Field{cols: cols, rows: rows, vectors: make([]Vector, cols*rows)}
 	const toSubpel, block, limit = Subpel / 4, gof.MotionBlock * Subpel, maxLength / 2
 	for frame := from; frame != to && base != nil; {
 		m, factor := &base[frame], toSubpel

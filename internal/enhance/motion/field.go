@@ -1,5 +1,5 @@
-// Package motion finds dense motion between two pictures that the decoder
-// already has, so none is sent, and moves pictures along it.
+// Package motion finds dense motion between two pictures, and moves pictures along it. A decoder
+// searches the pictures that it already has. An encoder may also send some motion, as a [Mesh] or a [CopyMap].
 package motion
 
 import (
@@ -23,6 +23,7 @@ type Vector struct{ X, Y int16 }
 type Field struct {
 	cols, rows int
 	vectors    []Vector
+	sent       []bool // which of them came from a Mesh or a CopyMap; nil if none did
 }
 
 func gridSize(p *picture.Plane) (cols, rows int) {
@@ -32,9 +33,13 @@ func gridSize(p *picture.Plane) (cols, rows int) {
 // Subsampling is log2 of the size of the searched plane over that of another.
 type Subsampling struct{ X, Y int }
 
+func (f *Field) index(col, row int, s Subsampling) int {
+	return min(row<<s.Y, f.rows-1)*f.cols + min(col<<s.X, f.cols-1)
+}
+
 // At returns the vector at a grid point of a plane subsampled by s.
 func (f *Field) At(col, row int, s Subsampling) Vector {
-	v := f.vectors[min(row<<s.Y, f.rows-1)*f.cols+min(col<<s.X, f.cols-1)]
+	v := f.vectors[f.index(col, row, s)]
 	return Vector{shrink(v.X, s.X), shrink(v.Y, s.Y)}
 }
 
@@ -68,7 +73,7 @@ func (f *Field) CompensateArea(dst []int16, stride int, area image.Rectangle, re
 // doubled returns f for the plane that has twice the size of the one that it was searched on.
 func (f *Field) doubled(p *picture.Plane) *Field {
 	cols, rows := gridSize(p)
-	out := &Field{cols, rows, make([]Vector, 0, cols*rows)}
+	out := &Field{cols: cols, rows: rows, vectors: make([]Vector, 0, cols*rows)}
 	for row := range rows {
 		for col := range cols {
 			v, w := f.At(col/2, row/2, Subsampling{}), f.At((col+1)/2, (row+1)/2, Subsampling{})

@@ -42,7 +42,7 @@ func Sketch(cur, ref Pyramid) *Field {
 func (f *Field) Extrapolate(over, distance int, cur, ref Pyramid) *Field {
 	level := min(1, len(cur)-1)
 	cols, rows := gridSize(cur[level])
-	guess := &Field{cols, rows, make([]Vector, 0, cols*rows)}
+	guess := &Field{cols: cols, rows: rows, vectors: make([]Vector, 0, cols*rows)}
 	scale := func(v int16) int16 { return int16(max(-maxLength/2, min(maxLength/2, int(v)*distance/over))) }
 	for row := range rows {
 		for col := range cols {
@@ -60,7 +60,7 @@ func (f *Field) Extrapolate(over, distance int, cur, ref Pyramid) *Field {
 // Polish does Refine's job in half the time, for a field that is already near. It tries a
 // neighbour's vector only if that follows another object, and takes most slides on trust.
 func (f *Field) Polish(cur, ref *picture.Plane, backwards bool) *Field {
-	p := polisher{Field: &Field{f.cols, f.rows, slices.Clone(f.vectors)}, cur: cur, ref: ref}
+	p := polisher{Field: &Field{f.cols, f.rows, slices.Clone(f.vectors), f.sent}, cur: cur, ref: ref}
 	for row := range f.rows {
 		for col := range f.cols {
 			if backwards {
@@ -80,6 +80,9 @@ type polisher struct {
 }
 
 func (p *polisher) polish(col, row int) {
+	if p.IsSent(col, row, Subsampling{}) {
+		return
+	}
 	here := &p.vectors[row*p.cols+col]
 	neighbours := [4]Vector{
 		p.vectors[row*p.cols+max(col-1, 0)], p.vectors[row*p.cols+min(col+1, p.cols-1)],
@@ -102,7 +105,7 @@ func (p *polisher) polish(col, row int) {
 			*here, moved, miss, holder = v, other, m, 1-holder
 		}
 	}
-	v := slid(*here, p.cur, col, row, moved, neighbours[:], int64(miss)*3/2+1, sameObject)
+	v := slid(*here, gradients(p.cur, col, row, moved), neighbours[:], int64(miss)*3/2+1, sameObject)
 	// Coding noise would make a still picture seem to move, and interpolation would then blur it. So that needs proof.
 	if *here == (Vector{}) && v != *here && mismatch(target, p.samplers[0].fetch(p.ref, col, row, v)) >= miss-miss/proofShare {
 		return

@@ -165,13 +165,17 @@ func (s *searcher) tryCoarser(f *Field) {
 
 func (s *searcher) slide() {
 	moved := s.sampler.fetch(s.ref, s.col, s.row, s.best)
-	s.try(slid(s.best, s.cur, s.col, s.row, moved, s.neighbours, int64(s.bestMismatch)/8+1, Subpel))
+	s.try(slid(s.best, gradients(s.cur, s.col, s.row, moved), s.neighbours, int64(s.bestMismatch)/8+1, Subpel))
+}
+
+// gradients returns the moments of the patch at a grid point, against one that has been moved onto it.
+func gradients(cur *picture.Plane, col, row int, moved patch) [5]int32 {
+	return moments(patch{cur.From((col-1)*Spacing-1, (row-1)*Spacing-1), cur.Stride}, moved)
 }
 
 // slid returns the vector near v that minimises the squared mismatch, taken as linear in the motion (Lucas and
-// Kanade), with a pull towards each neighbour's vector that is within reach. moved is the patch that v gives.
-func slid(v Vector, cur *picture.Plane, col, row int, moved patch, neighbours []Vector, pull int64, reach int) Vector {
-	m := moments(patch{cur.From((col-1)*Spacing-1, (row-1)*Spacing-1), cur.Stride}, moved)
+// Kanade), with a pull towards each neighbour's vector that is within reach. m is the gradients that v gives.
+func slid(v Vector, m [5]int32, neighbours []Vector, pull int64, reach int) Vector {
 	const scale = 6 // keeps the products in range
 	xx, xy, yy := int64(m[0]>>scale), int64(m[1]>>scale), int64(m[2]>>scale)
 	ex, ey := Subpel*int64(m[3]>>scale), Subpel*int64(m[4]>>scale)

@@ -78,15 +78,15 @@ func (g *gofState) codeBatch(batch []int, layer int, exchange exchange) {
 		g.incomplete = g.incomplete || bytes.IndexByte(plane.bits, lost) >= 0
 		g.eachRun(plane, g.acceptBits)
 
-		// Under damage, each plane tells where it lies and how bad it is.
-		learnt := plane.idealBits > informativePlane && slices.ContainsFunc(batch, g.damaged)
+		// Under damage, each plane tells where it lies and how bad it is. Otherwise only the last few say much.
+		learnt := plane.idealBits > informativePlane && slices.ContainsFunc(batch, g.damaged) || depth <= g.freshPlanes
 		if learnt && depth > 0 {
-			g.reconstructAll(ids)
+			g.reconstructAll(ids, layer)
 			g.refineMotion(ids, layer)
 			g.predictAll(ids, layer)
 		}
 	}
-	g.reconstructAll(ids)
+	g.reconstructAll(ids, layer)
 }
 
 // predict is step 1, the correlation model: it gives each coefficient of a tile a density. The
@@ -156,7 +156,7 @@ func (g *gofState) reconstruct(t *tile, next *predict.Estimate) {
 	for i := range t.bands {
 		b := &t.bands[i]
 		b.Reconstruct(means[:], lengths[:], &b.quantizer, b.cosets)
-		b.narrowScales()
+		b.narrow(means[:])
 		unpack(b.coverage, p.Mean.Band(b.band), means[:])
 		unpack(b.coverage, p.Scale.Band(b.band), b.Scale)
 	}
@@ -167,7 +167,7 @@ func (g *gofState) reconstruct(t *tile, next *predict.Estimate) {
 }
 
 // postFilter is step 6, which the paper does not have. It predicts a tile once more, by a network
-// that is trained for the least error. That pays only where something is amiss (needsPostFilter).
+// that is trained for the least error. That is worth its time where something is amiss, or with the slow preset (needsPostFilter).
 func (g *gofState) postFilter(t *tile, next *predict.Estimate) {
 	g.predict(t, network.PostFilter, latest)
 	if trust := g.contest.trust(); trust > 0 {

@@ -13,12 +13,12 @@ import (
 const (
 	// baseLambda is the squared error that a bit must remove, in thousandths of the step² of a
 	// frame that no other depends on. A uniform quantizer at high rate would have 116.
-	baseLambda = 128
+	baseLambda = 132
 	// An error in chroma counts half, so it has twice the lambda.
 	chromaLambdaShift = 1
 	// edgeBits is about what the plan spends where two neighbouring regions differ,
 	// and bandBits what it spends on a band that is coded.
-	edgeBits = 7 * rateUnit / 2
+	edgeBits = 3 * rateUnit
 	bandBits = 8 * rateUnit
 )
 
@@ -30,7 +30,7 @@ const paperPlanes = 4
 // lambda returns the gain that a bit of a component must bring. logFactor scales it, in fixed.One.
 func (e *encoder) lambda(id componentID, logFactor int64) int64 {
 	const fractionBits, maxLog = 12, 24 * fixed.One
-	logRelativeStep := e.logStep - int64(e.plan.frames[id.frame].step)*fixed.One/stepUnit
+	logRelativeStep := e.logStep - int64(e.table(id).step)*fixed.One/stepUnit
 	factor := fixed.Exp2(min(maxLog, 2*logRelativeStep+logFactor) + fractionBits*fixed.One)
 	thousandths := int64(baseLambda) << (min(id.component, 1) * chromaLambdaShift)
 	return max(factor*thousandths/1000*gainUnit>>fractionBits, 1)
@@ -41,9 +41,6 @@ func (e *encoder) allocate(id componentID, logLambda int64) {
 	plan, table, groups := e.plan.component(id), e.table(id), e.layout.components[id.component].groups
 	var coded [dct.NumBands]bool
 	if !e.stationary {
-		for _, drops := range plan.drops {
-			fill(drops, skip)
-		}
 		coded = e.chooseByRD(plan, table, groups, e.lambda(id, logLambda))
 		e.coverDamage(id, &coded)
 	} else if id.component == 0 {
@@ -53,7 +50,7 @@ func (e *encoder) allocate(id componentID, logLambda int64) {
 		}
 	}
 	var used [maxGroups]bool
-	table.length, plan.planes = 0, [dct.NumBands]uint8{}
+	table.length, table.finest, plan.planes = 0, 0, [dct.NumBands]uint8{}
 	for band, points := range table.bands {
 		if !coded[band] {
 			continue
@@ -62,10 +59,11 @@ func (e *encoder) allocate(id componentID, logLambda int64) {
 		for region, drop := range plan.drops[groups[band]] {
 			if drop != skip {
 				table.length += int64(points[region].rate[drop])
+				table.finest += points[region].finestPlane(drop)
 				maxError, deepestDrop = max(maxError, points[region].maxError), max(deepestDrop, int(drop))
 			}
 		}
-		planes := nestingPlanes(int(maxError), e.plan.frames[id.frame].stepSize())
+		planes := nestingPlanes(int(maxError), e.stepSize(id))
 		planes = max(planes, deepestDrop+1, int(table.leastPlanes[band]))
 		if e.stationary {
 			planes = max(planes, paperPlanes)
@@ -73,6 +71,8 @@ func (e *encoder) allocate(id componentID, logLambda int64) {
 		plan.planes[band] = uint8(planes)
 		used[groups[band]] = true
 	}
+	// Each octave of step takes a plane from each coefficient.
+	table.length = max(0, table.length-table.finest*int64(e.step(id)-table.step)/stepUnit)
 	for group, drops := range plan.drops {
 		if !used[group] {
 			fill(drops, skip)
@@ -109,10 +109,10 @@ func (c *choice) weigh(band int, points []rdPoint, lambda int64) bool {
 	net := slices.Grow(c.bands[band][:0], len(points))[:len(points)]
 	for region := range points {
 		p := &points[region]
-		at := func(drop int) int32 {
-			return int32(max(-most, min(most, int64(p.gain[drop])*perGain>>fractionBits))) - int32(p.rate[drop])
-		}
-		n0, n1, n2 := at(0), at(1), at(2)
+		gains := capGains([skip]int64{
+			int64(p.gain[0]) * perGain >> fractionBits, int64(p.gain[1]) * perGain >> fractionBits, int64(p.gain[2]) * perGain >> fractionBits,
+		}, most)
+		n0, n1, n2 := gains[0]-int32(p.rate[0]), gains[1]-int32(p.rate[1]), gains[2]-int32(p.rate[2])
 		net[region] = netGain{n0, n1, n2}
 		total += int64(max(n0, n1, n2, 0))
 	}
@@ -126,6 +126,7 @@ func (e *encoder) chooseByRD(plan *componentPlan, table *rdTable, groups *[dct.N
 	c := choices.Get()
 	defer choices.Put(c)
 	for group, drops := range plan.drops {
+		fill(drops, skip)
 		var bands []int
 		for band, points := range table.bands {
 			if int(groups[band]) == group && c.weigh(band, points, lambda) {

@@ -21,7 +21,8 @@ type analysis struct {
 	region      [predict.MaxBlocks]uint16 // among the tile's
 	weight      [predict.MaxBlocks]int32
 	errors, tmp [predict.MaxBlocks]int16
-	regions     []int // the number in the frame of each of the tile's
+	copied      []bool // nil if no block is a copy
+	regions     []int  // the number in the frame of each of the tile's
 
 	// The coefficients whose bits are not as good as free, packed:
 	blocks                            [predict.MaxBlocks]uint16
@@ -42,15 +43,17 @@ var analyses = par.Stock[analysis]{New: func() *analysis { return new(analysis) 
 
 // analyseTile fills in the table for the regions of a tile that has been predicted.
 func (e *encoder) analyseTile(t *tile) {
-	a, frame := analyses.Get(), &e.plan.frames[t.id.frame]
+	a := analyses.Get()
 	defer analyses.Put(a)
-	a.quantizer, a.step = e.quantizer(frame, nsq.MaxPlanes), int32(frame.stepSize())
+	a.step = int32(e.stepSize(t.id))
 	a.mapBlocks(e.layout, t, &e.importance[t.id.frame])
 	e.transformSide(t)
+	a.copied = e.copiedBlocks(t)
 	for band, points := range e.table(t.id).bands {
 		if points == nil {
 			continue
 		}
+		a.quantizer = e.quantizer(t.id, band, nsq.MaxPlanes)
 		a.sums = append(a.sums[:0], make([]rdSum, len(a.regions))...)
 		a.findErrors(t, band, e.shareAtRisk(t.id.frame))
 		n := a.pick(t, band)
@@ -65,10 +68,15 @@ func (e *encoder) analyseTile(t *tile) {
 
 func (s *rdSum) point(step int32) rdPoint {
 	p := rdPoint{maxError: s.maxError}
-	for drop := 0; drop < skip && s.rate[drop]|s.gain[drop] != 0; drop++ {
-		p.rate[drop] = uint16(min(s.rate[drop]*rateUnit/sideinfo.BitUnit, math.MaxUint16))
-		p.gain[drop] = int32(max(-1<<30, min(1<<30, s.gain[drop]*(gainUnit/weightUnit)/int64(step*step))))
+	if s.rate[0]|s.gain[0] == 0 {
+		return p
 	}
+	var gains [skip]int64
+	for drop, gain := range s.gain {
+		p.rate[drop] = uint16(min(s.rate[drop]*rateUnit/sideinfo.BitUnit, math.MaxUint16))
+		gains[drop] = gain * (gainUnit / weightUnit) / int64(step*step)
+	}
+	p.gain = capGains(gains, mostGain)
 	return p
 }
 
@@ -98,6 +106,9 @@ func (a *analysis) findErrors(t *tile, band int, percentAtRisk int32) {
 		vec.Distance(tmp, source, guess.Band(band))
 		vec.Max(errors, errors, tmp)
 	}
+	for i, isCopy := range a.copied {
+		errors[i] *= int16(index(!isCopy))
+	}
 	for i, v := range errors {
 		s := &a.sums[a.region[i]]
 		s.maxError = max(s.maxError, v)
@@ -119,7 +130,7 @@ func (a *analysis) pick(t *tile, band int) (n int) {
 	vec.Sub(room, room, scale)
 	for i, x := range source {
 		a.blocks[n], a.source[n], a.mean[n], a.scale[n], a.shape[n] = uint16(i), x, mean[i], scale[i], shape[i]
-		n += index(max(int32(x), -int32(x)) >= a.step/2) | index(room[i] <= logDeviations)
+		n += (index(max(int32(x), -int32(x)) >= a.step/2) | index(room[i] <= logDeviations)) &^ index(a.copied != nil && a.copied[i])
 	}
 	return n
 }

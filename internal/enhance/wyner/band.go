@@ -5,6 +5,7 @@ import (
 
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/enhance/wyner/soft"
+	"github.com/wz-codec/wz/internal/sys/vec"
 	"github.com/wz-codec/wz/nsq"
 	"github.com/wz-codec/wz/sideinfo"
 )
@@ -34,14 +35,14 @@ func (g *gofState) layOut(t *tile) {
 		return
 	}
 	frame, grid := &g.plan.frames[t.id.frame], &g.layout.components[t.id.component]
-	plan, total := &frame.components[t.id.component], 0
+	plan, total, copied := &frame.components[t.id.component], 0, g.copiedBlocks(t)
 	for group := range grid.numGroups() {
-		g.layout.cover(&t.coverages[group], grid, t.area, plan.drops[group])
+		g.layout.cover(&t.coverages[group], grid, t.area, plan.drops[group], copied)
 	}
 	for band, planes := range plan.planes {
 		if c := &t.coverages[grid.groups[band]]; planes > 0 && c.len() > 0 {
 			t.bands = append(t.bands, codedBand{
-				coverage: c, tile: t, band: band, quantizer: g.quantizer(frame, planes), step: frame.stepSize(), logStep: frame.step,
+				coverage: c, tile: t, band: band, quantizer: g.quantizer(t.id, band, planes), step: g.stepSize(t.id), logStep: g.step(t.id),
 			})
 			total += c.len()
 		}
@@ -105,13 +106,23 @@ const decisiveBits = 2
 // uniformScale is log2 of the deviation of a uniform density of width 1, which is 1/√12.
 const uniformScale = -115 * sideinfo.ScaleUnit / 64
 
-// narrowScales lowers each scale to that of a coefficient that may be anywhere in its cell.
-func (b *codedBand) narrowScales() {
+// flatOver is by how much a density must be wider than a cell to be flat over it.
+const flatOver = 5 * sideinfo.ScaleUnit
+
+// narrow lowers each scale to that of a coefficient that may be anywhere in its cell. Where the density is
+// flat over the cell, it puts the mean in the middle: the tables are too coarse to, and near lossless that shows.
+func (b *codedBand) narrow(means []int16) {
 	ofPeriod := int16(b.logStep*sideinfo.ScaleUnit/stepUnit + b.quantizer.Planes()*sideinfo.ScaleUnit + uniformScale)
 	scales := b.Scale[:len(b.cosets)]
 	for i, c := range b.cosets {
-		if c != nsq.Unknown {
-			scales[i] = min(scales[i], ofPeriod-int16(c.Known())*sideinfo.ScaleUnit)
+		if c == nsq.Unknown {
+			continue
 		}
+		ofCell := ofPeriod - int16(c.Known())*sideinfo.ScaleUnit
+		if scales[i] > ofCell+flatOver && c.Known() >= decisiveBits {
+			cell := b.quantizer.Cell(c, means[i])
+			means[i] = vec.Saturate((cell.Low + cell.High - 1 + int32(i&1)) >> 1)
+		}
+		scales[i] = min(scales[i], ofCell)
 	}
 }

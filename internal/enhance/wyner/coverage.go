@@ -17,8 +17,8 @@ type span struct{ start, end int32 }
 
 func (c *coverage) len() int { return c.starts[skip] }
 
-// cover sets c to what a map covers of a tile.
-func (l *layout) cover(c *coverage, grid *blockGrid, area image.Rectangle, drops []uint8) {
+// cover sets c to what a map covers of a tile, less the blocks that are marked as copies.
+func (l *layout) cover(c *coverage, grid *blockGrid, area image.Rectangle, drops []uint8, copied []bool) {
 	blocks := blocksOf(area)
 	cols := blocks.Dx()
 	c.spans = c.spans[:0]
@@ -30,17 +30,30 @@ func (l *layout) cover(c *coverage, grid *blockGrid, area image.Rectangle, drops
 				if row[0] != drop {
 					continue
 				}
-				s := span{int32(y*cols + x), int32(y*cols + min(x+grid.regionCols, cols))}
-				if n := len(c.spans); n > 0 && c.spans[n-1].end == s.start {
-					c.spans[n-1].end = s.end
-				} else {
-					c.spans = append(c.spans, s)
+				start, end := y*cols+x, y*cols+min(x+grid.regionCols, cols)
+				if copied == nil {
+					count += c.add(start, end)
+					continue
 				}
-				count += int(s.end - s.start)
+				for i := start; i < end; i++ {
+					if !copied[i] {
+						count += c.add(i, i+1)
+					}
+				}
 			}
 		}
 		c.starts[drop+1] = count
 	}
+}
+
+// add covers some more blocks, and returns how many.
+func (c *coverage) add(start, end int) int {
+	if n := len(c.spans); n > 0 && c.spans[n-1].end == int32(start) {
+		c.spans[n-1].end = int32(end)
+	} else {
+		c.spans = append(c.spans, span{int32(start), int32(end)})
+	}
+	return end - start
 }
 
 // appendPacked appends the covered items of a band.

@@ -19,7 +19,9 @@ type encoder struct {
 	noise      [3]predict.Noise // as measured; the plan's leaves out the idle bands
 	tables     [][]rdTable      // by frame and component
 	logStep    int64            // of the first pass that made the tables
-	logLambda  int64            // of the latest allocation
+	motionSize int              // the bytes of a plan that has nothing but the motion
+	slope      int64            // as typicalRateSlope, from the latest passes
+	trim       int64            // of the latest allocation
 }
 
 func (e *encoder) table(id componentID) *rdTable { return &e.tables[id.frame][id.component] }
@@ -28,6 +30,7 @@ func (e *encoder) table(id componentID) *rdTable { return &e.tables[id.frame][id
 func (c *Coder) newEncoder(job gof.Job) *encoder {
 	n := len(job.Source)
 	e := &encoder{gofState: c.newGOF(job.Source[0].Format, n, job.Pool), job: job, tables: make([][]rdTable, n)}
+	e.logStep, e.slope = noStep, typicalRateSlope
 	e.plan, e.source = newPlan(e.layout, n, job.Layers), job.Source
 	e.pool.For(n, func(f int) {
 		if e.light { // It keeps no pictures.
@@ -43,8 +46,21 @@ func (c *Coder) newEncoder(job gof.Job) *encoder {
 		e.searchMotion(e.order.all())
 	}
 	e.measureNoise()
+	e.findCopies()
 	e.propagateImportance()
+	e.applySentMotion(e.order.all())
+	e.motionSize = e.measureMotion()
 	return e
+}
+
+// suitStep does the part of the preparation that depends on about what step the GOF will have.
+func (e *encoder) suitStep(logStep int64) {
+	if e.sendsMeshes {
+		e.fitMeshes(logStep)
+		e.applySentMotion(e.order.all())
+		e.motionSize = e.measureMotion()
+	}
+	e.prefilter(logStep)
 }
 
 // transformBoth transforms a tile of the source, and of the base layer, with no need of its picture.
@@ -60,7 +76,7 @@ func (e *encoder) restart(f int) {
 	if e.forget(f); e.light {
 		return
 	}
-	frame.motion = frame.baseMotion
+	frame.motion, frame.settled = frame.firstMotion, false
 	for i := range frame.components {
 		c := &frame.components[i]
 		base := c.estimate.Base

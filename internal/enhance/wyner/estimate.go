@@ -33,6 +33,8 @@ const (
 	chromaDiscount = 20
 	// squareExcess is how much a mean square has over the square of a mean magnitude.
 	squareExcess = 44
+	// sureGain is an error over the step past which the gain would outgrow its table, and every plane pays.
+	sureGain = 6 * vec.LogUnit
 )
 
 // nearestEdge is how the edge of the zero cell that is nearest to zero moves out from plane to plane.
@@ -72,19 +74,22 @@ var formulas = sync.OnceValue(func() *tables {
 	f.exp = tabulate(fixed.Exp2)
 	f.gain = tabulate(func(z int64) int64 {
 		const toQ16 = fixed.One / vec.LogUnit
-		return fixed.Exp2(max(0, 16*fixed.One+2*z+squareExcess*toQ16-softPlus(-(z+gainKnee*toQ16)*gainSlopePercent/100))) - 1
+		square := fixed.Exp2(max(0, 16*fixed.One+2*z+squareExcess*toQ16))
+		fitted := fixed.Exp2(max(0, 16*fixed.One+2*z+squareExcess*toQ16-softPlus(-(z+gainKnee*toQ16)*gainSlopePercent/100)))
+		inCell := int64(fixed.One / 12) // the error of a uniform quantizer, which no more bits can remove
+		return min(fitted, square-square*inCell/(square+inCell)) - 1
 	})
 	return f
 })
 
-// An estimator applies the formulas at the step of one frame.
+// An estimator applies the formulas at the step of one component.
 type estimator struct {
 	*tables
 	logStep int
 }
 
-func (e *encoder) estimator(f int) estimator {
-	return estimator{formulas(), e.plan.frames[f].step * vec.LogUnit / stepUnit}
+func (e *encoder) estimator(id componentID) estimator {
+	return estimator{formulas(), e.step(id) * vec.LogUnit / stepUnit}
 }
 
 // sum returns the error that two independent ones add up to.
@@ -117,13 +122,13 @@ func (e *encoder) estimatePass(ctx context.Context, logStep int64) error {
 }
 
 func (e *encoder) estimateTable(id componentID) {
-	table, grid, t := e.table(id), &e.layout.components[id.component], e.estimator(id.frame)
+	table, grid, t := e.table(id), &e.layout.components[id.component], e.estimator(id)
 	e.prepareTable(id)
 	origins := e.origins(id)
 	discount := chromaDiscount * min(id.component, 1)
 	weights, counts := make([]int64, e.layout.regions()), make([]int64, e.layout.regions())
 	for region, area := range e.layout.regionsOf(grid, image.Rect(0, 0, grid.cols, grid.rows)) {
-		counts[region] = int64(area.Dx() * area.Dy())
+		counts[region] = int64(e.uncopied(id, area))
 		corners := e.importance[id.frame].at(area.Min.X, area.Min.Y, grid.subsampling) + e.importance[id.frame].at(area.Max.X-1, area.Max.Y-1, grid.subsampling)
 		weights[region] = counts[region] * int64(corners) / 2
 	}
@@ -136,11 +141,13 @@ func (e *encoder) estimateTable(id componentID) {
 			inherited >>= len(origins) / 2
 			r.predicted = int16(t.blend(int(r.base), t.sum(int(r.temporal)+temporalExcess, inherited)))
 			p := rdPoint{maxError: r.maxError}
+			var gains [skip]int64
 			for drop := range skip {
-				gain := int64(t.gain.at(int(r.predicted)-t.logStep-drop*vec.LogUnit-discount)) << (2 * drop)
-				p.gain[drop] = int32(min(gain*weights[region]*(gainUnit/weightUnit)>>16, 1<<30))
+				gain := int64(t.gain.at(min(int(r.predicted)-t.logStep-discount, sureGain)-drop*vec.LogUnit)) << (2 * drop)
+				gains[drop] = gain * weights[region] * (gainUnit / weightUnit) >> 16
 				p.rate[drop] = uint16(min(int64(t.lengthTo(r, drop))*counts[region]*rateUnit>>16, math.MaxUint16))
 			}
+			p.gain = capGains(gains, mostGain)
 			points[region] = p
 		}
 	}
@@ -182,7 +189,7 @@ func (e *encoder) origins(id componentID) (list []origin) {
 
 // estimateRemaining notes what error the plan leaves, for the frames that refer to a component.
 func (e *encoder) estimateRemaining(id componentID) {
-	table, plan, t := e.table(id), e.plan.component(id), e.estimator(id.frame)
+	table, plan, t := e.table(id), e.plan.component(id), e.estimator(id)
 	for band, points := range table.bands {
 		if points == nil || e.frames[id.frame].leaf {
 			continue

@@ -44,14 +44,14 @@ func (g *gofState) finish(f, layers int) {
 	for _, id := range g.componentsOf(f) {
 		c := g.component(id)
 		behind := !c.inLayer[layers-1]
-		if !g.stationary && !g.plan.noise[id.component].AllIdle() && (behind || c.tiles[0].knowledge != nil && (layers < g.plan.layers || g.needsPostFilter(f))) {
+		if !g.stationary && !g.plan.noise[id.component].AllIdle() && (behind || !g.frames[f].settled && (layers < g.plan.layers || g.needsPostFilter(f))) {
 			ids = append(ids, id)
 		}
 	}
-	if !g.frames[f].components[0].inLayer[layers-1] {
+	if !g.frames[f].components[0].inLayer[layers-1] || g.filtersAll {
 		g.refineMotion(ids, latest)
 	}
-	g.renew(ids, g.postFilter)
+	g.renew(ids, latest, g.postFilter)
 	g.forget(f)
 }
 

@@ -20,6 +20,24 @@ type rdPoint struct {
 	maxError int16        // how far its coefficients lie from the base layer or their prediction
 }
 
+// mostGain bounds those of an rdPoint.
+const mostGain = 1 << 30
+
+// capGains brings the gains at each drop within a bound. Their differences choose the drop, so it takes as much off each.
+func capGains(gains [skip]int64, most int64) [skip]int32 {
+	excess := max(0, gains[0]-most)
+	at := func(drop int) int32 { return int32(max(-most, min(most, gains[drop]-excess))) }
+	return [skip]int32{at(0), at(1), at(2)}
+}
+
+// finestPlane returns about what the finest plane costs at a drop.
+func (p *rdPoint) finestPlane(drop uint8) int64 {
+	if drop == skip-1 {
+		return int64(p.rate[drop]) / 2
+	}
+	return int64(p.rate[drop]) - int64(p.rate[drop+1])
+}
+
 const (
 	rateUnit = 256 // one bit
 	gainUnit = 4096
@@ -30,6 +48,8 @@ type rdTable struct {
 	bands       [dct.NumBands][]rdPoint  // by region; nil for an idle band
 	leastPlanes [dct.NumBands]uint8      // the planes that sending has shown each band to need
 	residuals   [dct.NumBands][]residual // by region, for estimatePass
+	finest      int64                    // the part of length that is the finest plane of each coefficient
+	step        int                      // that its points are for; the plan's may have been nudged since
 	length      int64                    // the ideal length of what the plan codes of it, in rateUnit
 }
 
@@ -39,15 +59,20 @@ const importanceExponent = 50
 
 // setSteps gives each frame its step, from that of a frame that no other depends on.
 func (e *encoder) setSteps(logStep int64) {
-	e.logStep, e.logLambda = logStep, 0
+	e.logStep, e.trim = logStep, 0
 	finest := maxStep
 	for f := range e.frames {
 		step := logStep - e.importance[f].typical*importanceExponent/100
-		e.plan.frames[f].step = int(max(0, min(maxStep, (step*stepUnit+fixed.One/2)>>16)))
+		e.plan.frames[f].step = e.clampStep(int((step*stepUnit + fixed.One/2) >> 16))
+		for c := range e.tables[f] {
+			e.tables[f][c].step = e.step(componentID{f, c})
+		}
 		finest = min(finest, e.plan.frames[f].step)
 	}
 	e.chooseIdleBands(finest)
 }
+
+func (e *encoder) clampStep(step int) int { return max(e.losslessStep(), min(maxStep, step)) }
 
 // firstPass chooses each frame's step, and estimates what each part of it would cost and
 // gain, by coding the GOF in one layer with ideal codes. logStep is log2 of the step
@@ -78,15 +103,14 @@ func (e *encoder) analyseBatch(batch []int) {
 		e.analyseTile(t)
 		if leaves {
 			e.release(t)
-			e.knowledges.Put(t.knowledge)
-			t.knowledge = nil
+			e.forgetTile(t)
 		}
 	})
 	e.pool.For(len(ids), func(i int) { e.allocate(ids[i], 0) })
 	if leaves {
 		return
 	}
-	e.renew(ids, func(t *tile, next *predict.Estimate) {
+	e.renew(ids, latest, func(t *tile, next *predict.Estimate) {
 		e.layOut(t)
 		e.pack(t)
 		for _, b := range t.bands {

@@ -39,8 +39,8 @@ func (g *governor) beforeBatch(batch []int) {
 	}
 }
 
-// Under uselessLambda, bits do next to nothing. It is better to fall short, and so start again with a finer step.
-const uselessLambda = -3 * fixed.One
+// Under uselessTrim, bits do next to nothing. It is better to fall short, and so start again with a finer step.
+const uselessTrim = -3 * fixed.One
 
 func (g *governor) steer() {
 	spent := g.size() - g.planSize
@@ -54,12 +54,12 @@ func (g *governor) steer() {
 	if distance(g.plannedLength(g.coming), target) <= slack {
 		return
 	}
-	before := g.logLambda
-	g.findLambda(g.coming, target, slack/2)
-	useless := !g.forward && g.logLambda < min(before, uselessLambda)
+	before := g.trim
+	g.findTrim(g.coming, target, slack/2)
+	useless := !g.forward && g.trim < min(before, uselessTrim)
 	if g.measurePlan(); useless || g.size() > g.budget { // In the second case, the plan has outgrown what is left.
-		g.logLambda = before
-		g.allocateAll(g.coming, before)
+		g.trim = before
+		g.allocateAll(g.coming)
 		g.measurePlan()
 	}
 }

@@ -31,19 +31,24 @@ type inheritance struct {
 	share     [2]int64
 }
 
-// propagateImportance works out every frame's importance, from the last level of the
-// hierarchy to the first, much as x264's macroblock tree does.
-func (e *encoder) propagateImportance() {
-	luma := &e.layout.components[0]
-	cols, rows := (luma.cols+1)/2, (luma.rows+1)/2
-	inherited := make([][]inheritance, len(e.frames))
-	scratch := par.Stock[[5]*picture.Plane]{New: func() (planes *[5]*picture.Plane) {
+// lumaStock returns scratch planes of the size of luma.
+func (e *encoder) lumaStock() *par.Stock[[5]*picture.Plane] {
+	return &par.Stock[[5]*picture.Plane]{New: func() (planes *[5]*picture.Plane) {
 		planes = new([5]*picture.Plane)
 		for i := range planes {
 			planes[i] = picture.New(e.layout.format.Width, e.layout.format.Height)
 		}
 		return planes
 	}}
+}
+
+// propagateImportance works out every frame's importance, from the last level of the
+// hierarchy to the first, much as x264's macroblock tree does.
+func (e *encoder) propagateImportance() {
+	luma := &e.layout.components[0]
+	cols, rows := (luma.cols+1)/2, (luma.rows+1)/2
+	inherited := make([][]inheritance, len(e.frames))
+	scratch := e.lumaStock()
 	e.pool.For(len(e.frames), func(f int) {
 		planes := scratch.Get()
 		defer scratch.Put(planes)
@@ -57,6 +62,10 @@ func (e *encoder) propagateImportance() {
 		w := &e.importance[f]
 		var sum, total int64
 		for i, cell := range inherited[f] {
+			if c := e.copyAt(componentID{f, 0}, 2*(i%cols), 2*(i/cols)); c != nil {
+				e.importance[e.order.refs[f][c.Reference]].add(i%cols, i/cols, c.Vector(), w.cells[i])
+				continue
+			}
 			mass := cell.baseError >> 12 // keeps the sums in range
 			sum, total = sum+mass*fixed.Log2(w.cells[i]), total+mass
 			for k, r := range e.order.refs[f] {
@@ -87,7 +96,8 @@ func (w *importanceMap) add(col, row int, v motion.Vector, weight int64) {
 }
 
 // residualWeight, in percent, is how much worse a prediction from enhanced frames is than one from their originals.
-const residualWeight = 275
+// About 250 gives the best mean. This narrows the swing in quality from frame to frame, for a hundredth of a decibel.
+const residualWeight = 340
 
 // inherit compares a frame with its references' originals. The closer they are,
 // beside the base layer, the more the decoder will lean on them.

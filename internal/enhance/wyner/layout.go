@@ -18,13 +18,13 @@ const blockSize = 4
 const regionSize = 16
 
 // A group is the bands of a component that share one map of drops. Luma DC has
-// its own, since it lies far from zero and so costs bits even where it is flat.
+// its own, since it lies far from zero and so costs bits even where it is flat. Its AC bands are low or high.
 var (
-	lumaGroups   = [dct.NumBands]uint8{0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1}
+	lumaGroups   = [dct.NumBands]uint8{0, 1, 1, 2, 1, 1, 2, 2, 1, 2, 2, 2, 2, 2, 2, 2}
 	chromaGroups = [dct.NumBands]uint8{}
 )
 
-const maxGroups = 2
+const maxGroups = 3
 
 // A layout is how the frames of a format divide into components and regions.
 type layout struct {

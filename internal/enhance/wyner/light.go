@@ -73,9 +73,9 @@ func (e *encoder) estimateBands(t *tile, layer int) {
 	// Before the last layer, the references still lack planes, and have so much more error.
 	lacking := 0
 	if r := e.order.refs[t.id.frame][0]; finest > 0 && e.ahead(r, t.id.frame) {
-		lacking = e.estimator(r).logStep + (finest+1)*vec.LogUnit - cellError
+		lacking = e.estimator(componentID{r, t.id.component}).logStep + (finest+1)*vec.LogUnit - cellError
 	}
-	grid, estimator := &e.layout.components[t.id.component], e.estimator(t.id.frame)
+	grid, estimator := &e.layout.components[t.id.component], e.estimator(t.id)
 	t.estimates = append(t.estimates[:0], make([]planeLengths, len(t.bands))...)
 	for i := range t.bands {
 		b := &t.bands[i]

@@ -3,6 +3,7 @@ package wyner
 import (
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/coding/fixed"
+	"github.com/wz-codec/wz/nsq"
 )
 
 // A codeword decodes only if its parity outnumbers its ideal length, and that depends on the
@@ -54,12 +55,14 @@ func (e *encoder) addMargins(d *demand, id planeID) {
 		return
 	}
 	const unit = 1000
-	g := allowances[min(e.grade(id), len(allowances)-1)]
+	surplus := e.surplusPlanes(id.frame)
+	g := allowanceAt(int64(e.grade(id))*fixed.One - surplus)
 	ideal := int64(d.ideal)
 	exposure := int64(fixed.Root((ideal + leastIdeal) * int64(len(d.bits))))
 
 	graded := (g.forCopy*ideal + g.forDamage*exposure) * int64(e.job.Margin*unit) / (unit * unit)
 	graded = graded * e.marginShare(id.frame) / 100
+	graded = graded * fixed.One / (fixed.One + 2*surplus) // A bit costs more there, too, and near lossless far more.
 
 	// The loss is in millionths, so that its root is in thousandths.
 	loss := int64(e.job.BaseLoss * unit * unit)
@@ -68,6 +71,27 @@ func (e *encoder) addMargins(d *demand, id planeID) {
 
 	d.repaired = d.ideal + int(repair)
 	d.worst = d.ideal + int(max(graded, repair, 1))
+}
+
+// surplusPlanes returns how many more planes the coefficients of a frame have than at usual rates, in fixed.One. Those
+// lie under the noise of any side information, and are as long whatever it is. So the grades start above them.
+func (e *encoder) surplusPlanes(f int) int64 {
+	const usual = fixed.One * 26 / 10 // the most that a frame's length is over that of its finest planes, at those rates
+	luma := &e.tables[f][0]
+	return max(0, luma.length*fixed.One/max(luma.finest, luma.length/nsq.MaxPlanes, 1)-usual)
+}
+
+// allowanceAt interpolates at a grade in fixed.One. Under the finest, it falls to nothing.
+func allowanceAt(grade int64) allowance {
+	at := func(i int64) allowance {
+		if i < 0 {
+			return allowance{}
+		}
+		return allowances[min(int(i), len(allowances)-1)]
+	}
+	low, high := at(grade>>16), at(grade>>16+1)
+	mix := func(a, b int64) int64 { return a + (b-a)*(grade&(fixed.One-1))>>16 }
+	return allowance{mix(low.forCopy, high.forCopy), mix(low.forDamage, high.forDamage), mix(low.perLoss, high.perLoss)}
 }
 
 // marginShare returns the percentage of its grade's margin that a frame gets.

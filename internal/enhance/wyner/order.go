@@ -27,6 +27,19 @@ const everyLayer = gof.MaxLayers
 // all lists the frames in coding order.
 func (o order) all() []int { return slices.Concat(o.levels...) }
 
+// usable reports which references of a frame are in an earlier level.
+func (o order) usable(f int) (usable [2]bool) {
+	for _, level := range o.levels {
+		if slices.Contains(level, f) {
+			break
+		}
+		for k, r := range o.refs[f] {
+			usable[k] = usable[k] || slices.Contains(level, r)
+		}
+	}
+	return usable
+}
+
 // apart reports whether two frames lie on either side of the key frame, so that neither depends on the other.
 func (o order) apart(a, b, views int) bool {
 	key := o.levels[0][0] / views

@@ -5,6 +5,7 @@ import (
 
 	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/coding/fixed"
+	"github.com/wz-codec/wz/internal/enhance/motion"
 	"github.com/wz-codec/wz/internal/enhance/wyner/predict"
 	"github.com/wz-codec/wz/internal/enhance/wyner/soft"
 	"github.com/wz-codec/wz/sideinfo"
@@ -32,6 +33,8 @@ type plan struct {
 type framePlan struct {
 	step       int // log2 of the finest step, in stepUnit
 	components []componentPlan
+	meshes     [2]*motion.Mesh // towards each reference; nil if none is sent
+	copies     *motion.CopyMap
 }
 
 type componentPlan struct {
@@ -69,11 +72,34 @@ var stepSizes = func() (sizes [maxStep + 1]int) {
 	return sizes
 }()
 
-func (f *framePlan) stepSize() int { return stepSizes[f.step] }
+// losslessStep returns the step, in stepUnit, whose errors all but vanish when samples are rounded: a quarter of a level.
+func (g *gofState) losslessStep() int { return max(0, stepUnit*(10-g.layout.format.Depth)) }
 
-func (s *settings) quantizer(f *framePlan, planes uint8) soft.Quantizer {
-	step := f.stepSize()
-	q, err := soft.NewQuantizer(step, (step*s.deadZone+99)/100, int(planes))
+// chromaStep is how much coarser the step of chroma is, as its error counts half.
+const chromaStep = stepUnit / 2
+
+// step returns log2 of the finest step of a component, in stepUnit.
+func (g *gofState) step(id componentID) int {
+	luma := g.plan.frames[id.frame].step
+	if id.component == 0 || luma == g.losslessStep() {
+		return luma
+	}
+	return min(luma+chromaStep, maxStep)
+}
+
+func (g *gofState) stepSize(id componentID) int { return stepSizes[g.step(id)] }
+
+// quantizer returns that of a band of a component. A wide zero cell saves bits where most coefficients lie in it. Where
+// the noise spreads them over many cells it only adds error, so it narrows as the noise outgrows the step.
+func (g *gofState) quantizer(id componentID, band int, planes uint8) soft.Quantizer {
+	deadZone := g.deadZone
+	if !g.stationary {
+		const percentPerOctave, least, start = 16, 55, 3 * sideinfo.ScaleUnit / 2 // start is how far under the step the noise then is
+		excess := int(g.plan.noise[id.component][band]) - g.step(id)*sideinfo.ScaleUnit/stepUnit + start
+		deadZone = max(least, deadZone-max(0, excess)*percentPerOctave/sideinfo.ScaleUnit)
+	}
+	step := g.stepSize(id)
+	q, err := soft.NewQuantizer(step, (step*deadZone+99)/100, int(planes))
 	if err != nil {
 		panic(err) // Steps and planes are clamped wherever they are made or read.
 	}

@@ -1,14 +1,13 @@
 package wyner
 
-// Rate control has two knobs. The step is the coarse one: each try of it costs a first pass
-// (findStep). Lambda is the fine one: it changes only which regions are coded, which takes
-// a look at the first pass's tables (findLambda). Both are logarithms, in fixed.One.
+// Rate control has two knobs. The step is the coarse one: each try of it costs a first pass (findStep).
+// The trim is the fine one, which takes only a look at that pass's tables (findTrim). It moves lambda, which
+// changes what regions are coded, and nudges the steps. Both are logarithms, in fixed.One.
 //
 // The first pass counts ideal bits, and the budget real bytes. So the frames that are sent last
 // are allocated again as their turn comes, to take up what the others have left (governor).
 
 import (
-	"bytes"
 	"context"
 	"math"
 
@@ -22,17 +21,17 @@ const (
 	// typicalRateSlope is by how many tenths of an octave the rate falls for each octave of
 	// step. Two passes measure the true slope, which is trusted between the two bounds.
 	typicalRateSlope, leastRateSlope, mostRateSlope = 22, 3, 60
+	// Under highRateSlope most coefficients are coded, so that only the step can add bits, and a little length is a lot of quality.
+	highRateSlope = 12
 	// maxStepMove keeps one bad measure of that slope from throwing the search far off.
 	maxStepMove = 2 * fixed.One
 
 	// estimateTolerance is how far from its target an estimate may land.
 	estimateTolerance = fixed.One / 6
-	// roomyTarget, in percent, is what lambda must be able to reach, in case the estimate or the overhead was too high.
-	roomyTarget = 108
 
 	// These bound the time that a GOF can take.
-	maxAttempts, maxFirstPasses, maxLambdaTries = 4, 6, 12
-	maxLogLambda                                = 8 * fixed.One
+	maxAttempts, maxFirstPasses, maxTrims = 4, 6, 12
+	maxTrim                               = 8 * fixed.One
 
 	// firstOverhead is a first guess of the payload, in percent of the ideal length. Short codewords add some bytes for each frame.
 	firstOverhead, frameOverhead = 105, 40
@@ -51,6 +50,9 @@ const (
 	leastForwardFill = 900
 )
 
+// noStep is the encoder's before its first pass.
+const noStep = -1
+
 // jobLogStep returns the step that the job asks for, as firstPass takes it.
 func (e *encoder) jobLogStep() int64 {
 	step := max(int64(min(e.job.Step, 1<<20)*picture.Unit*fixed.One), 1)
@@ -60,6 +62,7 @@ func (e *encoder) jobLogStep() int64 {
 
 func (e *encoder) planAtStep(ctx context.Context) error {
 	if !e.light {
+		e.suitStep(e.jobLogStep())
 		return e.firstPass(ctx, e.jobLogStep())
 	}
 	return e.estimatePass(ctx, e.jobLogStep())
@@ -74,14 +77,14 @@ func (e *encoder) encodeAtStep(ctx context.Context) (*sender, error) {
 	return s, s.send(ctx, nil)
 }
 
-// firstTarget guesses the ideal length that fills the budget.
-func (e *encoder) firstTarget() int64 {
+// target guesses the ideal length that fills the budget. Overhead goes with the number of coefficients
+// that are coded, so its share is less at high rates.
+func (e *encoder) target() int64 {
 	payload := int64(max(e.job.Budget, 1))
 	if e.job.WireSize != nil {
 		payload = payload * payload / int64(max(e.job.WireSize(int(payload)), 1))
 	}
-	payload -= min(payload/4, int64(frameOverhead*len(e.frames)))
-	target := payload * 8 * rateUnit * 100 / firstOverhead
+	payload -= min(payload/4, int64(frameOverhead*len(e.frames)+e.motionSize))
 	spare := int64(0) // percent of parity
 	if e.hasMargin() {
 		spare = int64(max(marginPercent*e.job.Margin, lossPercent*math.Sqrt(e.job.BaseLoss)))
@@ -89,65 +92,61 @@ func (e *encoder) firstTarget() int64 {
 	if e.light {
 		spare = max(spare, lightPercent+lightPerOctave*e.importance[e.order.levels[0][0]].typical>>16)
 	}
+	percent := firstOverhead * (100 + spare) / 100
+	percent = 100 + (percent-100)*min(e.slope+highRateSlope, 2*highRateSlope)/(2*highRateSlope)
 	if e.isRateless() {
 		tolerance := min(e.job.Tolerance(e.job.Layers/2), maxTolerance)
-		spare = max(spare, int64(100*tolerance/(1-tolerance)))
+		percent = max(percent, int64(firstOverhead/(1-tolerance)))
 	}
-	target = target * 100 / (100 + spare)
-	return target
+	return payload * 8 * rateUnit * 100 / percent
 }
 
 // encodeToBudget codes the GOF to just under its budget. It seldom takes more than one attempt.
 func (e *encoder) encodeToBudget(ctx context.Context) (*sender, error) {
-	budget, target := int64(max(e.job.Budget, 1)), e.firstTarget()
+	target := e.target
 	for attempt, tolerance := 1, e.stepTolerance; ; attempt, tolerance = attempt+1, tolerance/2 {
-		aim := target
-		if attempt > 1 && !e.stationary { // Lambda can always take bits away, but may find none to add.
-			aim = target * roomyTarget / 100
-		}
-		if err := e.findStep(ctx, aim, tolerance); err != nil {
+		if err := e.findStep(ctx, target, tolerance); err != nil {
 			return nil, err
 		}
-		length := e.findLambda(e.order.all(), target, target/int64(50*attempt*attempt))
+		length := e.findTrim(e.order.all(), target(), target()/int64(50*attempt*attempt))
 		s := e.newSender(e.job.Budget)
 		if err := s.send(ctx, newGovernor(s, length).beforeBatch); err != nil {
 			return nil, err
 		}
-		wanted := int64(s.size() + s.unsent)
-		most := int64(mostFill)
-		if s.cutsReference {
-			most = mostReferenceFill
-		}
-		fits := wanted >= budget*leastFill/1000 && wanted <= budget*most/1000
-		steered := e.plannedLength(e.order.all())
-		starved := attempt == 1 && !e.forward && 100*steered < leastSteered*length
-		next := steered * budget / max(wanted, 1) * (leastFill + most) / 2000
-		if fits && !starved || attempt == maxAttempts || e.forward && wanted > budget*leastForwardFill/1000 || e.exhausted(wanted < budget) {
+		next, done := s.review(length, attempt == 1)
+		if done || attempt == maxAttempts {
 			return s, nil
 		}
-		target = max(target/4, min(4*target, next))
+		next = max(target()/4, min(4*target(), next))
+		target = func() int64 { return next }
 	}
 }
+
+// review reports whether an attempt that set out with a planned length will do, and what length would have filled the budget.
+func (s *sender) review(length int64, first bool) (better int64, done bool) {
+	budget, wanted, most := int64(max(s.budget, 1)), int64(s.size()+s.unsent), int64(mostFill)
+	needed := wanted
+	if s.cutsReference { // What came after the cut was predicted without it, and so seemed longer than it is.
+		most, needed = mostReferenceFill, wanted-int64(s.unsent)/2
+	}
+	steered := s.plannedLength(s.order.all())
+	better = steered * budget / max(needed, 1) * (leastFill + most) / 2000
+	switch {
+	case s.exhausted(wanted < budget):
+		return better, true
+	case s.forward:
+		return better, wanted > budget*leastForwardFill/1000
+	}
+	starved := first && 100*steered < leastSteered*length
+	return better, wanted >= budget*leastFill/1000 && wanted <= budget*most/1000 && !starved
+}
+
+// finestLogStep returns the step at which every frame is as good as lossless.
+func (e *encoder) finestLogStep() int64 { return int64(e.losslessStep()) * fixed.One / stepUnit }
 
 // exhausted reports whether the step can go no further towards more bits, or fewer.
 func (e *encoder) exhausted(more bool) bool {
-	return more && e.logStep == 0 && e.logLambda < -maxLogLambda/2 || !more && e.logStep == maxLogStep
-}
-
-// outOfReach reports whether an ideal length needs a finer step. Where little is
-// skipped, as at high rates, a lower lambda adds next to nothing.
-func (e *encoder) outOfReach(length int64) bool {
-	const mostDroppedPercent = 40 // of the regions of luma; with more, there is plenty to add
-	dropped := 0
-	for _, frame := range e.plan.frames {
-		drops := frame.components[0].drops[maxGroups-1]
-		dropped += len(drops) - bytes.Count(drops, []byte{0})
-	}
-	if 100*dropped > mostDroppedPercent*len(e.frames)*e.layout.regions() {
-		return false
-	}
-	defer e.allocateAll(e.order.all(), e.logLambda)
-	return e.allocateAll(e.order.all(), -fixed.One) < length
+	return more && e.logStep+e.nudge(e.trim) <= e.finestLogStep() || !more && e.logStep == maxLogStep
 }
 
 func distance(a, b int64) int64 { return max(a-b, b-a) }
@@ -155,35 +154,27 @@ func distance(a, b int64) int64 { return max(a-b, b-a) }
 // logRatio returns log2(a/b), for lengths that may be zero.
 func logRatio(a, b int64) int64 { return fixed.Log2(max(a, 1)) - fixed.Log2(max(b, 1)) }
 
-// logExcess returns log2 of the GOF's ideal length over target, at the lambda that suits the step.
-func (e *encoder) logExcess(target int64) int64 {
-	return logRatio(e.plannedLength(e.order.all()), target)
-}
-
 // findStep chooses the step. Estimates bring it so near that one first pass is nearly always enough.
-func (e *encoder) findStep(ctx context.Context, target, tolerance int64) error {
+func (e *encoder) findStep(ctx context.Context, target func() int64, tolerance int64) error {
 	if e.tables[0][0].residuals[0] == nil {
 		return e.searchStep(ctx, e.firstPass, target, tolerance)
 	}
 	err := e.searchStep(ctx, e.estimatePass, target, min(estimateTolerance, tolerance))
-	if roomy := target * roomyTarget / 100; err == nil && e.outOfReach(roomy) {
-		target, tolerance = roomy, estimateTolerance
-		err = e.searchStep(ctx, e.estimatePass, target, tolerance/2)
-	}
 	if err != nil || e.light {
 		return err
 	}
 	for _, id := range e.componentsOf(e.order.all()...) {
 		clear(e.table(id).residuals[:])
 	}
+	e.suitStep(e.logStep)
 	return e.searchStep(ctx, e.firstPass, target, tolerance)
 }
 
 // searchStep does passes until the ideal length is near target, or cannot get nearer.
-func (e *encoder) searchStep(ctx context.Context, pass func(context.Context, int64) error, target, tolerance int64) error {
-	low, high := int64(0), int64(maxLogStep)
-	logStep, slope := e.guessStep(target), int64(typicalRateSlope)
-	var last, lastExcess int64
+func (e *encoder) searchStep(ctx context.Context, pass func(context.Context, int64) error, target func() int64, tolerance int64) error {
+	low, high := e.finestLogStep(), int64(maxLogStep)
+	logStep := e.guessStep(target())
+	var last, lastLength int64
 	for i := range maxFirstPasses {
 		logStep = max(low, min(high, logStep))
 		if i > 0 && logStep == last {
@@ -192,8 +183,12 @@ func (e *encoder) searchStep(ctx context.Context, pass func(context.Context, int
 		if err := pass(ctx, logStep); err != nil {
 			return err
 		}
-		excess := e.logExcess(target)
-		if distance(excess, 0) <= tolerance {
+		length := fixed.Log2(max(e.plannedLength(e.order.all()), 1))
+		if i > 0 && distance(logStep, last) >= fixed.One/stepUnit {
+			e.slope = max(leastRateSlope, min(mostRateSlope, 10*(lastLength-length)/(logStep-last)))
+		}
+		excess := length - fixed.Log2(max(target(), 1))
+		if distance(excess, 0) <= tolerance*min(e.slope+highRateSlope, 2*highRateSlope)/(2*highRateSlope) {
 			break
 		}
 		if excess > 0 {
@@ -201,11 +196,8 @@ func (e *encoder) searchStep(ctx context.Context, pass func(context.Context, int
 		} else {
 			high = logStep
 		}
-		if i > 0 {
-			slope = max(leastRateSlope, min(mostRateSlope, 10*(lastExcess-excess)/(logStep-last)))
-		}
-		last, lastExcess = logStep, excess
-		logStep += max(-maxStepMove, min(maxStepMove, excess*10/slope))
+		last, lastLength = logStep, length
+		logStep += max(-maxStepMove, min(maxStepMove, excess*10/e.slope))
 	}
 	return nil
 }
@@ -213,7 +205,7 @@ func (e *encoder) searchStep(ctx context.Context, pass func(context.Context, int
 // guessStep returns the step of the last first pass. Before any, it goes by a fit to real
 // clips: the step is 1.8 times the base layer's error, times the bits for each sample to the power -0.4.
 func (e *encoder) guessStep(target int64) int64 {
-	if e.logStep != 0 {
+	if e.logStep != noStep {
 		return e.logStep
 	}
 	logNoise := int64(0)
@@ -224,11 +216,27 @@ func (e *encoder) guessStep(target int64) int64 {
 	return logNoise + fixed.One*17/20 - logRatio(target, samples*rateUnit)*4/10
 }
 
-// allocateAll allocates these frames at one lambda, and returns their ideal length.
-func (e *encoder) allocateAll(frames []int, logLambda int64) int64 {
+// nudge returns what a trim adds to the steps. At usual rates lambda does most of the work, but
+// where nearly all is coded it can only drop whole planes, or add nothing.
+func (e *encoder) nudge(trim int64) int64 {
+	if e.stationary {
+		return 0
+	}
+	const leastPercent, mostPercent = 25, 80
+	percent := max(leastPercent, min(mostPercent, 100*(typicalRateSlope-e.slope)/highRateSlope))
+	return trim / 2 * percent / 100
+}
+
+// allocateAll allocates these frames at the present trim, and returns their ideal length.
+func (e *encoder) allocateAll(frames []int) int64 {
+	nudge := e.nudge(e.trim)
 	e.pool.For(len(frames), func(i int) {
+		f := frames[i]
+		// Steps are sent coarsely, so frames round up at different points, by the golden ratio.
+		rounding := int64(f) * 40503 % fixed.One
+		e.plan.frames[f].step = e.clampStep(e.tables[f][0].step + int((nudge*stepUnit+rounding)>>16))
 		for c := range e.layout.components {
-			e.allocate(componentID{frames[i], c}, logLambda)
+			e.allocate(componentID{f, c}, e.trim-2*nudge)
 		}
 	})
 	return e.plannedLength(frames)
@@ -244,24 +252,24 @@ func (e *encoder) plannedLength(frames []int) (length int64) {
 	return length
 }
 
-// findLambda allocates these frames again until their ideal length is within slack of target, and returns that length.
-func (e *encoder) findLambda(frames []int, target, slack int64) int64 {
-	const typicalSlope, leastSlope, mostSlope = 12, 5, 400 // in tenths of an octave of lambda, for each of length
-	low, high, length, slope := int64(-maxLogLambda), int64(maxLogLambda), e.plannedLength(frames), int64(typicalSlope)
-	for try := 0; distance(length, target) > slack && try < maxLambdaTries && !e.stationary; try++ {
+// findTrim allocates these frames again until their ideal length is within slack of target, and returns that length.
+func (e *encoder) findTrim(frames []int, target, slack int64) int64 {
+	const typicalSlope, leastSlope, mostSlope = 12, 5, 400 // in tenths of an octave of trim, for each of length
+	low, high, length, slope := int64(-maxTrim), int64(maxTrim), e.plannedLength(frames), int64(typicalSlope)
+	for try := 0; distance(length, target) > slack && try < maxTrims && !e.stationary; try++ {
 		if length > target {
-			low = e.logLambda
+			low = e.trim
 		} else {
-			high = e.logLambda
+			high = e.trim
 		}
-		lastLambda, lastLength := e.logLambda, length
-		e.logLambda += slope * logRatio(length, target) / 10
-		if e.logLambda <= low || e.logLambda >= high {
-			e.logLambda = (low + high) / 2
+		lastTrim, lastLength := e.trim, length
+		e.trim += slope * logRatio(length, target) / 10
+		if e.trim <= low || e.trim >= high {
+			e.trim = (low + high) / 2
 		}
-		length = e.allocateAll(frames, e.logLambda)
+		length = e.allocateAll(frames)
 		fall := max(distance(logRatio(lastLength, length), 0), 1)
-		slope = max(leastSlope, min(mostSlope, 10*distance(e.logLambda, lastLambda)/fall))
+		slope = max(leastSlope, min(mostSlope, 10*distance(e.trim, lastTrim)/fall))
 	}
 	return length
 }

@@ -36,11 +36,12 @@ type gofState struct {
 type frame struct {
 	level   int  // in the hierarchy
 	leaf    bool // no frame of a later level refers to it
+	settled bool // its tiles have given back their knowledge
 	pyramid motion.Pyramid
 	damage  *predict.DamageMap
-	// motion is towards each reference. It starts as baseMotion, and is refined in each layer.
-	baseMotion, motion [2]*motion.Field
-	components         []component
+	// The motion towards each reference: as found between base layers, with the plan's meshes over that, and as refined in each layer.
+	baseMotion, firstMotion, motion [2]*motion.Field
+	components                      []component
 }
 
 // A component is the luma, or one of the chromas, of a frame.

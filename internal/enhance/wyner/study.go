@@ -21,11 +21,10 @@ func (c *Coder) Study(ctx context.Context, job gof.Job) (*Study, error) {
 	if job.Step > 0 {
 		return &Study{e}, e.planAtStep(ctx)
 	}
-	target := e.firstTarget()
-	if err := e.findStep(ctx, target, e.stepTolerance); err != nil {
+	if err := e.findStep(ctx, e.target, e.stepTolerance); err != nil {
 		return nil, err
 	}
-	e.findLambda(e.order.all(), target, target/100)
+	e.findTrim(e.order.all(), e.target(), e.target()/100)
 	return &Study{e}, nil
 }
 

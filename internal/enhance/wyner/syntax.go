@@ -29,6 +29,7 @@ func (r reading) number(m *arith.Number, _ int) int { return r.Int(m) }
 type planSyntax struct {
 	symbolCoder
 	layout *layout
+	motionSyntax
 
 	layers, scale, step arith.Number
 	coded               [2][2]arith.Context    // by chroma, and the same in the frame before
@@ -71,6 +72,7 @@ func (s *planSyntax) plan(p *plan, o order) {
 	for _, f := range o.all() {
 		frame := &p.frames[f]
 		frame.step = s.delta(&s.step, frame.step, before.step, maxStep)
+		s.motion(frame, o.usable(f))
 		for c := range frame.components {
 			s.component(frame, before, c)
 		}

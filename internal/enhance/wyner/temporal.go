@@ -9,6 +9,7 @@ import (
 	"github.com/wz-codec/wz/internal/enhance/wyner/predict"
 	"github.com/wz-codec/wz/internal/sys/par"
 	"github.com/wz-codec/wz/internal/sys/vec"
+	"github.com/wz-codec/wz/sideinfo"
 )
 
 // latest stands for a layer, and asks for references as they are now.
@@ -28,6 +29,7 @@ func (g *gofState) searchMotion(frames []int) {
 			g.pool.For(len(level), func(i int) { g.findBaseMotion(level[i]) })
 		}
 	}
+	g.applySentMotion(frames)
 	for f := 0; f < len(g.frames) && len(frames) > 1; f++ { // No search is to come.
 		g.frames[f].pyramid = nil
 	}
@@ -54,13 +56,14 @@ func (g *gofState) findBaseMotion(f int) {
 				}
 			}
 		}
-		if known != none && near(f, r) && near(known, g.order.refs[known][0]) {
+		if g.thorough {
+			frame.baseMotion[k] = motion.Search(frame.pyramid, g.frames[r].pyramid)
+		} else if known != none && near(f, r) && near(known, g.order.refs[known][0]) {
 			frame.baseMotion[k] = g.frames[known].baseMotion[0].Extrapolate(g.order.refs[known][0]-known, r-f, frame.pyramid, g.frames[r].pyramid)
 		} else {
 			frame.baseMotion[k] = motion.Sketch(frame.pyramid, g.frames[r].pyramid)
 		}
 	}
-	frame.motion = frame.baseMotion
 }
 
 // refineMotion searches again near the motion of the frames whose luma takes part in a layer, now between enhanced pictures.
@@ -72,7 +75,7 @@ func (g *gofState) refineMotion(ids []componentID, layer int) {
 			return
 		}
 		reference := g.reference(componentID{r, 0}, layer)
-		if frame.motion[k] == frame.baseMotion[k] || reference.Picture != reference.Base {
+		if frame.motion[k] == frame.firstMotion[k] || reference.Picture != reference.Base {
 			frame.motion[k] = frame.motion[k].Polish(g.component(id).estimate.Picture, reference.Picture, layer%2 == 1)
 		}
 	})
@@ -95,6 +98,7 @@ func (g *gofState) predictionInput(t *tile, role network.Role, layer int) *predi
 	id, frame := t.id, &g.frames[t.id.frame]
 	in := &predict.Input{
 		Tile: t.area, Frame: g.component(id).estimate, Damage: frame.damage, Noise: &g.plan.noise[id.component], Chroma: id.component > 0,
+		Step:        int16(g.step(id) * sideinfo.ScaleUnit / stepUnit),
 		Subsampling: g.layout.components[id.component].subsampling, Observe: g.observer(t, role),
 	}
 	if t.hasHistory {
@@ -120,12 +124,13 @@ func (g *gofState) predictAll(ids []componentID, layer int) {
 	})
 }
 
-// renew gives some components a new estimate, of which set fills each tile.
-func (g *gofState) renew(ids []componentID, set func(t *tile, next *predict.Estimate)) {
+// renew gives some components a new estimate, of which set fills each tile, but for its copies.
+func (g *gofState) renew(ids []componentID, layer int, set func(t *tile, next *predict.Estimate)) {
 	next := make([]*predict.Estimate, len(ids))
 	g.pool.For(len(ids), func(i int) { next[i] = g.component(ids[i]).estimate.Next() })
 	g.eachTile(ids, func(t *tile) { set(t, next[slices.Index(ids, t.id)]) })
 	g.pool.For(len(ids), func(i int) {
+		g.paste(ids[i], next[i], layer)
 		next[i].Picture.Extend()
 		g.component(ids[i]).estimate = next[i]
 	})
@@ -133,8 +138,8 @@ func (g *gofState) renew(ids []componentID, set func(t *tile, next *predict.Esti
 
 // reconstructAll ends the prediction of some components. If damage has to be looked
 // for, it does so by how far the planes have moved them.
-func (g *gofState) reconstructAll(ids []componentID) {
-	g.renew(ids, g.reconstruct)
+func (g *gofState) reconstructAll(ids []componentID, layer int) {
+	g.renew(ids, layer, g.reconstruct)
 	for _, t := range g.tilesOf(ids) {
 		if frame := &g.frames[t.id.frame]; g.mismatched && t.id.component == 0 {
 			frame.damage = predict.DetectDamage(g.component(t.id).estimate, t.area, &t.history, &g.plan.noise[0], frame.damage)

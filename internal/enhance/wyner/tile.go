@@ -73,7 +73,8 @@ func (g *gofState) open(t *tile) {
 
 func (g *gofState) transformSource(t *tile) {
 	predict.Fit(t.area, &t.source, &t.side)
-	picture.TransformPart(&t.source, g.source[t.id.frame].Planes[t.id.component], g.layout.format.Depth, t.area.Min, t.side.Coef)
+	source := g.source[t.id.frame]
+	picture.TransformPart(&t.source, source.Planes[t.id.component], source.Format.Depth, t.area.Min, t.side.Coef)
 }
 
 func (g *gofState) transformSide(t *tile) {
@@ -89,11 +90,16 @@ func (g *gofState) release(t *tile) {
 
 // forget gives back the knowledge of a frame that is to have no more bits and no post-filter.
 func (g *gofState) forget(f int) {
+	g.frames[f].settled = true
 	for _, t := range g.tilesOf(g.componentsOf(f)) {
-		if t.knowledge != nil {
-			g.knowledges.Put(t.knowledge)
-			t.knowledge = nil
-		}
+		g.forgetTile(t)
+	}
+}
+
+func (g *gofState) forgetTile(t *tile) {
+	if t.knowledge != nil {
+		g.knowledges.Put(t.knowledge)
+		t.knowledge = nil
 	}
 }
 

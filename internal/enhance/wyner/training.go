@@ -17,7 +17,7 @@ type Sample struct {
 	Strip    *network.Strip
 	Start    []int16 // the estimates that the candidates correct
 	Original []int16
-	Step     int // the finest of the frame
+	Step     int // the finest of the component
 	// Cell returns what the planes so far say of coefficient i, if anything.
 	Cell func(i int) (cell nsq.Cell, known bool)
 }
@@ -38,7 +38,7 @@ func (g *gofState) observer(t *tile, role network.Role) func(*network.Strip, int
 		original := t.source.Band(band)[block:]
 		g.probe(&Sample{
 			Role: role, Damaged: damaged, Strip: strip, Start: start, Original: original,
-			Step: g.plan.frames[t.id.frame].stepSize(),
+			Step: g.stepSize(t.id),
 			Cell: func(i int) (nsq.Cell, bool) {
 				if cosets[block+i] == nsq.Unknown {
 					return nsq.Cell{}, false

@@ -16,6 +16,13 @@ import (
 // A contest counts the decoded bits that the model, and the side information alone, would have guessed wrongly.
 type contest struct{ model, side atomic.Int64 }
 
+// decided reports whether the model leads so clearly that more bits are not worth counting.
+func (c *contest) decided() bool {
+	const enough = 2000
+	model := c.model.Load()
+	return model > enough && c.side.Load() > model*9/8
+}
+
 // contestStride is one in how many bits of such a tile take part.
 const contestStride = 3
 
@@ -28,7 +35,7 @@ func (t *tile) inContest() bool {
 
 // score adds the bits of a plane that have just been decoded.
 func (d *decoder) score(p *bitPlane) {
-	if d.stationary {
+	if d.stationary || d.contest.decided() {
 		return
 	}
 	d.eachRun(p, func(r run) {
@@ -78,6 +85,10 @@ func (c *contest) trust() int32 {
 // is first taken to the nearest point of each decoded cell, which can only bring it closer to the source.
 func (g *gofState) favourSide(t *tile, trust int32) {
 	g.transformSide(t)
+	slack := int32(0)
+	if g.isPrefiltered(t.id.frame) { // Its cells are those of a blend, which may lie a little off the source.
+		slack = int32(g.stepSize(t.id))
+	}
 	for band := range dct.NumBands {
 		mean := t.prediction.Mean.Band(band)
 		cosets, q := t.cosetsOf(band)
@@ -85,7 +96,7 @@ func (g *gofState) favourSide(t *tile, trust int32) {
 			target := int32(y)
 			if cosets[i].Known() >= decisiveBits {
 				cell := q.Cell(cosets[i], y)
-				target = max(cell.Low, min(cell.High-1, target))
+				target = max(cell.Low-slack, min(cell.High-1+slack, target))
 			}
 			mean[i] += int16(((target-int32(mean[i]))*trust + fullTrust/2) >> 8)
 		}

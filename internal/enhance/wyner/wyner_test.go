@@ -108,7 +108,7 @@ func size(layers []gof.Layer) (n int) {
 }
 
 func eachPreset(t *testing.T, f func(*testing.T, Preset)) {
-	for preset, name := range []string{Default: "default", Realtime: "realtime", Paper: "paper", Light: "light"} {
+	for preset, name := range []string{Default: "default", Realtime: "realtime", Paper: "paper", Light: "light", Slow: "slow"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			f(t, Preset(preset))
@@ -311,7 +311,7 @@ func TestStillVideoCostsLittleMoreThanOneFrame(t *testing.T) {
 	one := newJob(t, scene.Frames(yuv.Format{Width: 176, Height: 144, Chroma: yuv.C420, Depth: 8}, 1, 5), 4, 3000)
 	many := newJob(t, slices.Repeat(one.Source, 12), 4, 3000)
 	alone, repeated := psnr(one.Source, encode(t, Default, one).Frames), psnr(many.Source, encode(t, Default, many).Frames)
-	if repeated < alone-0.75 {
+	if repeated < alone-0.4 {
 		t.Errorf("the same bytes give %.2f dB on one frame, but %.2f dB on twelve copies", alone, repeated)
 	}
 }

@@ -32,9 +32,9 @@ func (p pair) lead() float64 { return p.ours.Lead(p.fgs).Mean }
 
 // A row is all that is measured on one clip.
 type row struct {
-	bench                                  *trial.Bench
-	base, h264, high                       *trial.Case
-	best, realtime, half, paper, paperStep pair
+	bench                                        *trial.Bench
+	base, h264, high                             *trial.Case
+	best, slow, realtime, half, paper, paperStep pair
 }
 
 // measure returns a row for each clip: with all, the whole of it, and otherwise its base, best and realtime.
@@ -47,7 +47,11 @@ func measure(ctx context.Context, s lab.Setup, all bool) (rows []row, err error)
 			return cases[len(cases)-1]
 		}
 		newPair := func(name string, o wz.Options, cost float64) pair {
-			return pair{newCase(name, b.Encode(o), cost), newCase(name+" FGS", b.Match(b.Encode(o), wz.Options{Code: wz.CodeFGS}), 0.2)}
+			fgs := wz.Options{Code: wz.CodeFGS}
+			if o.Preset == wz.PresetSlow { // which has a better base layer
+				fgs.Preset = o.Preset
+			}
+			return pair{newCase(name, b.Encode(o), cost), newCase(name+" FGS", b.Match(b.Encode(o), fgs), 0.2)}
 		}
 		r := row{
 			bench: b, base: newCase("base", b.Encode(wz.Options{Code: wz.CodeNone}), 0.1),
@@ -59,6 +63,7 @@ func measure(ctx context.Context, s lab.Setup, all bool) (rows []row, err error)
 				return nil, err
 			}
 			r.half, r.paper = newPair("half", wz.Options{Rate: base}, 1), newPair("paper", wz.Options{Preset: wz.PresetPaper, Rate: 2 * base}, 0.5)
+			r.slow = newPair("slow", wz.Options{Preset: wz.PresetSlow}, 3)
 			r.paperStep = newPair("paper step", wz.Options{Preset: wz.PresetPaper}, 0.3)
 			r.h264 = newCase("h264", b.Encode(wz.Options{Code: wz.CodeNone, BaseRate: 3 * base}), 0.2)
 			if trial.HasX264(ctx) {
@@ -86,20 +91,31 @@ func psnr(c *trial.Case) finding.Cell {
 	return c.RateCell()
 }
 
+// ssim shows a case's SSIM and worst frame, if it was measured.
+func ssim(c *trial.Case) finding.Cell {
+	if c == nil {
+		return finding.Cell{}
+	}
+	return finding.Format(fmt.Sprintf("%%.4f (%.1f)", slices.Min(c.Outcomes[0].FramePSNR)), c.Outcomes[0].SSIM)
+}
+
 func everything(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	rows, err := measure(ctx, s, true)
 	if err != nil {
 		return nil, err
 	}
 	return page(rows,
-		table("PSNR in dB (and real kb/s)", rows, []string{"Base layer", "FGS", "wz default", "wz realtime", "wz paper", "One-layer H.264", "x264 High"}, func(r row) []finding.Cell {
-			return []finding.Cell{psnr(r.base), psnr(r.best.fgs), psnr(r.best.ours), psnr(r.realtime.ours), psnr(r.paper.ours), psnr(r.h264), psnr(r.high)}
+		table("PSNR in dB (and real kb/s)", rows, []string{"Base layer", "FGS", "wz default", "wz slow", "wz realtime", "wz paper", "One-layer H.264", "x264 High"}, func(r row) []finding.Cell {
+			return []finding.Cell{psnr(r.base), psnr(r.best.fgs), psnr(r.best.ours), psnr(r.slow.ours), psnr(r.realtime.ours), psnr(r.paper.ours), psnr(r.h264), psnr(r.high)}
 		}),
-		table("Lead over FGS of the same size, in dB", rows, []string{"default", "default, half the enhancement", "realtime", "paper", "paper, step 32 (total kb/s)"}, func(r row) []finding.Cell {
+		table("Lead over FGS of the same size, in dB", rows, []string{"default", "default, half the enhancement", "slow", "realtime", "paper", "paper, step 32 (total kb/s)"}, func(r row) []finding.Cell {
 			return []finding.Cell{
-				finding.Signed(r.best.lead()), finding.Signed(r.half.lead()), finding.Signed(r.realtime.lead()), finding.Signed(r.paper.lead()),
+				finding.Signed(r.best.lead()), finding.Signed(r.half.lead()), finding.Signed(r.slow.lead()), finding.Signed(r.realtime.lead()), finding.Signed(r.paper.lead()),
 				finding.Format(fmt.Sprintf("%%+.2f (%.0f)", r.paperStep.ours.Kbps()), r.paperStep.lead()),
 			}
+		}),
+		table("Luma SSIM (and the worst frame's PSNR in dB)", rows, []string{"FGS", "wz default", "wz slow", "wz realtime", "x264 High"}, func(r row) []finding.Cell {
+			return []finding.Cell{ssim(r.best.fgs), ssim(r.best.ours), ssim(r.slow.ours), ssim(r.realtime.ours), ssim(r.high)}
 		}),
 	), nil
 }

@@ -2,7 +2,6 @@ package train
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/wz-codec/wz/internal/enhance/wyner/network"
@@ -12,7 +11,8 @@ import (
 const (
 	firstDamage  = network.Features + network.BlockFeatures
 	firstContext = firstDamage + network.DamageFeatures
-	inputs       = firstContext + network.Contexts
+	usedInputs   = firstContext + network.Contexts
+	inputs       = (usedInputs + 15) &^ 15 // as vec.MatMul likes them; the rest are zero
 	batch        = 256
 )
 
@@ -61,9 +61,10 @@ type mlp struct {
 	rounds     int // that are remembered
 }
 
-func newMLP(rng *rand.Rand) *mlp {
+// newMLP returns the twin of an integer network.
+func newMLP(w network.Weights) *mlp {
 	m := &mlp{transposed: make([]float32, inputs*batch)}
-	sizes := [4]int{inputs, network.Hidden1, network.Hidden2, network.Outputs}
+	sizes := [4]int{inputs, len(w[0].Bias), len(w[1].Bias), network.Outputs}
 	for i := range m.layers {
 		l := &m.layers[i]
 		l.in, l.out = sizes[i], sizes[i+1]
@@ -71,11 +72,8 @@ func newMLP(rng *rand.Rand) *mlp {
 			*s = make([]float32, (l.in+1)*l.out)
 		}
 		l.output, l.backwards = make([]float32, l.out*batch), make([]float32, l.out*batch)
-		gain := [3]float64{0.7, 1.4, 0.01}[i] / math.Sqrt(float64(l.in))
-		for j := range l.in * l.out {
-			l.set(j, float32(rng.NormFloat64()*gain))
-		}
 	}
+	m.load(w)
 	return m
 }
 
@@ -186,7 +184,7 @@ func (m *mlp) quantize(features int) (w network.Weights) {
 			}
 			bias := int16(int64(math.Round(float64(l.params[l.in*l.out+o])*network.OutputUnit))) + offset(i, o, row)
 			if i == 0 {
-				row = slices.Delete(row, features, firstContext)
+				row = slices.Delete(row[:usedInputs], features, firstContext)
 			}
 			w[i].Weights, w[i].Bias = append(w[i].Weights, row), append(w[i].Bias, bias)
 		}
@@ -199,7 +197,7 @@ func (m *mlp) load(w network.Weights) {
 	for i := range m.layers {
 		l := &m.layers[i]
 		for o, row := range w[i].Weights {
-			if i == 0 && len(row) < inputs {
+			if i == 0 && len(row) < usedInputs {
 				row = slices.Insert(slices.Clone(row), firstDamage, make([]int8, network.DamageFeatures)...)
 			}
 			for j, v := range row {
@@ -228,7 +226,7 @@ func offset(layer, unit int, weights []int8) (sum int16) {
 
 // inputZero returns the integer that is 0 at input j.
 func inputZero(j int) int16 {
-	if j < firstContext || j == firstContext+network.NoiseContext {
+	if j < firstContext || j == firstContext+network.NoiseContext || j == firstContext+network.StepContext {
 		return featureZero
 	}
 	return 0

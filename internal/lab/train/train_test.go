@@ -33,13 +33,13 @@ func TestLossGradients(t *testing.T) {
 
 func TestIntegerNetworkFollowsItsTwin(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 0))
-	m := newMLP(rng)
+	m := newMLP(network.CleanWeights()[network.Model])
 	last := &m.layers[2]
 	for j := range last.params {
 		last.set(j, float32(rng.NormFloat64()/4))
 	}
 	strip, x := &network.Strip{Blocks: &network.Blocks{Len: batch}}, make([]float32, inputs*batch)
-	for j := range inputs {
+	for j := range usedInputs {
 		for i := range batch {
 			v := inputZero(j)
 			if j < firstDamage {

@@ -17,11 +17,11 @@ import (
 // The sizes of the network. Features are logarithms, as from vec.Log.
 const (
 	Features       = 20 // inputs that differ between coefficients
-	BlockFeatures  = 16 // inputs that are the same over a block
+	BlockFeatures  = 20 // inputs that are the same over a block
 	DamageFeatures = 4  // further ones of those, which only the networks for repair have
-	Contexts       = 24 // inputs that are the same over a band
-	Hidden1        = 32
-	Hidden2        = 16
+	Contexts       = 25 // inputs that are the same over a band
+	maxHidden1     = 64 // units, of which its weights may have any multiple of four
+	maxHidden2     = 32
 	Candidates     = 10
 	Outputs        = Candidates + 2
 
@@ -29,8 +29,8 @@ const (
 	ShapeOutput = Candidates + 1
 )
 
-// NoiseContext is the one context that is a logarithm like the features.
-const NoiseContext = 17
+// These two contexts are logarithms, like the features.
+const NoiseContext, StepContext = 17, 18
 
 // The network's fixed point. A layer's inputs, once shifted, have InputUnit for 1.
 const (
@@ -53,8 +53,8 @@ type Weights [3]Layer
 // A Network is ready to run.
 type Network struct {
 	weights  Weights
-	contexts [Contexts][Hidden1]int16 // the first layer's weights for each
-	blocks   *vec.Dense               // the first layer's weights for the block features
+	contexts [Contexts][]int16 // the first layer's weights for each
+	blocks   *vec.Dense        // the first layer's weights for the block features
 	layers   [3]*vec.Dense
 }
 
@@ -62,16 +62,16 @@ type Network struct {
 func New(w Weights) *Network {
 	firstContext := len(w[0].Weights[0]) - Contexts
 	first := func(from, to int) *vec.Dense {
-		part := make([][]int8, Hidden1)
+		part := make([][]int8, len(w[0].Weights))
 		for i := range part {
 			part[i] = w[0].Weights[i][from:to]
 		}
 		return vec.NewDense(part, InputShift)
 	}
-	var contexts [Contexts][Hidden1]int16
-	for i, row := range w[0].Weights {
+	var contexts [Contexts][]int16
+	for _, row := range w[0].Weights {
 		for j, weight := range row[firstContext:] {
-			contexts[j][i] = int16(weight)
+			contexts[j] = append(contexts[j], int16(weight))
 		}
 	}
 	return &Network{w, contexts, first(Features, firstContext), [3]*vec.Dense{
@@ -83,7 +83,7 @@ func New(w Weights) *Network {
 type Blocks struct {
 	Len      int
 	Features [BlockFeatures + DamageFeatures]vec.Row
-	sums     [Hidden1]vec.Row
+	sums     [maxHidden1]vec.Row
 }
 
 // A Strip is the inputs and outputs for one band of a run of blocks.
@@ -92,12 +92,12 @@ type Strip struct {
 	Candidates [Candidates]vec.Row
 	Outputs    [Outputs]vec.Row
 
-	hidden1 [Hidden1]vec.Row
-	hidden2 [Hidden2]vec.Row
+	hidden1 [maxHidden1]vec.Row
+	hidden2 [maxHidden2]vec.Row
 
 	Blocks  *Blocks
 	Context [Contexts]int16
-	bias    [Hidden1]int16
+	bias    [maxHidden1]int16
 }
 
 // SetBlocks folds b.Features into the sums that [Network.Run] will start from.
@@ -112,7 +112,7 @@ func (n *Network) SetContext(s *Strip) {
 		if context == 0 { // as most are
 			continue
 		}
-		for i, weight := range &n.contexts[j] {
+		for i, weight := range n.contexts[j] {
 			s.bias[i] += weight * (context >> InputShift)
 		}
 	}

@@ -29,6 +29,8 @@ type Set struct{ Clean, Repair [Roles]*Network }
 var (
 	//go:embed clean.json
 	cleanJSON []byte
+	//go:embed wide.json
+	wideJSON []byte
 	//go:embed repair.json
 	repairJSON []byte
 )
@@ -43,9 +45,15 @@ func parse(data []byte) (p Pair) {
 // CleanWeights returns the weights of Trained().Clean.
 func CleanWeights() Pair { return parse(cleanJSON) }
 
+// WideWeights returns the weights of Wide().Clean.
+func WideWeights() Pair { return parse(wideJSON) }
+
 // RepairWeights returns the weights of Trained().Repair.
 func RepairWeights() Pair { return parse(repairJSON) }
 
 // Trained returns the networks that streams are coded with. Changing their
 // weights changes the stream format.
 var Trained = sync.OnceValue(func() Set { return Set{CleanWeights().Networks(), RepairWeights().Networks()} })
+
+// Wide is Trained with more hidden units for clean side information, which take about twice the time.
+var Wide = sync.OnceValue(func() Set { return Set{WideWeights().Networks(), Trained().Repair} })

@@ -6,6 +6,7 @@ import (
 
 	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/enhance/gof"
+	"github.com/wz-codec/wz/internal/enhance/motion"
 	"github.com/wz-codec/wz/internal/enhance/wyner/network"
 	"github.com/wz-codec/wz/internal/sys/vec"
 )
@@ -55,6 +56,14 @@ func (d *DamageMap) at(i int) int16 {
 		return 0
 	}
 	return d.total[i]
+}
+
+// At returns the damage at a sample of a component.
+func (d *DamageMap) At(p image.Point, s motion.Subsampling) int16 {
+	if d == nil {
+		return 0
+	}
+	return d.at(p.Y<<s.Y/gof.Macroblock*d.cols + min(p.X<<s.X/gof.Macroblock, d.cols-1))
 }
 
 // describeDamage works out the features that describe damage, and which blocks have

@@ -76,6 +76,20 @@ func (e *Estimate) Set(tile image.Rectangle, p *Prediction, noise *Noise) {
 	}
 }
 
+// CopyBlock sets a block of e to a square of another estimate, or to the nearest that it has.
+func (e *Estimate) CopyBlock(to image.Point, other *Estimate, from image.Point) {
+	const side = 4
+	from = image.Pt(max(0, min(e.Base.Width-1, from.X)), max(0, min(e.Base.Height-1, from.Y)))
+	for y := range side {
+		*(*[side]int16)(e.Picture.From(to.X, to.Y+y)) = [side]int16(other.Picture.From(from.X, from.Y+y))
+	}
+	gained, cols := int16(0), e.Base.Width/side
+	if other.gained != nil {
+		gained = other.gained[from.Y/side*cols+from.X/side]
+	}
+	e.gained[to.Y/side*cols+to.X/side] = gained
+}
+
 // A History is what the planes so far have said about the coefficients of a tile.
 type History struct {
 	Innovation dct.Bands // how far they have moved each from its predictions

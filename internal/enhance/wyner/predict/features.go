@@ -42,6 +42,8 @@ const (
 	temporalBound = 16
 	// noGain is the feature of a reference that is no better than its base layer.
 	noGain = 11 * vec.LogUnit / 2
+	// A block feature that is a flag has one of these.
+	featureOff, featureOn = 4 * vec.LogUnit, 7 * vec.LogUnit
 )
 
 // noSize is the feature of a magnitude of zero.
@@ -119,8 +121,10 @@ func (p *Predictor) describeBlocks(nets [2]*network.Network) {
 		}
 	}
 	for i := range p.in.References {
-		p.follow(sum, p.in.reference(i))
-		p.setBlockFeature(len(blockwise)+regional+i, sum, func(row, from []int16, _ int) { copy(row, from) })
+		p.follow(p.in.reference(i))
+		for j := range p.followed {
+			p.setBlockFeature(len(blockwise)+regional+2*j+i, p.followed[j][:p.blocks], func(row, from []int16, _ int) { copy(row, from) })
+		}
 	}
 	for repair, n := range nets[:1+min(len(p.damaged), 1)] {
 		for at := 0; at < p.blocks; at += vec.TileWidth {
@@ -129,30 +133,46 @@ func (p *Predictor) describeBlocks(nets [2]*network.Network) {
 	}
 }
 
-// follow finds, for each block, how sure a reference is of the block that it comes from.
-func (p *Predictor) follow(feature []int16, r Reference) {
-	const blockShift = 5 // a block is so many bits of a vector
-	if r.Frame.gained == nil {
-		vec.Fill(feature, noGain)
-		return
-	}
+// What follow finds of each block, for one reference.
+const (
+	sureness = iota // how sure the reference is of the block that it comes from
+	wasSent         // whether its vector was sent
+	speed           // how long that is
+	motionFeatures
+)
+
+func (p *Predictor) follow(r Reference) {
+	const blockShift, longest = 5, 255 // a block is so many bits of a vector
 	blocks := image.Rectangle{p.in.Tile.Min.Div(4), p.in.Tile.Max.Div(4)}
 	cols, rows, width := r.Frame.Base.Width/4, r.Frame.Base.Height/4, blocks.Dx()
 	// Each square of four blocks goes by the vector at one of its corners.
 	for y := blocks.Min.Y; y < blocks.Max.Y; y += 2 {
-		out := feature[(y-blocks.Min.Y)*width:]
+		at, down := (y-blocks.Min.Y)*width, min(1, blocks.Max.Y-1-y)
+		sure, sent, length := p.followed[sureness][at:], p.followed[wasSent][at:], p.followed[speed][at:]
 		for x := 0; x < width; x += 2 {
-			var v motion.Vector
+			v, flag, right := motion.Vector{}, int16(featureOff), min(1, width-1-x)
 			if r.Motion != nil {
 				v = r.Motion.At((blocks.Min.X+x)/2, y/2, p.in.Subsampling)
+				if r.Motion.IsSent((blocks.Min.X+x)/2, y/2, p.in.Subsampling) {
+					flag = featureOn
+				}
+			}
+			size := featureOff + vec.Log(uint32(1+min(longest, max(v.X, -v.X)+max(v.Y, -v.Y))))/2
+			sent[x], sent[x+right], length[x], length[x+right] = flag, flag, size, size
+			if r.Frame.gained == nil {
+				continue
 			}
 			col := max(0, min(cols-2, blocks.Min.X+x+(int(v.X)>>(blockShift-1)+1)>>1))
 			row := max(0, min(rows-2, y+(int(v.Y)>>(blockShift-1)+1)>>1))
-			right, down := min(1, width-1-x), min(1, blocks.Max.Y-1-y)
 			from := r.Frame.gained[row*cols+col:]
-			out[x], out[x+right] = noGain-from[0], noGain-from[right]
-			out[down*width+x], out[down*width+x+right] = noGain-from[down*cols], noGain-from[down*cols+right]
+			sure[x], sure[x+right] = noGain-from[0], noGain-from[right]
+			sure[down*width+x], sure[down*width+x+right] = noGain-from[down*cols], noGain-from[down*cols+right]
 		}
+		copy(sent[down*width:], sent[:width])
+		copy(length[down*width:], length[:width])
+	}
+	if r.Frame.gained == nil {
+		vec.Fill(p.followed[sureness][:p.blocks], noGain)
 	}
 }
 
@@ -174,7 +194,7 @@ func (p *Predictor) prepareBand(band int) {
 	c := &p.strip.Context
 	clear(c[:])
 	c[band] = on
-	extra := append(c[:dct.NumBands], flag(p.in.Chroma), p.in.Noise[band])
+	extra := append(c[:dct.NumBands], flag(p.in.Chroma), p.in.Noise[band], p.in.Step)
 	for i := range p.in.References {
 		reference := p.in.reference(i)
 		extra = append(extra, flag(reference.Ahead), flag(reference.Distance < 0), vec.Log(uint32(1+min(max(reference.Distance, -reference.Distance), 8))))

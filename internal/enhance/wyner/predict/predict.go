@@ -28,6 +28,7 @@ type Input struct {
 	Damage      *DamageMap
 	References  [2]Reference
 	Noise       *Noise
+	Step        int16 // log2 of the finest, in sideinfo.ScaleUnit
 	Chroma      bool
 	Subsampling motion.Subsampling
 	// Observe, if set, is shown each strip after the network has run on it, with
@@ -56,11 +57,12 @@ type Predictor struct {
 	drawn   [innovation]dct.Bands
 	sources [numSources]*dct.Bands // nil for one that is all zeros
 
-	runs    [2][maxRuns]network.Blocks // for clean side information, and for repair
-	damaged []bool                     // by block; empty if there is no damage
-	nearby  [len(nearby)][MaxBlocks]int16
-	sum     [MaxBlocks]int16
-	tmp     [MaxBlocks + 2]int16
+	runs     [2][maxRuns]network.Blocks // for clean side information, and for repair
+	damaged  []bool                     // by block; empty if there is no damage
+	nearby   [len(nearby)][MaxBlocks]int16
+	followed [motionFeatures][MaxBlocks]int16
+	sum      [MaxBlocks]int16
+	tmp      [MaxBlocks + 2]int16
 
 	strip    network.Strip
 	repaired [3]vec.Row // mean, scale and shape

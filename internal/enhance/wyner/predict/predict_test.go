@@ -53,7 +53,7 @@ func coarse(p *picture.Plane) *Estimate {
 
 // input predicts frame 1 of a scene from frames 0 and 2 of the same or another, which are fully enhanced.
 func input(referenceSeed uint32) *Input {
-	in := &Input{Tile: whole, Frame: coarse(original(1, 1)), Noise: &noise}
+	in := &Input{Tile: whole, Frame: coarse(original(1, 1)), Noise: &noise, Step: noiseScale + 3*sideinfo.ScaleUnit/2}
 	for k := range in.References {
 		e := coarse(original(2*k, referenceSeed)).Next()
 		e.Picture = original(2*k, referenceSeed)
