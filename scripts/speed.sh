@@ -39,6 +39,8 @@ release() {
       timed x264 ffmpeg -nostdin -i "$clip" -c:v libx264 -preset medium -qp 24 -f null -
       timed realtime-enc now/wzenc "$clip" -o a.wz --preset realtime
       timed realtime-dec now/wzdec a.wz -o -
+      timed slow-enc now/wzenc "$clip" -o a.wz --preset slow
+      timed slow-dec now/wzdec a.wz -o -
       timed none now/wzenc "$clip" -o a.wz --code none
       timed light now/wzenc "$clip" -o a.wz --preset light
     done
@@ -46,8 +48,10 @@ release() {
     for name in enc dec; do
       row "wz$name, CPU seconds; the release's" now-$name release-$name 1
       row "wz$name, MB; the release's" now-$name release-$name 3
+      row "slow wz$name, CPU seconds; the release's" slow-$name release-$name 1
     done
     row "PSNR; the release's" now-enc release-enc 4
+    row "slow PSNR; the release's" slow-enc release-enc 4
     row "realtime wzenc, CPU seconds; x264's" realtime-enc x264 1
     row "realtime wzdec, CPU seconds; x264's" realtime-dec x264 1
     row "light wzenc, CPU seconds; with code none" light none 1

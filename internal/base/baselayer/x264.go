@@ -74,6 +74,9 @@ func (x X264) Encode(ctx context.Context, frames []*yuv.Frame, s Settings) (*GOF
 	// Every GOF gets the same parameter sets, so that one whose header is lost can use its neighbour's.
 	params += ":stitchable=1"
 	return searchQuality(s, func(tenths int) (*GOF, error) {
+		if s.Roughly { // As a base for more, one QP does better than x264's own allocation.
+			return encode("-qp", strconv.Itoa((tenths+5)/10))
+		}
 		return encode("-crf", fmt.Sprintf("%d.%d", tenths/10, tenths%10))
 	})
 }

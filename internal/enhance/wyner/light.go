@@ -142,5 +142,7 @@ func (p *bitPlane) estimatedUpTo(bit int) int64 {
 // doubt returns the ideal length to be ready for, in a codeword whose own is an estimate.
 func (e *encoder) doubt(d *demand, id planeID) int {
 	room := doubts[min(e.grade(id), len(doubts)-1)]
+	const densePercent = 58 // The formulas underrate a plane that is nearly all noise.
+	room.ofBits += max(0, 100*d.ideal/len(d.bits)-densePercent)
 	return d.ideal + (d.ideal*room.ofEstimate+len(d.bits)*room.ofBits)/100 + room.roots*fixed.Root(int64(d.ideal+leastIdeal))
 }

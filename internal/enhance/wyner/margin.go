@@ -27,7 +27,7 @@ type allowance struct {
 // allowances are by grade, from the finest plane up; any coarser have the last. The first two columns give the
 // best mean quality over losses of 2 to 20% and other codecs' copies, for a third of a decibel with no loss.
 var allowances = [...]allowance{
-	{20, 0, 240},
+	{34, 0, 240},
 	{56, 0, 550},
 	{120, 7, 1070},
 	{110, 45, 1740},

@@ -80,7 +80,7 @@ const usualDeadZone, paperDeadZone = 88, 100
 var presets = [...]settings{
 	Default: {
 		order: hierarchical, networks: network.Trained, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video},
-		stepTolerance: fixed.One / 3, filteredLevels: 2, filterReach: 1, sendsMeshes: true,
+		stepTolerance: fixed.One / 3, filteredLevels: 2, filterReach: 2, sendsMeshes: true,
 	},
 	Realtime: {
 		order: forward, networks: network.Trained, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video, quick: true},
