@@ -19,7 +19,7 @@ type encoder struct {
 	noise      [3]predict.Noise // as measured; the plan's leaves out the idle bands
 	tables     [][]rdTable      // by frame and component
 	logStep    int64            // of the first pass that made the tables
-	motionSize int              // the bytes of a plan that has nothing but the motion
+	planGuess  int              // the bytes of the latest pass's plan
 	slope      int64            // as typicalRateSlope, from the latest passes
 	trim       int64            // of the latest allocation
 }
@@ -49,7 +49,6 @@ func (c *Coder) newEncoder(job gof.Job) *encoder {
 	e.findCopies()
 	e.propagateImportance()
 	e.applySentMotion(e.order.all())
-	e.motionSize = e.measureMotion()
 	return e
 }
 
@@ -58,7 +57,6 @@ func (e *encoder) suitStep(logStep int64) {
 	if e.sendsMeshes {
 		e.fitMeshes(logStep)
 		e.applySentMotion(e.order.all())
-		e.motionSize = e.measureMotion()
 	}
 	e.prefilter(logStep)
 }

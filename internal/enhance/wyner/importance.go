@@ -97,7 +97,7 @@ func (w *importanceMap) add(col, row int, v motion.Vector, weight int64) {
 
 // residualWeight, in percent, is how much worse a prediction from enhanced frames is than one from their originals.
 // About 250 gives the best mean. This narrows the swing in quality from frame to frame, for a hundredth of a decibel.
-const residualWeight = 320
+const residualWeight = 300
 
 // inherit compares a frame with its references' originals. The closer they are,
 // beside the base layer, the more the decoder will lean on them.

@@ -15,17 +15,17 @@ import (
 // wherever those differ by well under a step. Only originals go into that blend.
 
 const (
+	filteredLevels = 3 // of the hierarchy
 	// leastFilteredStep is four levels. Under it, references come so near to lossless that any change shows.
 	leastFilteredStep = 6 * fixed.One
 	// filteredDepth is that of a filtered frame, which keeps the fractions of a level.
 	filteredDepth = 12
-	// neighbourWeight is that of a neighbour which is just the same, in percent of the frame's own.
-	// alikeError is the difference that halves it, in percent of the step.
-	neighbourWeight, alikeError = 45, 30
+	// alikeError is the difference that halves a neighbour's weight, in percent of the step.
+	alikeError = 30
 )
 
 func (g *gofState) isPrefiltered(f int) bool {
-	return !g.frames[f].leaf && g.frames[f].level < g.filteredLevels
+	return g.filterReach > 0 && !g.frames[f].leaf && g.frames[f].level < filteredLevels
 }
 
 // prefilter replaces the source of those frames, for about the step that the GOF will have.
@@ -64,7 +64,7 @@ func (e *encoder) blendNeighbours(f int, alike int64) *yuv.Frame {
 			moved := picture.New(b.own.Width, b.own.Height)
 			field.Compensate(moved, other, e.layout.components[c].subsampling)
 			moved.Extend()
-			b.add(moved, alike)
+			b.add(moved, alike, weightUnit*3/int64(3+2*e.filterReach))
 		}
 	}
 	format := e.layout.format
@@ -96,7 +96,8 @@ func newBlend(own *picture.Plane) blend {
 }
 
 // add weighs each block of a plane by its mean squared difference, with a sample more all round, beside alike.
-func (b blend) add(other *picture.Plane, alike int64) {
+// most is the weight of one that is just the same.
+func (b blend) add(other *picture.Plane, alike, most int64) {
 	const window = blockSize + 2
 	cols := b.own.Width / blockSize
 	for block := range b.weights {
@@ -108,7 +109,7 @@ func (b blend) add(other *picture.Plane, alike int64) {
 			}
 		}
 		ratio := min(sum*weightUnit/(window*window*alike), 1<<20)
-		weight := int32(neighbourWeight * weightUnit * weightUnit * weightUnit / 100 / (weightUnit*weightUnit + ratio*ratio))
+		weight := int32(most * weightUnit * weightUnit / (weightUnit*weightUnit + ratio*ratio))
 		b.weights[block] += weight
 		for y := top; y < top+blockSize; y++ {
 			own, sums := b.own.From(left, y), b.sums[y*b.own.Width+left:]

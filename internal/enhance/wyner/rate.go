@@ -26,20 +26,22 @@ const (
 	// maxStepMove keeps one bad measure of that slope from throwing the search far off.
 	maxStepMove = 2 * fixed.One
 
+	// estimatePercent is what an estimate typically finds of a first pass's length.
+	estimatePercent = 84
 	// estimateTolerance is how far from its target an estimate may land.
-	estimateTolerance = fixed.One / 6
+	estimateTolerance = fixed.One / 8
 
 	// These bound the time that a GOF can take.
 	maxAttempts, maxFirstPasses, maxTrims = 4, 6, 12
 	maxTrim                               = 8 * fixed.One
 
-	// firstOverhead is a first guess of the payload, in percent of the ideal length. Short codewords add some bytes for each frame.
-	firstOverhead, frameOverhead = 105, 40
+	// firstOverhead is a first guess of the codewords, in percent of the ideal length. Short codewords add some bytes for each frame.
+	firstOverhead, frameOverhead = 103, 30
 	// A margin of 1 adds about marginPercent to that, and a base loss lossPercent times its root.
 	marginPercent, lossPercent = 10, 110
 	// lightPercent is what the doubt of a light encoder adds. It adds more for each octave
 	// of the key frame's importance, which puts more of the bits in coarse planes.
-	lightPercent, lightPerOctave = 28, 8
+	lightPercent, lightPerOctave = 30, 8
 	// A GOF is done once it wants between so many thousandths of its budget. What is over is cut from its end.
 	leastFill, mostFill = 975, 1060
 	// A cut costs far more than lambda does where other frames inherit it, as in a still scene.
@@ -84,7 +86,7 @@ func (e *encoder) target() int64 {
 	if e.job.WireSize != nil {
 		payload = payload * payload / int64(max(e.job.WireSize(int(payload)), 1))
 	}
-	payload -= min(payload/4, int64(frameOverhead*len(e.frames)+e.motionSize))
+	payload -= min(payload/2, int64(frameOverhead*len(e.frames)+e.planGuess))
 	spare := int64(0) // percent of parity
 	if e.hasMargin() {
 		spare = int64(max(marginPercent*e.job.Margin, lossPercent*math.Sqrt(e.job.BaseLoss)))
@@ -159,7 +161,11 @@ func (e *encoder) findStep(ctx context.Context, target func() int64, tolerance i
 	if e.tables[0][0].residuals[0] == nil {
 		return e.searchStep(ctx, e.firstPass, target, tolerance)
 	}
-	err := e.searchStep(ctx, e.estimatePass, target, min(estimateTolerance, tolerance))
+	aim := target
+	if !e.light {
+		aim = func() int64 { return target() * estimatePercent / 100 }
+	}
+	err := e.searchStep(ctx, e.estimatePass, aim, min(estimateTolerance, tolerance))
 	if err != nil || e.light {
 		return err
 	}
@@ -183,12 +189,15 @@ func (e *encoder) searchStep(ctx context.Context, pass func(context.Context, int
 		if err := pass(ctx, logStep); err != nil {
 			return err
 		}
+		if !e.light { // It has no time to.
+			e.planGuess = len(marshalPlan(e.plan, e.layout, e.order))
+		}
 		length := fixed.Log2(max(e.plannedLength(e.order.all()), 1))
 		if i > 0 && distance(logStep, last) >= fixed.One/stepUnit {
 			e.slope = max(leastRateSlope, min(mostRateSlope, 10*(lastLength-length)/(logStep-last)))
 		}
 		excess := length - fixed.Log2(max(target(), 1))
-		if distance(excess, 0) <= tolerance*min(e.slope+highRateSlope, 2*highRateSlope)/(2*highRateSlope) {
+		if distance(excess, 0) <= tolerance*max(typicalRateSlope/4, min(e.slope, typicalRateSlope))/typicalRateSlope {
 			break
 		}
 		if excess > 0 {

@@ -64,15 +64,6 @@ func (e *encoder) fitMeshes(logStep int64) {
 	})
 }
 
-// measureMotion returns the bytes of a plan that has nothing but the motion.
-func (e *encoder) measureMotion() int {
-	bare := newPlan(e.layout, len(e.frames), e.plan.layers)
-	for f, frame := range e.plan.frames {
-		bare.frames[f].meshes, bare.frames[f].copies = frame.meshes, frame.copies
-	}
-	return len(marshalPlan(bare, e.layout, e.order))
-}
-
 // applySentMotion has some frames start from the plan's motion, wherever it has any. It
 // takes away the tiles that are nothing but copies, which need no work.
 func (g *gofState) applySentMotion(frames []int) {

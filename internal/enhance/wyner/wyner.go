@@ -62,8 +62,8 @@ type settings struct {
 	sendsMeshes bool
 	// thorough has motion searched at full size.
 	thorough bool
-	// filteredLevels is how many levels of the hierarchy are prefiltered, and filterReach from how many frames to each side.
-	filteredLevels, filterReach int
+	// filterReach is from how many frames to each side references are prefiltered.
+	filterReach int
 	// freshPlanes is how many of the finest planes of a frame's first layer each get a new prediction, from the planes before.
 	freshPlanes int
 	// filtersAll runs the post-filter on sound frames too.
@@ -80,7 +80,7 @@ const usualDeadZone, paperDeadZone = 88, 100
 var presets = [...]settings{
 	Default: {
 		order: hierarchical, networks: network.Trained, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video},
-		stepTolerance: fixed.One / 3, filteredLevels: 2, filterReach: 2, sendsMeshes: true,
+		stepTolerance: fixed.One / 2, filterReach: 1, sendsMeshes: true,
 	},
 	Realtime: {
 		order: forward, networks: network.Trained, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video, quick: true},
@@ -96,7 +96,7 @@ var presets = [...]settings{
 	},
 	Slow: {
 		order: hierarchical, networks: network.Wide, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video},
-		stepTolerance: fixed.One / 8, sendsMeshes: true, thorough: true, filteredLevels: 3, filterReach: 2, freshPlanes: 2, filtersAll: true,
+		stepTolerance: fixed.One / 8, sendsMeshes: true, thorough: true, filterReach: 2, freshPlanes: 2, filtersAll: true,
 	},
 }
 
