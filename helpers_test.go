@@ -97,6 +97,15 @@ func psnr(t testing.TB, c scene.Clip, frames []*yuv.Frame) float64 {
 	return p.Plane(0)
 }
 
+// luma returns the PSNR of all the frames of a report.
+func luma(frames []yuv.PSNR) float64 {
+	var all yuv.PSNR
+	for _, p := range frames {
+		all.Merge(p)
+	}
+	return all.Plane(0)
+}
+
 func runFFmpeg(t testing.TB, input []byte, args ...string) []byte {
 	t.Helper()
 	out, err := ffmpeg.Run(t.Context(), bytes.NewReader(input), append(append([]string{"-i", "pipe:0"}, args...), "pipe:1")...)

@@ -50,11 +50,7 @@ func send(b *testing.B, c scene.Clip, o wz.Options) sending {
 	if err != nil {
 		b.Fatal(err)
 	}
-	var all yuv.PSNR
-	for _, p := range report.PSNR {
-		all.Merge(p)
-	}
-	s.promised = all.Plane(0)
+	s.promised = luma(report.PSNR)
 	return s
 }
 

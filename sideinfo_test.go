@@ -43,8 +43,7 @@ func TestAnyGoodEnoughPicture(t *testing.T) {
 		frames, _ := decode(t, p.bytes(), o)
 		return psnr(t, c, frames)
 	}
-	base, full := quality(coded, wz.DecodeOptions{BaseOnly: true}), quality(coded, wz.DecodeOptions{})
-	gain := full - base
+	full := quality(coded, wz.DecodeOptions{})
 
 	t.Run("the margin costs little", func(t *testing.T) {
 		if cost := quality(exact, wz.DecodeOptions{}) - full; cost < 0.1 || cost > 0.7 {
@@ -52,11 +51,21 @@ func TestAnyGoodEnoughPicture(t *testing.T) {
 		}
 	})
 	t.Run("quality falls by steps", func(t *testing.T) {
-		for qp, least := range map[int]float64{31: 0.75, 34: 0.1, 40: 0} {
-			side := otherCopy(t, c, qp)
-			got, _, _ := over(t, c, coded, side)
-			if added := got - psnr(t, c, side); added <= least*gain {
-				t.Errorf("a copy at QP %d gains %.2f dB, and the base layer %.2f", qp, added, gain)
+		// One codeword that fails takes many with it, so a single scene says little.
+		const scenes = 3
+		least, added := map[int]float64{31: 0.75, 34: 0.1, 40: 0}, map[int]float64{}
+		for seed := range uint32(scenes) {
+			c := scene.Clip{Header: c.Header, Frames: scene.Frames(qcif, len(c.Frames), 7+seed)}
+			coded, report := encode(t, c, wz.Options{PacketSize: 100})
+			for qp := range least {
+				side := otherCopy(t, c, qp)
+				got, _, _ := over(t, c, coded, side)
+				added[qp] += (got - psnr(t, c, side)) / (luma(report.PSNR) - luma(report.BasePSNR)) / scenes
+			}
+		}
+		for qp, share := range added {
+			if share <= least[qp] {
+				t.Errorf("a copy at QP %d gains %.2f of what the base layer does", qp, share)
 			}
 		}
 	})

@@ -27,7 +27,7 @@ const (
 	// referenceNoise is the error that a reference keeps after its own bits, and searchNoise
 	// what a decoder's own search adds to that of the best vector.
 	referenceNoise = ratioUnit / 4
-	searchNoise    = ratioUnit / 16
+	searchNoise    = ratioUnit / 12
 )
 
 // A well is the error of the temporal prediction at one grid point, as a quadratic in its vector.
@@ -63,9 +63,9 @@ func (f *Fitting) wellAt(s *sampler, col, row int) well {
 	moved := s.fetch(f.Ref, col, row, v)
 	miss, base := mismatch(target, moved), square(mismatch(target, patchAt(f.Base, col, row)))
 	m := gradients(f.Cur, col, row, moved)
-	// Each of two references has half the say.
+	// A frame has two references, so the error of one counts for a part.
 	slope := func(moment int32) int64 {
-		return max(-1<<30, min(1<<30, int64(moment)*(ratioUnit/2/Subpel/Subpel)/base))
+		return max(-1<<30, min(1<<30, int64(moment)*(ratioUnit*2/5/Subpel/Subpel)/base))
 	}
 	return well{
 		x: int32(col % CellSide), y: int32(row % CellSide), best: slid(v, m, nil, 0, 0),
@@ -200,7 +200,7 @@ func (t *fitter) disturb(corner int) {
 
 // decide says whether a cell is sent.
 func (t *fitter) decide(cell int) {
-	const edge, share = 180, 2 * bitUnit // for differing from a neighbour, and of corners that others keep in use
+	const edge, least = 180, bitUnit // the length of differing from a neighbour, and the gain that is worth the trouble
 	cost := func(sent bool) (sum int64) {
 		t.Sent[cell] = sent
 		for _, other := range [4]int{cell - 1, cell + 1, cell - t.Cols, cell + t.Cols} {
@@ -211,7 +211,7 @@ func (t *fitter) decide(cell int) {
 		return sum + t.length(cell) + t.length(cell+1) + t.length(cell+t.Cols) + t.length(cell+t.Cols+1)
 	}
 	before := t.Sent[cell]
-	if t.Sent[cell] = cost(true)+share-t.gain(cell) < cost(false); t.Sent[cell] != before {
+	if t.Sent[cell] = cost(true)+least-t.gain(cell) < cost(false); t.Sent[cell] != before {
 		t.disturb(cell)
 	}
 }

@@ -19,7 +19,7 @@ const (
 	// edgeBits is about what the plan spends where two neighbouring regions differ,
 	// and bandBits what it spends on a band that is coded.
 	edgeBits = 3 * rateUnit
-	bandBits = 8 * rateUnit
+	bandBits = 16 * rateUnit
 )
 
 // paperBands are the DC and the first two AC coefficients, and paperPlanes the planes of each (section II.D.2.b).

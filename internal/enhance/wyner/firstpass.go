@@ -54,8 +54,8 @@ type rdTable struct {
 }
 
 // importanceExponent, in percent, turns a frame's importance into its step. An error in a
-// frame of importance w costs w times as much, which calls for a step of w^-0.5.
-const importanceExponent = 50
+// frame of importance w costs w times as much, which calls for a step of about w^-0.5.
+const importanceExponent = 52
 
 // setSteps gives each frame its step, from that of a frame that no other depends on.
 func (e *encoder) setSteps(logStep int64) {

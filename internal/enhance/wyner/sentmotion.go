@@ -31,7 +31,7 @@ func (e *encoder) findCopies() {
 }
 
 // meshLambda is baseLambda for motion.
-const meshLambda = 100
+const meshLambda = 80
 
 // fitMeshes puts the meshes of each frame in the plan, for about the step that the GOF will have.
 func (e *encoder) fitMeshes(logStep int64) {
