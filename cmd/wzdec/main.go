@@ -35,7 +35,8 @@ func newCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "wzdec IN -o OUT.y4m",
 		Short: "Decode a .wz stream, or bare H.264",
-		Long: `Decode a .wz stream, or bare H.264.
+		Long: `Decode a .wz stream, or bare H.264. IN may also be an .mp4, .mkv, .ts or .264
+that wzenc wrote, or that was remuxed from one.
 
 The output's name chooses its kind: Y4M, raw planar .yuv, or numbered images such
 as out%04d.png; or, through FFmpeg, lossless .mkv, or .mp4 or .mov for any player.
@@ -86,10 +87,16 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 			return err
 		}
 		defer file.Close()
-		if file.IsH264() {
+		if file.IsH264() && !file.CarriesStream() {
 			summary, err = f.decodeH264(cmd, file)
-		} else {
-			summary, err = f.decodeStream(cmd, file)
+			return err
+		}
+		warnings, err := cli.ReadStream(cmd, file, func(stream io.Reader) (err error) {
+			summary, err = f.decodeStream(cmd, file.Name, stream)
+			return err
+		})
+		if err == nil {
+			summary.Warnings = append(summary.Warnings, warnings...)
 		}
 		return err
 	}
@@ -118,10 +125,10 @@ func newDecoder(stream io.Reader) (_ *wz.Decoder, externalBase bool, _ error) {
 	return d, first.ExternalBase, err
 }
 
-func (f *flags) decodeStream(cmd *cobra.Command, file *input.File) (*cli.Summary, error) {
-	d, externalBase, err := newDecoder(file)
+func (f *flags) decodeStream(cmd *cobra.Command, name string, stream io.Reader) (*cli.Summary, error) {
+	d, externalBase, err := newDecoder(stream)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", file.Name, err)
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	header, converted := input.CutBaseTag(d.Header())
 	if f.sideInfo != "" {

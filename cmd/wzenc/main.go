@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"os"
 	"strings"
 	"time"
 
@@ -13,7 +14,10 @@ import (
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/cli/input"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/embed"
 	"github.com/wz-codec/wz/internal/container/layout"
+	"github.com/wz-codec/wz/internal/sys/ffmpeg"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -35,11 +39,15 @@ func newCommand() *cobra.Command {
 
 IN is Y4M, raw YUV, bare H.264, a folder of images, or anything that FFmpeg
 reads. - is standard input or output. Rates are in kb/s, or have a unit:
-500, 500k and 0.5Mb/s are the same.`,
+500, 500k and 0.5Mb/s are the same.
+
+An OUT of .mp4, .mkv, .ts or .264 is standard H.264, with the input's sound. Any
+player shows its base layer, and wzdec finds all its layers.`,
 		Example: `  wzenc clip.y4m -o clip.wz
   wzenc clip.mp4 -o clip.wz --total-rate 900 --preset slow
   wzenc clip.mp4 -o clip.wz --base-rate 300 --rate 600
   wzenc clip.yuv -o clip.wz --size 1280x720 --fps 25 --preset realtime
+  wzenc clip.mov -o clip.mp4
   wzenc clip.y4m -o clip.wz --code raptor --loss 10%
   wzenc left.y4m --right right.y4m -o pair.wz
   wzenc clip.y4m -o extra.wz --base clip.mp4
@@ -49,7 +57,7 @@ reads. - is standard input or output. Rates are in kb/s, or have a unit:
 	}
 	set, o := cmd.Flags(), &f.options
 	set.SortFlags = false
-	set.StringVarP(&f.output, "output", "o", "", "the .wz `file` to write")
+	set.StringVarP(&f.output, "output", "o", "", "the `file` to write: .wz or, for any player, .mp4, .mkv, .ts or .264")
 	cli.RawFlags(cmd, &f.raw)
 	set.AddFlagSet(cli.EncodingFlags(o))
 	set.BoolVar(&o.ConstantRate, "constant-rate", false, "hold each GOF to its own share of the rates, as for a live link")
@@ -84,10 +92,14 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 	}
 	began := time.Now()
 	var report *wz.Report
-	err := cli.WriteFile(cmd, f.output, []string{args[0], f.base, f.right}, func(w io.Writer) (err error) {
-		if err = cli.StreamName(f.output); err == nil {
-			report, err = f.encode(cmd, w, args[0])
+	if cli.IsPlayable(f.output) {
+		if err := embed.Check(&container.Header{ExternalBase: f.base != "" || f.options.NoBase, Stereo: f.right != ""}); err != nil {
+			return cli.Usage(err)
 		}
+	}
+	file := cli.StreamFile{Name: f.output, Inputs: []string{args[0], f.base, f.right}, Sound: f.soundOf(args[0])}
+	err := file.Write(cmd, func(w io.Writer) (err error) {
+		report, err = f.encode(cmd, w, args[0])
 		return err
 	})
 	if err != nil {
@@ -95,7 +107,32 @@ func (f *flags) run(cmd *cobra.Command, args []string) error {
 	}
 	summary := cli.NewSummary(report, time.Since(began))
 	summary.Warnings = append(summary.Warnings, f.missedRates(report, summary)...)
+	if cli.IsPlayable(f.output) {
+		summary.AddFile(f.output, report)
+		summary.Warnings = append(summary.Warnings, f.leftOut(cmd, args[0])...)
+	}
 	return summary.Print(cmd, cmd.ErrOrStderr(), f.json)
+}
+
+// soundOf returns the part of the input's sound that goes with the frames that are coded. It is nil if they keep no time with it.
+func (f *flags) soundOf(name string) func(*container.Header) ffmpeg.Sound {
+	if info, err := os.Stat(name); err != nil || !info.Mode().IsRegular() || f.raw.Rate != (yuv.Rate{}) {
+		return nil
+	}
+	return func(h *container.Header) ffmpeg.Sound {
+		return ffmpeg.Sound{Name: name, Start: h.Video.Rate.Seconds(f.options.Start), Length: h.Video.Rate.Seconds(f.options.Frames)}
+	}
+}
+
+// leftOut warns of what a file for players does not hold.
+func (f *flags) leftOut(cmd *cobra.Command, name string) (warnings []string) {
+	if max(f.options.Loss, f.options.LossUpTo) > 0 {
+		warnings = append(warnings, f.output+" has no packets, and so no parity for them; wzlab extract makes that again as it converts to .wz")
+	}
+	if f.raw.Rate != (yuv.Rate{}) && input.KindOf(name) == input.Movie && len(ffmpeg.Sound{Name: name}.Codecs(cmd.Context())) > 0 {
+		warnings = append(warnings, "the sound is left out, as --fps would put the video out of step with it")
+	}
+	return warnings
 }
 
 // missedRates warns of rates that came out far from what was asked.

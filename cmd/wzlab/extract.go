@@ -11,6 +11,8 @@ import (
 	"github.com/wz-codec/wz/internal/cli/input"
 	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/container/extract"
+	"github.com/wz-codec/wz/internal/enhance/gof"
+	"github.com/wz-codec/wz/internal/sys/ffmpeg"
 )
 
 func newExtractCommand() *cobra.Command {
@@ -21,11 +23,13 @@ func newExtractCommand() *cobra.Command {
 		rate   float64
 	)
 	cmd := &cobra.Command{
-		Use:   "extract IN.wz -o OUT --base | --layers K | --rate KBPS",
-		Short: "Cut a stream down without re-encoding it",
+		Use:   "extract IN -o OUT [--base | --layers K | --rate KBPS]",
+		Short: "Cut a stream down, or convert it to or from .mp4 and the like, without re-encoding it",
 		Example: `  wzlab extract clip.wz -o base.264 --base
   wzlab extract clip.wz -o small.wz --layers 2
-  wzlab extract clip.wz -o small.wz --rate 150`,
+  wzlab extract clip.wz -o small.wz --rate 150
+  wzlab extract clip.wz -o clip.mp4
+  wzlab extract clip.ts -o clip.wz`,
 		Args: cli.OneInput,
 	}
 	cmd.RunE = cli.Action(func(cmd *cobra.Command, args []string) error {
@@ -33,23 +37,28 @@ func newExtractCommand() *cobra.Command {
 			return cli.Usage(errors.New("--layers and --rate must be 0 or more"))
 		}
 		byLayers, byRate := cmd.Flags().Changed("layers"), cmd.Flags().Changed("rate")
-		check, cut := cli.StreamName, extract.Base
+		read := func(cut func(io.Writer, *container.Reader) error) func(io.Writer) error {
+			return func(w io.Writer) error {
+				return readStream(cmd, args[0], func(r *container.Reader) error { return cut(w, r) })
+			}
+		}
+		file := cli.StreamFile{Name: output, Inputs: args, Sound: func(*container.Header) ffmpeg.Sound { return ffmpeg.Sound{Name: args[0]} }}
 		switch {
 		case base && !byLayers && !byRate:
-			check = cli.H264Name
+			return cli.WriteFile(cmd, output, args, func(w io.Writer) error {
+				if err := cli.H264Name(output); err != nil {
+					return err
+				}
+				return read(extract.Base)(w)
+			})
 		case byLayers && !base && !byRate:
-			cut = func(w io.Writer, r *container.Reader) error { return extract.Layers(w, r, layers) }
+			return file.Write(cmd, read(func(w io.Writer, r *container.Reader) error { return extract.Layers(w, r, layers) }))
 		case byRate && !base && !byLayers:
-			cut = func(w io.Writer, r *container.Reader) error { return extract.Rate(w, r, rate) }
-		default:
-			return cli.Usage(errors.New("give exactly one of --base, --layers and --rate"))
+			return file.Write(cmd, read(func(w io.Writer, r *container.Reader) error { return extract.Rate(w, r, rate) }))
+		case !base && !byLayers && !byRate && (cli.IsPlayable(output) || cli.IsPlayable(args[0]) || args[0] == "-"):
+			return file.Write(cmd, read(func(w io.Writer, r *container.Reader) error { return extract.Layers(w, r, gof.MaxLayers) }))
 		}
-		return cli.WriteFile(cmd, output, args, func(w io.Writer) error {
-			if err := check(output); err != nil {
-				return err
-			}
-			return readStream(cmd, args[0], func(r *container.Reader) error { return cut(w, r) })
-		})
+		return cli.Usage(errors.New("give exactly one of --base, --layers and --rate; or none, to convert between .wz and .mp4, .mkv, .ts or .264"))
 	})
 	set := cmd.Flags()
 	set.SortFlags = false
@@ -67,12 +76,17 @@ func readStream(cmd *cobra.Command, name string, read func(*container.Reader) er
 		return err
 	}
 	defer file.Close()
-	r := container.NewReader(file)
-	if err := read(r); errors.Is(err, container.ErrInvalid) || errors.Is(err, container.ErrUnsupported) {
+	var damage []string
+	warnings, err := cli.ReadStream(cmd, file, func(stream io.Reader) error {
+		r := container.NewReader(stream)
+		defer func() { damage = r.Damage().Warnings() }()
+		return read(r)
+	})
+	if errors.Is(err, container.ErrInvalid) || errors.Is(err, container.ErrUnsupported) {
 		return fmt.Errorf("%s: %w", file.Name, err)
 	} else if err != nil {
 		return err
 	}
-	cli.Warn(cmd, r.Damage().Warnings())
+	cli.Warn(cmd, append(warnings, damage...))
 	return nil
 }

@@ -185,7 +185,7 @@ func checkName(name, is, remedy string, kinds ...input.Kind) error {
 
 // StreamName checks the name of a .wz stream to be written. That also saves a video from swapped arguments.
 func StreamName(name string) error {
-	return checkName(name, "a .wz stream", "name it .wz, and get H.264 from that with wzlab extract --base", input.Stream)
+	return checkName(name, "a .wz stream", "name it .wz, and convert that with wzlab extract", input.Stream)
 }
 
 // videoName checks the name of a video that is neither a movie nor images.

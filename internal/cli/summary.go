@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"slices"
 	"time"
 
@@ -30,6 +31,7 @@ type Summary struct {
 	Enhancement *Size  `json:"enhancement,omitempty"`
 	Layers      []Size `json:"layers,omitempty"`
 
+	File           *Size   `json:"file,omitempty"` // of one for players, with its container and sound
 	BaseProtection *Size   `json:"base_protection,omitempty"`
 	Damage         *Damage `json:"damage,omitempty"`
 
@@ -154,6 +156,13 @@ func NewSummary(r *wz.Report, elapsed time.Duration) *Summary {
 	return s
 }
 
+// AddFile notes the size of a file in which the stream of a report has been embedded.
+func (s *Summary) AddFile(name string, r *wz.Report) {
+	if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() {
+		s.File = &Size{info.Size(), r.Video.Rate.Kbps(info.Size(), r.Frames)}
+	}
+}
+
 // newQuality leaves out what is not known for every one of the frames.
 func newQuality(frames int, base, all []yuv.PSNR, ssim []float64) (q Quality) {
 	if len(base) > 0 {
@@ -205,6 +214,7 @@ func (s *Summary) Print(cmd *cobra.Command, w io.Writer, asJSON bool) error {
 		row(fmt.Sprint("layer ", i+1), &s.Layers[i], nil)
 	}
 	row("total", s.Total, s.PSNR)
+	row("file", s.File, nil)
 	if s.Right != nil && s.Right.PSNR != nil {
 		fmt.Fprintf(w, "  that is the left view; the right has PSNR %v\n", s.Right.PSNR)
 	}

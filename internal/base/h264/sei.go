@@ -5,6 +5,7 @@ import "slices"
 // SEI payload types (D.1.1).
 const (
 	seiPictureTiming = 1
+	seiUserData      = 5 // unregistered
 	seiRecoveryPoint = 6
 )
 
@@ -17,8 +18,8 @@ type messages struct {
 	recoveryFrames int // recovery_frame_cnt
 }
 
-// add takes in nal if it is SEI (7.3.2.3). Decoding needs none of it, so what is corrupt is ignored.
-func (m *messages) add(nal []byte) {
+// eachMessage calls use with each message of nal, if it is SEI (7.3.2.3). Decoding needs none of it, so what is corrupt is ignored.
+func eachMessage(nal []byte, use func(kind int, payload []byte)) {
 	if nalType(nal) != nalSEI {
 		return
 	}
@@ -37,8 +38,14 @@ func (m *messages) add(nal []byte) {
 		if !r.ok() || size > (r.end-r.pos)/8 {
 			return
 		}
-		payload := r.buf[r.pos/8:][:size]
+		use(kind, r.buf[r.pos/8:][:size])
 		r.pos += 8 * size
+	}
+}
+
+// add takes in nal if it is SEI.
+func (m *messages) add(nal []byte) {
+	eachMessage(nal, func(kind int, payload []byte) {
 		switch kind {
 		case seiPictureTiming:
 			m.timing = payload
@@ -47,7 +54,7 @@ func (m *messages) add(nal []byte) {
 			m.recoveryFrames = p.ue(1<<16 - 1)
 			m.recoveryPoint = p.ok()
 		}
-	}
+	})
 }
 
 // payloadReader reads bytes that have no escapes and no stop bit.

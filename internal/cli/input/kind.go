@@ -1,9 +1,13 @@
 package input
 
 import (
+	"context"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/wz-codec/wz/internal/container/embed"
+	"github.com/wz-codec/wz/internal/sys/ffmpeg"
 )
 
 // A Kind is what a file's extension says that it holds.
@@ -43,6 +47,37 @@ func KindOf(name string) Kind {
 
 // signatures start Matroska, AVI, Ogg, FLV, IVF, PNG and GIF files. MP4's comes after four bytes.
 var signatures = []string{"\x1a\x45\xdf\xa3", "RIFF", "OggS", "FLV\x01", "DKIF", "\x89PNG", "GIF8"}
+
+// IsContainer reports whether the file starts as MP4, Matroska or an MPEG transport stream does.
+func (f *File) IsContainer() bool {
+	const syncByte, packetSize = 0x47, 188
+	start := string(f.start())
+	if len(start) >= 8 && (start[:4] == signatures[0] || start[4:8] == "ftyp") {
+		return true
+	}
+	if start == "" || start[0] != syncByte {
+		return false
+	}
+	packets, _ := f.Peek(2*packetSize + 1)
+	return len(packets) > 2*packetSize && packets[packetSize] == syncByte && packets[2*packetSize] == syncByte
+}
+
+// H264 starts taking the H.264 out of a container. The caller must close the result.
+func (f *File) H264(ctx context.Context) (*ffmpeg.Process, error) {
+	if f.path == "" {
+		return ffmpeg.Pipe(f).H264(ctx)
+	}
+	return ffmpeg.File(f.path).H264(ctx)
+}
+
+// CarriesStream reports whether the file is H.264 with a stream embedded in it.
+func (f *File) CarriesStream() bool {
+	if !f.IsH264() {
+		return false
+	}
+	start, _ := f.Peek(embed.Reach)
+	return embed.Carries(start)
+}
 
 // describesItself reports whether the file is of a kind that has its own frame size.
 func (f *File) describesItself() bool {
