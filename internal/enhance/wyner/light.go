@@ -20,7 +20,7 @@ import (
 var doubts = [...]struct {
 	ofEstimate, ofBits int // in percent
 	roots              int // of the estimate, for the luck of a short codeword
-}{{0, 5, 13}, {4, 6, 9}, {20, 1, 9}, {30, 1, 16}, {35, 1, 22}, {45, 1, 26}, {55, 1, 30}}
+}{{4, 5, 13}, {10, 6, 9}, {20, 1, 9}, {30, 1, 16}, {35, 1, 22}, {45, 1, 26}, {55, 1, 30}}
 
 // chainMotion takes the motion of each frame from the base layer.
 func (e *encoder) chainMotion() {
