@@ -93,7 +93,7 @@ func BenchmarkCorpus(b *testing.B) {
 		for _, grain := range []float64{0, 4} {
 			for _, name := range names {
 				b.Run(fmt.Sprint(set, "/grain", grain, "/", strings.TrimSuffix(filepath.Base(name), ".mkv")), func(b *testing.B) {
-					c := withGrain(readClip(b, filepath.Join("corpus", set, filepath.Base(name)), 20), grain)
+					c := withGrain(readClip(b, filepath.Join("corpus", set, filepath.Base(name))), grain)
 					base := send(b, c, wz.Options{Code: wz.CodeNone}).kbps()
 					for _, times := range []float64{0.5, 1, 4} {
 						quality := func(code wz.Code) float64 {

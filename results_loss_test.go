@@ -114,16 +114,16 @@ func fifthPercentile(psnr []float64) float64 {
 // eachCheckClip goes through the clips on which nothing is trained or tuned.
 func eachCheckClip(b *testing.B, mode string, f func(*testing.B, scene.Clip)) {
 	for _, name := range strings.Fields("basketball_pass blackswan bunny city fireworks interview rafting vtest") {
-		b.Run(mode+"/"+name, func(b *testing.B) { f(b, readClip(b, "corpus/check/"+name+".mkv", 20)) })
+		b.Run(mode+"/"+name, func(b *testing.B) { f(b, readClip(b, "corpus/check/"+name+".mkv")) })
 	}
 	for _, name := range []string{"coastguard", "mother_daughter"} {
-		b.Run(mode+"/"+name, func(b *testing.B) { f(b, readClip(b, "clips/"+name+".y4m", 20)) })
+		b.Run(mode+"/"+name, func(b *testing.B) { f(b, readClip(b, "clips/"+name+".y4m")) })
 	}
 }
 
 func eachClip(b *testing.B, mode string, f func(*testing.B, scene.Clip)) {
 	for _, name := range benchmarkSet {
-		b.Run(mode+"/"+name, func(b *testing.B) { f(b, readClip(b, "clips/"+name+".y4m", 20)) })
+		b.Run(mode+"/"+name, func(b *testing.B) { f(b, readClip(b, "clips/"+name+".y4m")) })
 	}
 }
 

@@ -19,7 +19,8 @@ import (
 
 var benchmarkSet = []string{"foreman", "coastguard", "news", "football", "mother_daughter"}
 
-func readClip(b *testing.B, name string, frames int) scene.Clip {
+// readClip returns the first 20 frames.
+func readClip(b *testing.B, name string) scene.Clip {
 	b.Helper()
 	dir := os.Getenv("WZ_TESTDATA")
 	if dir == "" {
@@ -32,7 +33,7 @@ func readClip(b *testing.B, name string, frames int) scene.Clip {
 	defer video.Close()
 	clip := scene.Clip{Header: video.Header()}
 	clip.Header.Rate = yuv.Rate{Num: 30, Den: 1}
-	if clip.Frames, err = yuv.ReadFrames(video, frames); err != nil {
+	if clip.Frames, err = yuv.ReadFrames(video, 20); err != nil {
 		b.Fatal(err)
 	}
 	return clip

@@ -30,7 +30,10 @@ const (
 )
 
 // These two contexts are logarithms, like the features.
-const NoiseContext, StepContext = 17, 18
+const (
+	NoiseContext = 17
+	StepContext  = 18
+)
 
 // The network's fixed point. A layer's inputs, once shifted, have InputUnit for 1.
 const (
