@@ -22,7 +22,7 @@ func newTrainCommand() *cobra.Command {
 		Short: "Fit the correlation model's networks to the first 20 frames of each clip",
 		Long: `Fit the correlation model's networks to the first 20 frames of each clip.
 
-Training starts from the built-in weights. The new ones take effect when they replace clean.json, wide.json or repair.json in
+Training starts from the built-in weights. The new ones take effect when they replace clean.json or the like in
 internal/enhance/wyner/network, and wz is built again. Streams of the newest model that
 were made with other weights will then not decode.`,
 		Example: "  wzlab train a.y4m b.y4m -o internal/enhance/wyner/network/clean.json",
@@ -64,7 +64,8 @@ were made with other weights will then not decode.`,
 	set.IntVar(&options.Samples, "samples", 2_000_000, "train on about `N` coefficients in each round")
 	set.BoolVar(&options.Repair, "repair", false, "train the networks for damaged side information, in place of the clean ones")
 	set.BoolVar(&options.Wide, "wide", false, "train the wide networks of --preset slow, in place of the clean ones")
-	cmd.MarkFlagsMutuallyExclusive("repair", "wide")
+	set.BoolVar(&options.Narrow, "narrow", false, "train the narrow networks of --preset realtime, in place of the clean ones")
+	cmd.MarkFlagsMutuallyExclusive("repair", "wide", "narrow")
 	set.Uint64Var(&options.Seed, "seed", 1, "`seed` of every random choice")
 	return cmd
 }

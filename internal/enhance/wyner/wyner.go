@@ -83,7 +83,7 @@ var presets = [...]settings{
 		stepTolerance: fixed.One / 2, filterReach: 1, sendsMeshes: true,
 	},
 	Realtime: {
-		order: forward, networks: network.Trained, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video, quick: true},
+		order: forward, networks: network.Narrow, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video, quick: true},
 		stepTolerance: 7 * fixed.One / 8, forward: true,
 	},
 	Paper: {

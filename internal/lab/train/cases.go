@@ -47,7 +47,7 @@ func (c *collector) study(ctx context.Context, clip []*yuv.Frame, opt Options, n
 	preset := wyner.Default
 	if opt.Wide {
 		preset = wyner.Slow
-	} else if oneIn(4, c.rng) {
+	} else if opt.Narrow || oneIn(4, c.rng) {
 		preset, job.Layers = wyner.Realtime, 2
 	}
 	study, err := wyner.NewForTraining(preset, networks, c.probe).Study(ctx, job)

@@ -25,12 +25,12 @@ type Options struct {
 	Samples int // about how many the model network gets in a round
 	// Repair trains the networks for damaged side information, in place of the clean ones.
 	Repair bool
-	// Wide trains those of the slow preset.
-	Wide     bool
-	Encoders []baselayer.Encoder // each base layer is made by one of these
-	Codecs   []rendition.Codec   // make the side information that is not the base layer; may be empty
-	Seed     uint64
-	Log      io.Writer
+	// Wide and Narrow train those of the slow preset, and of the realtime one.
+	Wide, Narrow bool
+	Encoders     []baselayer.Encoder // each base layer is made by one of these
+	Codecs       []rendition.Codec   // make the side information that is not the base layer; may be empty
+	Seed         uint64
+	Log          io.Writer
 }
 
 // keptPercent is the share of its samples that a round hands on to the next.
@@ -43,6 +43,8 @@ func (o *Options) start() network.Pair {
 		return network.RepairWeights()
 	case o.Wide:
 		return network.WideWeights()
+	case o.Narrow:
+		return network.NarrowWeights()
 	}
 	return network.CleanWeights()
 }

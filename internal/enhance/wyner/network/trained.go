@@ -31,6 +31,8 @@ var (
 	cleanJSON []byte
 	//go:embed wide.json
 	wideJSON []byte
+	//go:embed narrow.json
+	narrowJSON []byte
 	//go:embed repair.json
 	repairJSON []byte
 )
@@ -48,6 +50,9 @@ func CleanWeights() Pair { return parse(cleanJSON) }
 // WideWeights returns the weights of Wide().Clean.
 func WideWeights() Pair { return parse(wideJSON) }
 
+// NarrowWeights returns the weights of Narrow().Clean.
+func NarrowWeights() Pair { return parse(narrowJSON) }
+
 // RepairWeights returns the weights of Trained().Repair.
 func RepairWeights() Pair { return parse(repairJSON) }
 
@@ -57,3 +62,6 @@ var Trained = sync.OnceValue(func() Set { return Set{CleanWeights().Networks(), 
 
 // Wide is Trained with more hidden units for clean side information, which take about twice the time.
 var Wide = sync.OnceValue(func() Set { return Set{WideWeights().Networks(), Trained().Repair} })
+
+// Narrow is Trained with fewer. It suits forward order, which has less time, and where it bears lost slices better.
+var Narrow = sync.OnceValue(func() Set { return Set{NarrowWeights().Networks(), Trained().Repair} })
