@@ -316,6 +316,22 @@ func TestStillVideoCostsLittleMoreThanOneFrame(t *testing.T) {
 	}
 }
 
+func TestLightEstimatesAreNearTheDecodersLengths(t *testing.T) {
+	job := newJob(t, scene.Frames(small, 9, 3), 4, 6000)
+	study, err := New(Light).Study(t.Context(), job)
+	if err != nil {
+		t.Fatal(err)
+	}
+	needs, _, err := study.Run(t.Context(), Trial{SideInfo: plain(job.Base)})
+	ideal, estimate := 0, 0
+	for _, n := range needs {
+		ideal, estimate = ideal+n.Ideal, estimate+n.Estimate
+	}
+	if err != nil || 100*ideal < 55*estimate || 100*ideal > 105*estimate {
+		t.Errorf("%d bits, estimated at %d; error %v", ideal, estimate, err)
+	}
+}
+
 func TestThreadsChangeNothing(t *testing.T) {
 	eachPreset(t, func(t *testing.T, preset Preset) {
 		job := newJob(t, scene.Frames(small, 6, 6), 3, 2000)
