@@ -47,6 +47,9 @@ const leastIdeal = 60
 // deviations of the whole GOF's. It is so many because a codeword depends on only a few of them.
 const lossDeviations = 8
 
+// fewBits is the length under which a codeword lies in so few tiles that one lost slice can take much of it.
+const fewBits = 4096
+
 func (e *encoder) hasMargin() bool { return e.job.Margin > 0 || e.job.BaseLoss > 0 }
 
 // addMargins sets the ideal lengths that a codeword of a plane must decode at.
@@ -68,6 +71,9 @@ func (e *encoder) addMargins(d *demand, id planeID) {
 	loss := int64(e.job.BaseLoss * unit * unit)
 	unlucky := loss/unit + lossDeviations*int64(fixed.Root(loss/int64(max(e.job.BaseSlices, 1))))
 	repair := g.perLoss * exposure * min(unlucky, unit) / (unit * unit)
+	if len(d.bits) < fewBits {
+		repair *= 2
+	}
 
 	d.repaired = d.ideal + int(repair)
 	d.worst = d.ideal + int(max(graded, repair, 1))

@@ -180,18 +180,24 @@ func (s *symbolSink) code(d demand) (w record, err error) {
 	return w, err
 }
 
-// bears reports whether a codeword decodes whole, and with as many erasures as it is to bear. It
-// tries one pattern of them, which is enough to catch a poor graph.
+// bears reports whether a codeword decodes whole, and with as many erasures as it is to bear. One
+// pattern of them is enough to catch a poor graph, but for a short code, which is tried with several.
 func (s *symbolSink) bears(w record, d demand, out []uint8) bool {
 	if !s.decode(&w, d.llrs, out, nil) {
 		return false
 	}
-	erasures := int(float64(w.symbols) * s.layers[d.layer].tolerance)
-	w.data = slices.Clone(w.data)
-	for i := range erasures {
-		w.data[int64(i)*int64(w.symbols)/int64(erasures)] = raptorjscc.Erased
+	whole, erasures := w.data, int(float64(w.symbols)*s.layers[d.layer].tolerance)
+	patterns := index(erasures > 0) * (1 + 3*index(w.symbols < 2*leastPunctured))
+	for pattern := range patterns {
+		w.data = slices.Clone(whole)
+		for i := range erasures {
+			w.data[(int64(i)*int64(w.symbols)/int64(erasures)+int64(pattern))%int64(w.symbols)] = raptorjscc.Erased
+		}
+		if !s.decode(&w, d.llrs, out, nil) {
+			return false
+		}
 	}
-	return erasures == 0 || s.decode(&w, d.llrs, out, nil)
+	return true
 }
 
 func (s *symbolSink) add(layer, _ int, w *record) func() {
