@@ -56,9 +56,8 @@ func UnmarshalEnhancement(data []byte) (_ *GOF, whole bool, _ error) {
 		if whole && (h.ExternalBase || units != h.Units() && !h.Rateless || units > layout.MaxPackets) {
 			return nil, false, fmt.Errorf("%w: a layer of the GOF at frame %d has %d units, which its header does not allow", ErrInvalid, h.First, units)
 		}
-		g.Layers[i] = append(g.Layers[i], make([][]byte, max(0, units-len(g.Layers[i])))...)
 		if h.Rateless {
-			g.Layers[i] = g.Layers[i][:units]
+			g.Layers[i] = make([][]byte, units)
 		}
 		for j := range units {
 			g.Layers[i][j] = get()

@@ -73,11 +73,11 @@ func parseGOF(annexB []byte) *GOF {
 		if nal = bytes.TrimRight(nal, "\x00"); len(nal) < 2 {
 			continue
 		}
-		switch nal[0] & 31 {
-		case nalSPS, nalPPS:
+		switch slice, first, _ := h264.IsSlice(nal); {
+		case nal[0]&31 == nalSPS || nal[0]&31 == nalPPS:
 			g.Params = append(g.Params, nal)
-		case nalSlice, nalIDR:
-			if firstMacroblockIsZero := nal[1]&0x80 != 0; firstMacroblockIsZero || g.Frames == nil {
+		case slice:
+			if first || g.Frames == nil {
 				g.Frames = append(g.Frames, nil)
 			}
 			last := &g.Frames[len(g.Frames)-1]

@@ -56,12 +56,18 @@ func NarrowWeights() Pair { return parse(narrowJSON) }
 // RepairWeights returns the weights of Trained().Repair.
 func RepairWeights() Pair { return parse(repairJSON) }
 
-// Trained returns the networks that streams are coded with. Changing their
-// weights changes the stream format.
-var Trained = sync.OnceValue(func() Set { return Set{CleanWeights().Networks(), RepairWeights().Networks()} })
+var repair = sync.OnceValue(func() [Roles]*Network { return RepairWeights().Networks() })
 
-// Wide is Trained with more hidden units for clean side information, which take about twice the time.
-var Wide = sync.OnceValue(func() Set { return Set{WideWeights().Networks(), Trained().Repair} })
+// setOf builds a Set the first time that it is asked for.
+func setOf(clean func() Pair) func() Set {
+	return sync.OnceValue(func() Set { return Set{clean().Networks(), repair()} })
+}
 
-// Narrow is Trained with fewer. It suits forward order, which has less time, and where it bears lost slices better.
-var Narrow = sync.OnceValue(func() Set { return Set{NarrowWeights().Networks(), Trained().Repair} })
+// These return the networks that streams are coded with. Changing their weights changes the stream format.
+var (
+	Trained = setOf(CleanWeights)
+	// Wide has more hidden units for clean side information, which take about twice the time.
+	Wide = setOf(WideWeights)
+	// Narrow has fewer. It suits forward order, which has less time, and where it bears lost slices better.
+	Narrow = setOf(NarrowWeights)
+)
