@@ -40,20 +40,33 @@ func (e *encoding) warnOfFallback() {
 	}
 }
 
-// encodeBase puts the base layer in g, and returns it as the decoder will see it.
-func (e *encoding) encodeBase(ctx context.Context, g *container.GOF, source []*yuv.Frame, budget int) (base standIn, _ error) {
-	h := &g.Header
-	settings := baselayer.Settings{
+func (e *encoding) baseSettings(h *container.Header) baselayer.Settings {
+	return baselayer.Settings{
 		QP: e.options.BaseQP, SliceBytes: h.SliceRoom(), Stereo: h.Stereo,
 		Thorough: e.options.Preset == PresetSlow, Roughly: e.options.TotalRate > 0,
 		Video: h.Video, Index: (h.First/h.Views() - e.options.Start) / e.options.GOF,
 	}
-	coded, err := e.codeBase(ctx, *h, source, settings, budget)
+}
+
+func (e *encoding) basePlan(h *container.Header) baselayer.Plan {
+	o := e.options
+	return baselayer.Plan{Video: h.Video, Frames: o.GOF * h.Views(), QP: o.BaseQP, Kbps: cmp.Or(o.BaseRate, o.TotalRate*mostBasePercent/100)}
+}
+
+// sliceBytes returns the bytes of slices that fill so many of packets. A frame's packets are full, but for its last, which is half full on average.
+func sliceBytes(h *container.Header, room int) int {
+	room -= h.Frames * container.Overhead / 2
+	return max(room-room/h.PacketSize*container.Overhead, 1)
+}
+
+// encodeBase puts the base layer in g, and returns it as the decoder will see it.
+func (e *encoding) encodeBase(ctx context.Context, g *container.GOF, source []*yuv.Frame, budget int) (base standIn, _ error) {
+	h := &g.Header
+	coded, err := e.codeBase(ctx, *h, source, e.baseSettings(h), budget)
 	if err != nil {
 		return base, err
 	}
-	plan := baselayer.Plan{Video: h.Video, Frames: e.options.GOF * h.Views(), QP: e.options.BaseQP, Kbps: cmp.Or(e.options.BaseRate, e.options.TotalRate*mostBasePercent/100)}
-	if err := coded.SignalLevel(plan); err != nil {
+	if err := coded.SignalLevel(e.basePlan(h)); err != nil {
 		return base, err
 	}
 	h.Params, g.Base = coded.Params, coded.Frames
@@ -83,9 +96,7 @@ func (e *encoding) codeBase(ctx context.Context, h container.Header, source []*y
 		}
 		return a.GOF, nil
 	}
-	// A frame's packets are full, but for its last, which is half full on average.
-	room -= h.Frames * container.Overhead / 2
-	s.Bytes = max(room-room/h.PacketSize*container.Overhead, 1)
+	s.Bytes = sliceBytes(&h, room)
 	if e.coder == nil && len(e.channel) > 0 {
 		return e.leaveRoomForParity(ctx, h, source, s, int64(max(budget, 1)))
 	}

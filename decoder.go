@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/container"
@@ -32,13 +33,36 @@ type DecodeOptions struct {
 
 	// SideInfo is used in place of the stream's base layer. It must have a frame
 	// for each of the encoder's input, from before Options.Start. It is scaled if it is of another size.
+	// It does better as a MappedSource, if it is damaged.
 	SideInfo yuv.Source
 
 	// Right is called with each frame of a stereo stream's right view, after the left
 	// one has been emitted. Without it, only the left view is given.
 	Right func(*yuv.Frame) error
 
+	// Wait is for a PacketDecoder: how many later frames may begin before it gives up on one that
+	// is not whole. That is time for packets that are out of order, and for later parity.
+	Wait int
+
 	Threads int // default one for each core; the output does not depend on it
+}
+
+func (o DecodeOptions) validate() error {
+	return errors.Join(
+		within("number of layers", o.Layers, 1, gof.MaxLayers), within("number of threads", o.Threads, 1, par.MaxThreads),
+		within("wait", o.Wait, 1, 1<<20),
+	)
+}
+
+// suit checks the options against the first header of a stream.
+func (o DecodeOptions) suit(h *container.Header) error {
+	switch {
+	case o.Right != nil && !h.Stereo:
+		return errors.New("the stream has only one view; a right view needs a stream that was encoded with one")
+	case o.SideInfo != nil && h.Stereo:
+		return errors.New("a stereo stream is decoded with its own base layer, and takes no side information")
+	}
+	return nil
 }
 
 // layersOf returns how many of a GOF's enhancement layers are wanted.
@@ -52,7 +76,6 @@ func (o DecodeOptions) layersOf(h *container.Header) int {
 // A Decoder turns one .wz stream, or several joined end to end, into video.
 type Decoder struct {
 	in    *container.Reader
-	live  *container.Live // nil for an ordinary input
 	first *container.Header
 	used  bool
 }
@@ -67,8 +90,7 @@ func NewDecoder(r io.Reader) (*Decoder, error) {
 	if _, err := enhance.DecoderFor(h); err != nil {
 		return nil, err
 	}
-	l, _ := r.(*container.Live)
-	return &Decoder{in: in, live: l, first: h}, nil
+	return &Decoder{in: in, first: h}, nil
 }
 
 // Header describes the video.
@@ -80,13 +102,13 @@ func (d *Decoder) Stereo() bool { return d.first.Stereo }
 // Start returns the number of the first frame in the encoder's input.
 func (d *Decoder) Start() int { return d.first.First / d.first.Views() }
 
-// A decoding is the state of one call of Decode.
+// A decoding is the state of one stream.
 type decoding struct {
 	options DecodeOptions
-	in      *container.Reader
-	live    *container.Live
 	pool    *par.Pool
 	side    baselayer.Aligned
+	skip    int // frames of that to pass over before the first GOF
+	views   int
 	emit    func(*yuv.Frame) error
 	last    [2]*yuv.Frame // the latest frame of each view
 	report  *Report
@@ -96,24 +118,16 @@ type decoding struct {
 // not change the frame. Damage is concealed and reported, and is not an error.
 // Decode may be called once. If it fails, a Read of an input may still be in progress.
 func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Frame) error) (*Report, error) {
-	if err := errors.Join(within("number of layers", o.Layers, 1, gof.MaxLayers), within("number of threads", o.Threads, 1, par.MaxThreads)); err != nil {
+	if err := cmp.Or(o.validate(), o.suit(d.first)); err != nil {
 		return nil, err
 	}
-	switch {
-	case d.used:
+	if d.used {
 		return nil, errors.New("a Decoder has only one pass over its input; make a new one")
-	case o.Right != nil && !d.Stereo():
-		return nil, errors.New("the stream has only one view; a right view needs a stream that was encoded with one")
-	case o.SideInfo != nil && d.Stereo():
-		return nil, errors.New("a stereo stream is decoded with its own base layer, and takes no side information")
 	}
 	d.used = true
-	run := &decoding{
-		options: o, in: d.in, live: d.live, pool: par.New(o.Threads), emit: emit, report: newReport(d.first),
-		side: baselayer.Aligned{Role: "side information", Source: o.SideInfo, Scale: true},
-	}
+	run := newDecoding(o, d.first, emit)
 	err := par.RunPipeline(ctx, run.pool, enhance.DecodingMemory(d.first, o.layersOf(d.first)), func(ctx context.Context, p *par.Pipeline) error {
-		return run.feed(ctx, p, d.first)
+		return run.feed(ctx, p, d.in, d.first)
 	})
 	if err == nil && o.SideInfo != nil && run.report.Whole {
 		err = run.side.End()
@@ -121,95 +135,80 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions, emit func(*yuv.Fr
 	if err != nil {
 		return nil, err
 	}
-	if o.SideInfo == nil { // Over its own base layer, only lost packets make so much fail.
-		run.report.unrelated = 0
+	return run.summary(d.in.Damage()), nil
+}
+
+func newDecoding(o DecodeOptions, first *container.Header, emit func(*yuv.Frame) error) *decoding {
+	return &decoding{
+		options: o, pool: par.New(o.Threads), emit: emit, report: newReport(first), views: first.Views(), skip: first.First,
+		side: baselayer.Aligned{Role: "side information", Source: o.SideInfo, Scale: true},
 	}
-	run.report.addDamage(run.in.Damage())
-	return run.report, nil
+}
+
+// summary returns the report so far, with what the packets have lost.
+func (d *decoding) summary(damage container.Damage) *Report {
+	r := *d.report
+	r.Bytes, r.Warnings = slices.Clone(r.Bytes), slices.Clone(r.Warnings)
+	if d.options.SideInfo == nil { // Over its own base layer, only lost packets make so much fail.
+		r.unrelated = 0
+	}
+	r.addDamage(damage)
+	return &r
+}
+
+// admit checks that a GOF can follow those before, after so many lost frames, and brings the side information up to it.
+func (d *decoding) admit(h *container.Header, lost int) error {
+	skip := d.skip + lost
+	d.skip = 0
+	switch {
+	case h.Views() != d.views:
+		return errors.New("the input joins a stereo stream and one with a single view; decode them one by one")
+	case d.options.SideInfo != nil:
+		return d.side.Skip(skip)
+	case h.ExternalBase:
+		return ErrNeedSideInfo
+	}
+	return nil
 }
 
 // feed starts a task for each GOF, from the one whose header is h.
-func (d *decoding) feed(ctx context.Context, p *par.Pipeline, h *container.Header) (err error) {
+func (d *decoding) feed(ctx context.Context, p *par.Pipeline, r *container.Reader, h *container.Header) (err error) {
 	var in *inbox
 	var format yuv.Format // of the last base layer
-	views := h.Views()
-	for skip, lost := h.First, 0; ; skip = lost {
-		if h.Views() != views {
-			return errors.New("the input joins a stereo stream and one with a single view; decode them one by one")
+	for lost := 0; ; {
+		if err := d.admit(h, lost); err != nil {
+			return err
 		}
-		in = newInbox(ctx, h, lost, in)
-		if d.options.SideInfo != nil {
-			if err := d.side.Skip(skip); err != nil {
-				return err
-			}
-			if in.side, err = d.nextSide(h); err != nil {
-				return err
-			}
-		} else if h.ExternalBase {
-			return ErrNeedSideInfo
-		} else if h.Video.Format != format && d.live == nil {
-			if err := d.in.CheckStart(); err != nil {
+		if d.options.SideInfo == nil && h.Video.Format != format {
+			if err := r.CheckStart(); err != nil {
 				return err
 			}
 			format = h.Video.Format
 		}
-		if err := d.receive(ctx, p, in); err != nil {
+		in = d.newInbox(ctx, container.NewGOF(h), lost, in)
+		if err := d.receive(ctx, p, r, in); err != nil {
 			return err
 		}
-		if h, lost, err = d.nextGOF(); errors.Is(err, io.EOF) {
-			return p.Start(1, func(then func(par.Step)) error {
-				then(func() error { return d.repeatLast(lost, views) })
-				return nil
-			})
+		if h, lost, err = r.NextGOF(); errors.Is(err, io.EOF) {
+			return nil
 		} else if err != nil {
 			return err
 		}
 	}
 }
 
-func (d *decoding) nextGOF() (h *container.Header, lost int, err error) {
-	if d.live == nil {
-		return d.in.NextGOF()
-	}
-	if lost, err = d.live.NextGOF(); err == nil {
-		d.in = container.NewReader(d.live)
-		h, _, err = d.in.NextGOF()
-	}
-	return h, lost, err
-}
-
-// A mapped source knows the damage of the frame that it last gave, or returns nil.
-type mapped interface{ Damage() []gof.Damage }
-
-// nextSide reads a GOF's worth of the video that stands in for the base layer.
-func (d *decoding) nextSide(h *container.Header) ([]gof.SideInfo, error) {
-	side := make([]gof.SideInfo, h.Frames)
-	for i := range side {
-		frames, err := d.side.Next(1, h.Video.Format)
-		if err != nil {
-			return nil, err
-		}
-		side[i].Frame = frames[0]
-		m, isMapped := d.options.SideInfo.(mapped)
-		if isMapped && baselayer.Covers(d.options.SideInfo.Header().Format, h.Video.Format) {
-			side[i].Damage = m.Damage()
-		}
-	}
-	return side, nil
-}
-
 // receive fills an inbox and starts its task: at once if frames can be decoded
 // one by one, and otherwise when all is in, so that no thread waits for input.
-func (d *decoding) receive(ctx context.Context, p *par.Pipeline, in *inbox) error {
+func (d *decoding) receive(ctx context.Context, p *par.Pipeline, r *container.Reader, in *inbox) error {
 	h := &in.gof.Header
 	task := func(then func(par.Step)) error { return d.decodeGOF(ctx, in, then) }
 	if h.Framewise {
 		if err := p.Start(h.Frames+2, task); err != nil {
 			return err
 		}
-		return in.fill(d.in)
+		return in.fill(r)
 	}
-	if err := in.fill(d.in); err != nil {
+	if err := in.fill(r); err != nil {
 		return err
 	}
 	return p.Start(h.Frames+2, task)

@@ -1,8 +1,8 @@
 package wz
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -31,60 +31,60 @@ func NewEncoder(o Options) (*Encoder, error) {
 	}
 	o = o.withDefaults()
 	spec := o.Protect
-	if spec == ProtectStereo { // which differs only in the base layer's parity
+	switch spec {
+	case ProtectStereo: // which differs only in the base layer's parity
 		spec = ProtectRS
+	case ProtectLive:
+		spec = ProtectNone
 	}
 	protection, err := layout.ParseProtection(string(spec))
-	if err != nil {
+	if err = cmp.Or(err, o.validateLive()); err != nil {
 		return nil, err
 	}
+	protection.Live = o.isLive()
 	return &Encoder{options: o, protection: protection, pool: par.New(o.Threads)}, nil
 }
 
-// An encoding is the state of one call of Encode.
+// An encoding is the state of one stream.
 type encoding struct {
 	*Encoder
-	base    baselayer.Encoder
-	coder   enhance.Coder
-	channel protect.Channel
-	rates   rateControl
-	out     *container.Writer
-	report  *Report
+	next     container.Header  // of the next GOF, if it is of the full length
+	external baselayer.Aligned // Options.Base
+	base     baselayer.Encoder
+	coder    enhance.Coder
+	channel  protect.Channel
+	rates    rateControl
+	effort   Effort
+	out      *container.Writer
+	report   *Report
 }
 
-// Encode codes src to w, with one Write for each packet. It works on several
-// GOFs at once, and writes each as soon as those before it are out. If it fails,
-// a Read of a source may still be in progress.
+// Encode codes src to w, with one Write for each packet. It works on several GOFs at once, and writes
+// each as soon as those before it are out. With PresetRealtime it writes each frame before it needs the
+// next, as a FrameEncoder does. If it fails, a Read of a source may still be in progress.
 func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Report, error) {
-	o, views := e.options, 1
+	o := e.options
 	if o.Right != nil {
 		both, err := newPair(src, o.Right)
 		if err != nil {
 			return nil, err
 		}
-		src, views = both, 2
+		src = both
 	}
-	h := container.Header{
-		Video: src.Header(), First: views * o.Start, Frames: views * o.GOF, PacketSize: o.PacketSize, Stereo: views > 1,
-		Opens: true, ExternalBase: o.Base != nil || o.NoBase, Layers: o.Layers, Protection: e.protection,
-		Code: slices.Index(enhance.Codes, string(o.Code)), Preset: slices.Index(enhance.Presets, string(o.Preset)),
-	}
-	enhance.Describe(&h)
-	if err := h.Validate(); err != nil {
+	run, err := e.start(ctx, w, src.Header())
+	if err != nil {
 		return nil, err
 	}
-	run := &encoding{Encoder: e, coder: enhance.CoderFor(&h), rates: newRateControl(o), out: container.NewWriter(w), report: newReport(&h)}
-	if o.Right != nil && !sameRate(o.Right.Header().Rate, h.View().Rate) {
-		run.report.Warnings = append(run.report.Warnings, fmt.Sprintf("the right view has %v frames/s, and is coded at the left's %v", o.Right.Header().Rate, h.View().Rate))
+	if o.Right != nil && !sameRate(o.Right.Header().Rate, run.next.View().Rate) {
+		run.report.Warnings = append(run.report.Warnings, fmt.Sprintf("the right view has %v frames/s, and is coded at the left's %v", o.Right.Header().Rate, run.next.View().Rate))
 	}
-	run.channel = protect.Uniform(o.Loss, o.LossUpTo).Hedged()
-	if o.Base == nil || o.SidePSNR > 0 {
-		if err := run.chooseBaseEncoder(ctx); err != nil {
-			return nil, err
+	err = par.RunPipeline(ctx, e.pool, enhance.EncodingMemory(&run.next), func(ctx context.Context, p *par.Pipeline) error {
+		if o.isLive() {
+			return newLiveEncoding(run).feed(ctx, p, src)
 		}
-	}
-	err := par.RunPipeline(ctx, e.pool, enhance.EncodingMemory(&h), func(ctx context.Context, p *par.Pipeline) error {
-		return run.feed(ctx, p, src, h)
+		return run.eachGOF(src, func(in rawGOF) error {
+			return p.Start(1, func(then func(par.Step)) error { return run.encodeAhead(ctx, in, then) })
+		})
 	})
 	if err != nil {
 		return nil, err
@@ -94,90 +94,27 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 	return run.report, nil
 }
 
-// feed cuts the source into GOFs. It reads one frame ahead, to mark the last.
-func (e *encoding) feed(ctx context.Context, p *par.Pipeline, src yuv.Source, h container.Header) error {
-	o, first, length := e.options, h.First, h.Frames
-	ahead, err := seek(src, first, h.Views())
-	if err != nil {
-		return err
+// start begins a stream. A stereo video has the frames of both views.
+func (e *Encoder) start(ctx context.Context, w io.Writer, video yuv.Header) (*encoding, error) {
+	o := e.options
+	h := container.Header{
+		Video: video, PacketSize: o.PacketSize, Stereo: o.Right != nil,
+		Opens: true, ExternalBase: o.Base != nil || o.NoBase, Layers: o.Layers, Protection: e.protection,
+		Code: slices.Index(enhance.Codes, string(o.Code)), Preset: slices.Index(enhance.Presets, string(o.Preset)),
 	}
-	external := baselayer.Aligned{Role: "base video", Source: o.Base, Scale: true}
-	if o.Base != nil {
-		if err := external.Skip(o.Start); err != nil {
-			return err
-		}
+	h.First, h.Frames = h.Views()*o.Start, h.Views()*o.GOF
+	enhance.Describe(&h)
+	if err := h.Validate(); err != nil {
+		return nil, err
 	}
-	for !h.Closes {
-		want, left := length+1, first+h.Views()*o.Frames-h.First
-		if o.Frames > 0 {
-			want = min(want, left)
-		}
-		source, err := readGOF(src, h, ahead, want, length)
-		if err != nil {
-			return err
-		}
-		if h.Closes = len(source) <= length; !h.Closes {
-			source, ahead = source[:length], source[length]
-		}
-		h.Frames, h.Excerpt = len(source), h.Closes && len(source) == left
-		var base []*yuv.Frame
-		if o.Base != nil {
-			if base, err = external.Next(h.Frames, h.Video.Format); err != nil {
-				return err
-			}
-		}
-		in := rawGOF{h, source, base}
-		err = p.Start(1, func(then func(par.Step)) error { return e.encodeAhead(ctx, in, then) })
-		if err != nil {
-			return err
-		}
-		h.First, h.Opens = h.First+h.Frames, false
+	run := &encoding{
+		Encoder: e, next: h, external: baselayer.Aligned{Role: "base video", Source: o.Base, Scale: true}, coder: enhance.CoderFor(&h),
+		channel: protect.Uniform(o.Loss, o.LossUpTo).Hedged(), rates: newRateControl(o), out: container.NewWriter(w), report: newReport(&h),
 	}
-	if o.Base != nil && !h.Excerpt {
-		return external.End()
+	if (o.Base == nil || o.SidePSNR > 0) && !h.Live {
+		return run, run.chooseBaseEncoder(ctx)
 	}
-	return nil
-}
-
-// readGOF adds frames to the first until there are so many. A short video may fit in
-// memory where a GOF of the full length does not, so it checks frame by frame.
-func readGOF(src yuv.Source, h container.Header, first *yuv.Frame, want, length int) ([]*yuv.Frame, error) {
-	frames := []*yuv.Frame{first}
-	for {
-		h.Frames = min(len(frames), length)
-		if err := canEncode(&h); err != nil || len(frames) >= want {
-			return frames, err
-		}
-		f, err := src.Read()
-		if errors.Is(err, io.EOF) {
-			return frames, nil
-		} else if err != nil {
-			return nil, err
-		}
-		frames = append(frames, f)
-	}
-}
-
-// seek returns frame n of src, which has so many views in turn.
-func seek(src yuv.Source, n, views int) (f *yuv.Frame, err error) {
-	skipped, err := baselayer.Skip(src, n)
-	if err == nil {
-		f, err = src.Read()
-	}
-	switch {
-	case errors.Is(err, io.EOF) && skipped == 0:
-		return nil, errors.New("the video has no frames")
-	case errors.Is(err, io.EOF):
-		return nil, fmt.Errorf("cannot start at frame %d: the video has only %d frames, counted from 0", n/views, skipped/views)
-	}
-	return f, err
-}
-
-// A rawGOF is the frames of a GOF.
-type rawGOF struct {
-	header container.Header
-	source []*yuv.Frame
-	base   []*yuv.Frame // nil unless it is external
+	return run, nil
 }
 
 // A codedGOF is ready to be written.
@@ -186,6 +123,12 @@ type codedGOF struct {
 	stats          gof.Stats
 	basePSNR, psnr []yuv.PSNR
 	ssim           []float64
+}
+
+// measure adds the quality of some more of its frames.
+func (g *codedGOF) measure(source, base, enhanced []*yuv.Frame) {
+	g.basePSNR, g.psnr = append(g.basePSNR, measure(source, base)...), append(g.psnr, measure(source, enhanced)...)
+	g.ssim = append(g.ssim, similarity(source, enhanced)...)
 }
 
 // encodeAhead codes a GOF while earlier ones are still in work, and then has it
@@ -214,11 +157,8 @@ func (e *encoding) encodeGOF(ctx context.Context, in rawGOF, b budget) (_ *coded
 	g, source, base := container.NewGOF(&in.header), in.source, in.base
 	o, h := e.options, &g.Header
 	for _, f := range source {
-		if err := f.Validate(); err != nil {
+		if err := checkFrame(f, h); err != nil {
 			return nil, err
-		}
-		if f.Format != h.Video.Format {
-			return nil, fmt.Errorf("the video changes from %v to %v; encode its parts one by one", h.Video.Format, f.Format)
 		}
 	}
 	planned := standIn{frames: base}
@@ -242,7 +182,7 @@ func (e *encoding) encodeGOF(ctx context.Context, in rawGOF, b budget) (_ *coded
 		base = planned.frames
 	}
 	enhanced := &gof.Encoded{Frames: base}
-	if e.coder == nil {
+	if h.Layers == 0 {
 		e.channel.Single(g, b.base)
 	} else if enhanced, err = e.enhance(ctx, g, source, planned, b.enhancement); err != nil {
 		return nil, err
@@ -257,10 +197,19 @@ func (e *encoding) encodeGOF(ctx context.Context, in rawGOF, b budget) (_ *coded
 	}
 	coded := &codedGOF{GOF: g, stats: enhanced.Stats}
 	if !o.SkipPSNR {
-		coded.basePSNR, coded.psnr = measure(source, base), measure(source, enhanced.Frames)
-		coded.ssim = similarity(source, enhanced.Frames)
+		coded.measure(source, base, enhanced.Frames)
 	}
 	return coded, nil
+}
+
+func checkFrame(f *yuv.Frame, h *container.Header) error {
+	if err := f.Validate(); err != nil {
+		return err
+	}
+	if f.Format != h.Video.Format {
+		return fmt.Errorf("the video changes from %v to %v; encode its parts one by one", h.Video.Format, f.Format)
+	}
+	return nil
 }
 
 // write writes the next GOF, and counts it.
@@ -269,12 +218,16 @@ func (e *encoding) write(g *codedGOF) error {
 		return err
 	}
 	e.rates.settle(g.GOF)
+	e.count(g)
+	return nil
+}
+
+func (e *encoding) count(g *codedGOF) {
 	e.report.addGOF(g.GOF, g.Header.Layers, g.stats)
 	e.report.addFrames(&g.Header, g.basePSNR, g.psnr, g.ssim)
 	if e.options.Progress != nil {
 		e.options.Progress(e.report.Frames)
 	}
-	return nil
 }
 
 // enhance puts the enhancement layers in g, and protects all of it. budget is
@@ -292,14 +245,14 @@ func (e *encoding) enhance(ctx context.Context, g *container.GOF, source []*yuv.
 	}
 	job := gof.Job{
 		Source: source, Base: base.frames, Motion: base.motion, Layers: h.Layers, Step: o.Step, Pool: e.pool,
-		Margin: o.Margin, BaseLoss: o.BaseLoss, BaseSlices: len(slices.Concat(g.Base...)),
+		Light: e.effort == EffortLight, Margin: o.Margin, BaseLoss: o.BaseLoss, BaseSlices: len(slices.Concat(g.Base...)),
 	}
 	if o.Margin > 0 { // A stream that is to bear damage should not hang on any one packet.
 		h.OutlastOneLoss(budget)
 	}
 	plan := e.channel.Plan(g, enhance.Curve(h), budget)
 	plan.Brief(&job)
-	enhanced, err := e.coder.Encode(ctx, job)
+	enhanced, err := enhance.CoderFor(h).Encode(ctx, job)
 	if err != nil {
 		return nil, err
 	}

@@ -20,7 +20,8 @@ import (
 // The golden streams stand for those that users have. A release wrote each, and it is
 // never made again, whatever the encoder does now. Beside NAME.wz, each line of
 // NAME.sha256 has the hash of the frames that the release decoded, and then how the
-// stream was played, unless it was played whole.
+// stream was played, unless it was played whole. Those named "recording" have no recipe:
+// the first release's wzcast recv wrote them, over a link that lost a GOF and more.
 const goldenDir = "testdata/golden"
 
 var update = flag.Bool("update", false, "write the golden streams that are missing")

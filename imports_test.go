@@ -13,7 +13,7 @@ import (
 // tiers is the table of docs/architecture.md, from the top. A package belongs to the
 // longest path here that leads to it, and may import only its own tier and those below.
 var tiers = []string{
-	"cmd",
+	"cmd examples",
 	"internal/cli internal/lab internal/cast",
 	". internal/container/extract",
 	"internal/enhance internal/container internal/base internal/lab/scene yuv",

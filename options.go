@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/internal/container/protect"
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/enhance/gof"
@@ -34,7 +35,7 @@ type Preset string
 const (
 	PresetDefault  Preset = "default"  // good compression, at a few times the work of x264
 	PresetSlow     Preset = "slow"     // the best compression, for about three times the default's work at each end
-	PresetRealtime Preset = "realtime" // each frame decodes as soon as its packets are in
+	PresetRealtime Preset = "realtime" // each frame is coded, protected and decoded with no wait for a later one
 	PresetPaper    Preset = "paper"    // Xu's own configuration
 	PresetLight    Preset = "light"    // the encoder does little more than the base layer, and leaves the work to the decoder
 )
@@ -50,6 +51,10 @@ const (
 	ProtectRS   Protection = "rs"    // Reed-Solomon for the base layer, and priority encoding of the others
 	ProtectLT   Protection = "lt"    // the same, with an LT code for the others
 
+	// ProtectLive is ProtectRERS frame by frame: each frame's parity covers its GOF so far. It
+	// needs PresetRealtime and one view, and is the default for those.
+	ProtectLive Protection = layout.LiveScheme
+
 	// ProtectStereo is ProtectRS, but with a Raptor code for each of Tan's three layers
 	// of a stereo base layer. It is the default for two views with CodeNone.
 	ProtectStereo Protection = "stereo"
@@ -60,7 +65,7 @@ type BaseEncoder string
 
 // The base encoders.
 const (
-	BaseAuto    BaseEncoder = "auto" // x264 where FFmpeg has it, otherwise the built-in one
+	BaseAuto    BaseEncoder = "auto" // x264 where FFmpeg has it, otherwise or frame by frame the built-in one
 	BaseBuiltin BaseEncoder = "builtin"
 	BaseX264    BaseEncoder = "x264"
 )
@@ -117,7 +122,9 @@ type Options struct {
 	// protected for. With LossUpTo, it is known only to lie between the two. With
 	// CodeNone, BaseRate then includes the protection.
 	Loss, LossUpTo float64
-	Protect        Protection // needs a loss; default ProtectRERS
+	Protect        Protection // needs a loss; default ProtectRERS, or ProtectLive
+	// ParityOnTop puts the parity of ProtectLive on top of the rates, and not inside them.
+	ParityOnTop bool
 
 	Start  int // frames to skip, in Base as well
 	Frames int // frames to code; default all
@@ -140,12 +147,16 @@ func (o Options) withDefaults() Options {
 	if o.BaseEncoder = cmp.Or(o.BaseEncoder, BaseAuto); o.Right != nil {
 		o.BaseEncoder = BaseBuiltin
 	}
-	if o.LossUpTo = max(o.LossUpTo, o.Loss); o.LossUpTo > 0 && o.Right != nil && o.Code == CodeNone {
-		o.Protect = cmp.Or(o.Protect, ProtectStereo)
-	} else if o.LossUpTo > 0 {
-		o.Protect = cmp.Or(o.Protect, ProtectRERS)
+	o.PacketSize = cmp.Or(o.PacketSize, 1200)
+	switch {
+	case o.Code == CodeNone:
+	case o.Preset == PresetRealtime:
+		o.Layers = cmp.Or(o.Layers, 2)
+	default:
+		o.Layers = cmp.Or(o.Layers, 4)
 	}
-	o.Protect = cmp.Or(o.Protect, ProtectNone)
+	o.LossUpTo = max(o.LossUpTo, o.Loss)
+	o.Protect = cmp.Or(o.Protect, o.usualProtection())
 	// An erasure code mends a base layer for less than a margin does.
 	baseIsProtected := o.Protect != ProtectNone && o.Base == nil
 	isWynerZiv := o.Code == CodeLDPC || o.Code == CodeRaptor
@@ -160,14 +171,6 @@ func (o Options) withDefaults() Options {
 		o.Rate, o.TotalRate = o.TotalRate, 0
 	}
 	o.GOF = cmp.Or(o.GOF, 20)
-	o.PacketSize = cmp.Or(o.PacketSize, 1200)
-	switch {
-	case o.Code == CodeNone:
-	case o.Preset == PresetRealtime:
-		o.Layers = cmp.Or(o.Layers, 2)
-	default:
-		o.Layers = cmp.Or(o.Layers, 4)
-	}
 	switch {
 	case o.Rate > 0 || o.Step > 0 || o.TotalRate > 0:
 	case o.Preset == PresetPaper:
@@ -176,6 +179,42 @@ func (o Options) withDefaults() Options {
 		o.Step = 16
 	}
 	return o
+}
+
+func (o Options) usualProtection() Protection {
+	switch {
+	case o.LossUpTo == 0:
+		return ProtectNone
+	case o.Right != nil && o.Code == CodeNone:
+		return ProtectStereo
+	case o.allowLive() && o.PacketSize >= container.LeastLivePacket(o.Layers):
+		return ProtectLive
+	}
+	return ProtectRERS
+}
+
+// allowLive reports whether a frame can be coded before the next is known. x264 and a stand-in take a GOF at a time.
+func (o Options) allowLive() bool {
+	return o.Preset == PresetRealtime && o.Right == nil && o.BaseEncoder != BaseX264 && !o.forUnseenCopies()
+}
+
+// isLive reports whether, with the defaults filled in, each frame is.
+func (o Options) isLive() bool {
+	return o.allowLive() && (o.Protect == ProtectNone || o.Protect == ProtectLive)
+}
+
+// validateLive checks options that have their defaults.
+func (o Options) validateLive() error {
+	switch least := container.LeastLivePacket(o.Layers); {
+	case o.Protect != ProtectLive && o.ParityOnTop:
+		return errors.New("only protection live-rs can go on top of the rates; choose that, or raise the rate")
+	case o.Protect != ProtectLive:
+	case !o.allowLive():
+		return errors.New("protection live-rs goes frame by frame, so it needs the realtime preset, and takes no right view, x264, side PSNR or lack of a base; or choose re-rs")
+	case o.PacketSize < least:
+		return fmt.Errorf("protection live-rs needs packets of at least %d bytes for %d layers; make them larger, or choose re-rs", least, o.Layers)
+	}
+	return nil
 }
 
 func (o Options) forUnseenCopies() bool { return o.SidePSNR != 0 || o.NoBase }

@@ -2,8 +2,11 @@ package wz
 
 import (
 	"context"
+	"errors"
+	"sync"
 
 	"github.com/wz-codec/wz/internal/base/baselayer"
+	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/enhance"
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/internal/sys/par"
@@ -25,10 +28,7 @@ func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(par.Step)
 		then(func() error { return d.write(f, view) })
 		return ctx.Err()
 	}
-	layers := d.options.layersOf(h)
-	if layers > 0 && in.side == nil && h.Hollow(in.slices(0)) {
-		layers = 0
-	}
+	layers := d.layersFor(h, func() [][]byte { return in.slices(0) })
 	if err := canDecode(h, layers); err != nil {
 		return err
 	}
@@ -36,53 +36,60 @@ func (d *decoding) decodeGOF(ctx context.Context, in *inbox, then func(par.Step)
 	if err != nil {
 		return err
 	}
+	var lastBase *yuv.Frame
+	passOn := sync.OnceFunc(func() { in.lastBase <- lastBase })
+	defer passOn()
+	received := gof.Received{Format: h.Video.Format, Frames: h.Frames, Layers: layers, Pool: d.pool, Unit: in.unit, Control: in.control}
+	received.SideInfo = func(i int) (gof.SideInfo, error) {
+		if err := in.await(i); err != nil {
+			return gof.SideInfo{}, err
+		}
+		side := in.count(sideInfo(i))
+		if lastBase = side.Frame; i == h.Frames-h.Views() {
+			passOn()
+		}
+		return side, nil
+	}
 	var stats gof.Stats
 	if layers > 0 {
-		stats, err = coder.Decode(ctx, gof.Received{
-			Format: h.Video.Format, Frames: h.Frames, Layers: layers, SideInfo: sideInfo, Pool: d.pool,
-			Unit: in.unit, Control: in.control,
-		}, emit)
+		stats, err = coder.Decode(ctx, received, emit)
 	} else {
-		err = passThrough(h.Frames, sideInfo, emit)
+		err = received.PassThrough(emit)
 	}
 	then(func() error {
 		if !in.wait(in.full) {
 			return ctx.Err()
 		}
-		d.report.addGOF(in.gof, layers, stats)
+		d.report.addGOF(in.final, layers, stats)
 		d.report.Damage.ConcealedMacroblocks += in.concealed
 		return nil
 	})
+	if errors.Is(err, errEnded) {
+		return nil
+	}
 	return err
 }
 
-// sideInfoOf returns the function that gives a GOF's side information, in order.
-func sideInfoOf(in *inbox) (func(i int) (gof.SideInfo, error), error) {
-	if in.side != nil {
-		return func(i int) (gof.SideInfo, error) { return in.count(in.side[i]), nil }, nil
+// layersFor returns how many layers of a GOF to decode: none, if the slices of its first frame are too few to be worth the work.
+func (d *decoding) layersFor(h *container.Header, first func() [][]byte) int {
+	layers := d.options.layersOf(h)
+	if layers > 0 && d.options.SideInfo == nil && h.Hollow(first()) {
+		return 0
 	}
-	h := &in.gof.Header
-	base, err := baselayer.NewDecoder(&baselayer.GOF{Params: h.Params, Stereo: h.Stereo}, h.Video.Format, in.previousBase)
-	return func(i int) (gof.SideInfo, error) {
-		f := base.Decode(in.slices(i))
-		if i == h.Frames-h.Views() {
-			in.lastBase <- f.Frame
-		}
-		return in.count(f), nil
-	}, err
+	return layers
 }
 
-func passThrough(frames int, get func(i int) (gof.SideInfo, error), emit func(*yuv.Frame) error) error {
-	for i := range frames {
-		f, err := get(i)
-		if err == nil {
-			err = emit(f.Frame)
-		}
-		if err != nil {
-			return err
-		}
+// sideInfoOf returns the function that gives a GOF's side information, in order.
+func sideInfoOf(in *inbox) (func(i int) gof.SideInfo, error) {
+	if in.side != nil {
+		return func(i int) gof.SideInfo { return in.side[i] }, nil
 	}
-	return nil
+	base, err := newBaseDecoder(&in.gof.Header, in.previousBase)
+	return func(i int) gof.SideInfo { return base.Decode(in.slices(i)) }, err
+}
+
+func newBaseDecoder(h *container.Header, previous func() *yuv.Frame) (*baselayer.Decoder, error) {
+	return baselayer.NewDecoder(&baselayer.GOF{Params: h.Params, Stereo: h.Stereo}, h.Video.Format, previous)
 }
 
 func (d *decoding) write(f *yuv.Frame, view int) error {

@@ -10,7 +10,6 @@ import (
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/container/extract"
-	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -87,8 +86,8 @@ func TestConcealmentIsCounted(t *testing.T) {
 // mappedSource claims that the first macroblock of every frame was concealed.
 type mappedSource struct{ yuv.Source }
 
-func (mappedSource) Damage() []gof.Damage {
-	return append([]gof.Damage{gof.Lost}, make([]gof.Damage, 11)...)
+func (mappedSource) DamageMap() []wz.Macroblock {
+	return append([]wz.Macroblock{wz.MacroblockConcealed}, make([]wz.Macroblock, 11)...)
 }
 
 func TestSideInfoBringsItsDamageMap(t *testing.T) {

@@ -2,6 +2,7 @@ package wz_test
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"flag"
 	"fmt"
@@ -40,7 +41,7 @@ type sending struct {
 
 func send(b *testing.B, c scene.Clip, o wz.Options) sending {
 	b.Helper()
-	o.BaseEncoder = wz.BaseX264
+	o.BaseEncoder = cmp.Or(o.BaseEncoder, wz.BaseX264)
 	e, err := wz.NewEncoder(o)
 	if err != nil {
 		b.Fatal(err)

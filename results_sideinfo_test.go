@@ -52,12 +52,12 @@ func BenchmarkLostSlices(b *testing.B) {
 	}{
 		{"200", wz.Options{PacketSize: 200}, []int{2, 5, 10, 20}},
 		{"1200", wz.Options{}, []int{5}},
-		{"realtime", wz.Options{PacketSize: 200, Preset: wz.PresetRealtime}, []int{2, 10}},
+		{"realtime", wz.Options{PacketSize: 200, Preset: wz.PresetRealtime, BaseEncoder: wz.BaseBuiltin}, []int{2, 10}},
 		{"base-loss", wz.Options{PacketSize: 200, BaseLoss: 0.05}, []int{5}},
 	} {
 		eachCheckClip(b, mode.name, func(b *testing.B, c scene.Clip) {
 			ours := send(b, c, mode.o)
-			fgs := send(b, c, wz.Options{Code: wz.CodeFGS, PacketSize: mode.o.PacketSize, Preset: mode.o.Preset})
+			fgs := send(b, c, wz.Options{Code: wz.CodeFGS, PacketSize: mode.o.PacketSize, BaseEncoder: mode.o.BaseEncoder})
 			for _, percent := range mode.percents {
 				l := baseLoss(float64(percent) / 100)
 				a, z := ours.over(b, l, wz.DecodeOptions{}), fgs.over(b, l, wz.DecodeOptions{})

@@ -12,6 +12,9 @@ type clip struct {
 
 func (c *clip) Header() Header { return c.header }
 
+// Stored tells an encoder that it may read ahead, as that delays nothing.
+func (c *clip) Stored() bool { return true }
+
 func (c *clip) Read() (*Frame, error) {
 	if len(c.frames) == 0 {
 		return nil, io.EOF

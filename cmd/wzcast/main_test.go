@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -35,7 +36,7 @@ func TestMain(m *testing.M) {
 // A process is a run of wzcast with --json.
 type process struct {
 	*exec.Cmd
-	t        *testing.T
+	t        testing.TB
 	lines    *bufio.Scanner
 	log      strings.Builder
 	gofs     []cast.Progress
@@ -45,18 +46,28 @@ type process struct {
 // start runs wzcast after a prefix, for at most a minute. A receiver is listening when it returns.
 func start(t *testing.T, args string, prefix ...string) *process {
 	t.Helper()
+	p := prepare(t, time.Minute, args, prefix...)
+	p.Env = append(p.Env, "GOGC=400")
+	return p.launch()
+}
+
+func prepare(t testing.TB, limit time.Duration, args string, prefix ...string) *process {
 	self, err := os.Executable()
 	casttest.Check(t, err)
-	ctx, stop := context.WithTimeout(t.Context(), time.Minute)
+	ctx, stop := context.WithTimeout(t.Context(), limit)
 	t.Cleanup(stop)
 	words := append(append(prefix, self), strings.Fields(args+" --json")...)
 	p := &process{Cmd: exec.CommandContext(ctx, words[0], words[1:]...), t: t}
-	p.Env = append(os.Environ(), asCommand+"=1", "GOGC=400")
+	p.Env = append(os.Environ(), asCommand+"=1")
+	return p
+}
+
+func (p *process) launch() *process {
 	stderr, err := p.StderrPipe()
-	casttest.Check(t, err)
-	casttest.Check(t, p.Start())
+	casttest.Check(p.t, err)
+	casttest.Check(p.t, p.Start())
 	p.lines = bufio.NewScanner(stderr)
-	for strings.HasPrefix(args, "recv") && !strings.Contains(p.log.String(), "listening") && p.next() {
+	for slices.Contains(p.Args, "recv") && !strings.Contains(p.log.String(), "listening") && p.next() {
 		continue
 	}
 	return p
@@ -78,11 +89,15 @@ func (p *process) next() bool {
 	return true
 }
 
-func (p *process) wait() *process {
-	p.t.Helper()
+func (p *process) readAll() {
 	for p.next() {
 		continue
 	}
+}
+
+func (p *process) wait() *process {
+	p.t.Helper()
+	p.readAll()
 	if err := p.Wait(); err != nil {
 		p.t.Fatalf("%v: %v\n%s", p.Args, err, &p.log)
 	}
@@ -90,7 +105,7 @@ func (p *process) wait() *process {
 }
 
 // listen returns a socket on a free port of loopback.
-func listen(t *testing.T) *net.UDPConn {
+func listen(t testing.TB) *net.UDPConn {
 	t.Helper()
 	conn, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	casttest.Check(t, err)
@@ -98,7 +113,7 @@ func listen(t *testing.T) *net.UDPConn {
 	return conn
 }
 
-func freeAddress(t *testing.T) string {
+func freeAddress(t testing.TB) string {
 	conn := listen(t)
 	casttest.Check(t, conn.Close())
 	return conn.LocalAddr().String()
@@ -110,6 +125,8 @@ func TestCommandLine(t *testing.T) {
 	for _, c := range []clitest.Case{
 		{Args: "send clip.wz" + to, Prints: "sent 6 frames"},
 		{Args: "send clip.y4m --code fgs --frames 2 --base-encoder builtin" + to, Prints: "sent 2 frames"},
+		{Args: "send clip.y4m --preset light" + to, Prints: "sent 6 frames"},
+		{Args: "recv -o out.y4m --wait 99 " + free, Status: 2, Prints: "from 0 to 32"},
 		{Args: "send clip.wz", Status: 2, Prints: "an input and an address"},
 		{Args: "send clip.wz 127.0.0.1", Status: 2, Prints: "write it as"},
 		{Args: "send clip.wz :5004", Status: 1, Prints: "names no host"},

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/wz-codec/wz/internal/container"
+
 	"github.com/spf13/cobra"
 
 	"github.com/wz-codec/wz"
@@ -43,7 +45,8 @@ all that it has received.`,
 	set.BoolVar(&f.record, "record", false, "write a .wz stream, whatever the output's name")
 	set.IntVar(&f.layers, "layers", 0, "take at most `K` enhancement layers; 0 is the base layer alone (default all)")
 	set.Float64Var(&o.Bandwidth, "bandwidth", 0, "join at most so many `kb/s` of multicast (default: what the link is found to carry)")
-	set.DurationVar(&o.Deadline, "deadline", 0, "drop layers to decode each GOF within this `time` of its arrival (default three GOFs, at least 1s)")
+	set.DurationVar(&o.Deadline, "deadline", 0, "drop layers, and then frames, to show each GOF within this `time` of its arrival (default three GOFs, at least 1s; 500ms for a live frame)")
+	set.IntVar(&o.Wait, "wait", 0, "let `N` later frames begin before showing a live frame that is not whole, so that their parity can repair it")
 	set.DurationVar(&o.Timeout, "timeout", 0, "stop after this `time` with no packet, as in 10s (default never)")
 	set.BoolVar(&o.Stay, "stay", false, "wait for another sender when one reaches its end")
 	cli.ThreadsFlag(set, &o.Threads)
@@ -53,6 +56,9 @@ all that it has received.`,
 
 func (f *receiveFlags) run(cmd *cobra.Command, args []string) error {
 	o, ctx := f.options, cmd.Context()
+	if o.Wait < 0 || o.Wait > container.WindowFrames {
+		return cli.Usage(fmt.Errorf("--wait is %d, but must be from 0 to %d frames", o.Wait, container.WindowFrames))
+	}
 	if valid := o.Bandwidth >= 0 && o.Deadline >= 0 && o.Timeout >= 0; !valid {
 		return cli.Usage(errors.New("--bandwidth, --deadline and --timeout cannot be negative"))
 	}

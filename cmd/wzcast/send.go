@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
+	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -39,9 +41,12 @@ func newSend() *cobra.Command {
 		Short: "Send a .wz stream, or video as it is encoded, in real time",
 		Long: `Send a .wz stream, or video as it is encoded, in real time.
 
-IN is a .wz stream, or any video that wzenc reads. - is standard input. ADDRESS
-is HOST:PORT. A multicast address is the first of a run of 63, among which each
-layer has its own groups. The flags from --size on are wzenc's, for video.`,
+IN is a stream that wzenc wrote, or any video that it reads. - is standard input.
+ADDRESS is HOST:PORT. A multicast address is the first of a run of 63, among which each
+layer has its own groups. The flags from --size on are wzenc's, for video.
+
+With --preset realtime or light, each frame goes to a single receiver as soon as
+it is coded. An encoder that cannot keep up does less work, and says so.`,
 		Example: `  wzcast send clip.wz 127.0.0.1:5004
   wzcast send clip.wz 239.1.2.0:5004 --loop --key-file secret
   ffmpeg -re -i clip.mp4 -f yuv4mpegpipe - | wzcast send - 127.0.0.1:5004 --preset realtime`,
@@ -90,6 +95,8 @@ func (f *sendFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	defer func() { _ = sink.Close() }() // UDP has nothing to flush.
 	f.options.Key, f.options.Layers, f.options.Progress = key, f.layers, f.progress
+	info, err := os.Stat(args[0])
+	f.options.Piped, f.options.Note = args[0] == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir(), f.status.Note
 	sender, err := cast.NewSender(sink, f.options)
 	if err != nil {
 		return cli.Usage(err)
@@ -115,14 +122,20 @@ func (f *sendFlags) lap(cmd *cobra.Command, sender *cast.Sender, name string) er
 		return err
 	}
 	defer file.Close()
-	if start, _ := file.Peek(1); !container.HasSignature(start) || f.raw.Width > 0 {
+	start, _ := file.Peek(1)
+	videoFlag := slices.IndexFunc(f.forVideo, cmd.Flags().Changed)
+	switch isStream := container.HasSignature(start) && f.raw.Width == 0; {
+	case isStream && videoFlag >= 0:
+		return cli.Usage(fmt.Errorf("%s is already encoded, so it has no use for --%s", file.Name, f.forVideo[videoFlag]))
+	case !isStream && (videoFlag >= 0 || !file.HoldsStream(cmd.Context())):
 		return f.encode(cmd, sender, file)
 	}
-	if i := slices.IndexFunc(f.forVideo, cmd.Flags().Changed); i >= 0 {
-		return cli.Usage(fmt.Errorf("%s is already encoded, so it has no use for --%s", file.Name, f.forVideo[i]))
-	}
-	damage, err := sender.Send(cmd.Context(), file)
-	if f.warn(damage.Warnings()...); errors.Is(err, container.ErrInvalid) || errors.Is(err, container.ErrUnsupported) {
+	warnings, err := cli.ReadStream(cmd, file, func(stream io.Reader) error {
+		damage, err := sender.Send(cmd.Context(), stream)
+		f.warn(damage.Warnings()...)
+		return err
+	})
+	if f.warn(warnings...); errors.Is(err, container.ErrInvalid) || errors.Is(err, container.ErrUnsupported) {
 		return fmt.Errorf("%s: %w", file.Name, err)
 	}
 	return err
@@ -132,8 +145,7 @@ func (f *sendFlags) encode(cmd *cobra.Command, sender *cast.Sender, file *input.
 	if f.layers == 0 {
 		return cli.Usage(errors.New("to encode the base layer alone, give --code none in place of --layers 0"))
 	}
-	encoder, err := wz.NewEncoder(f.encoding)
-	if err != nil {
+	if _, err := wz.NewEncoder(f.encoding); err != nil {
 		return cli.Usage(err)
 	}
 	in := input.Options{Raw: f.raw, Note: f.status.Note}
@@ -145,9 +157,7 @@ func (f *sendFlags) encode(cmd *cobra.Command, sender *cast.Sender, file *input.
 		return err
 	}
 	defer video.Close()
-	warnings, err := sender.SendVideo(cmd.Context(), encoder, video)
-	f.warn(warnings...)
-	return err
+	return sender.SendVideo(cmd.Context(), f.encoding, video)
 }
 
 // warn gives each warning once, however many laps there are.
@@ -162,7 +172,7 @@ func (f *sendFlags) warn(warnings ...string) {
 
 func (f *sendFlags) progress(s cast.Sent) {
 	if s.Behind > slowAfter {
-		f.warn("the input or its encoder is slower than real time; try --preset realtime, a lower --rate, or fewer frames a second")
+		f.warn("the input is slower than real time; give its true rate with --fps, or use smaller frames")
 	}
 	f.status.Update(sent(s))
 }
@@ -170,5 +180,9 @@ func (f *sendFlags) progress(s cast.Sent) {
 type sent cast.Sent
 
 func (s sent) String() string {
-	return fmt.Sprintf("sent %d frames in %d packets, %.0f kb/s, %.1f s behind", s.Frames, s.Packets, s.Kbps, s.Behind)
+	text := fmt.Sprintf("sent %d frames in %d packets, %.0f kb/s, %.1f s behind", s.Frames, s.Packets, s.Kbps, s.Behind)
+	if s.Light+s.BaseOnly+s.Repeated > 0 {
+		text += fmt.Sprintf("; to keep up, %d were light, %d had no enhancement, and %d were repeats", s.Light, s.BaseOnly, s.Repeated)
+	}
+	return text
 }

@@ -7,6 +7,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/wz-codec/wz/internal/cli/clitest"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/embed"
+
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cast"
 	"github.com/wz-codec/wz/internal/cast/casttest"
@@ -39,5 +43,19 @@ func TestALeaderIsNotFollowedByAPeak(t *testing.T) {
 	live, want := sentBytes("leader.y4m --code fgs --rate 200k --gof 2 --base-encoder builtin"), sentBytes("constant.wz")
 	if live != want || want == 0 {
 		t.Errorf("sent %d bytes, and %d at a constant rate", live, want)
+	}
+}
+
+func TestAnEmbeddedStreamIsSentAsItIs(t *testing.T) {
+	clitest.Folder(t, nil)
+	var h264 bytes.Buffer
+	stream := clitest.Read(t, "clip.wz")
+	casttest.Check(t, container.NewReader(bytes.NewReader(stream)).EachGOF(func(g *container.GOF) error { return embed.Write(&h264, g) }))
+	clitest.Write(t, "clip.264", h264.Bytes())
+	address := freeAddress(t)
+	receiver := start(t, "recv -o out.wz "+address)
+	start(t, "send clip.264 "+address).wait()
+	if receiver.wait(); !bytes.Equal(clitest.Read(t, "out.wz"), stream) {
+		t.Error("the recording is not the stream that was embedded")
 	}
 }

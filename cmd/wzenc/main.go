@@ -67,7 +67,7 @@ player shows its base layer, and wzdec finds all its layers.`,
 	set.StringVar(&f.right, "right", "", "code two views: IN is the left, and this `file` the right")
 	set.IntVar(&o.Layers, "layers", 0, "`N` enhancement layers, 1 to 8 (default 4, or 2 with --preset realtime)")
 	set.Var(cli.ProbabilityRange(&o.Loss, &o.LossUpTo), "loss", "protect the whole stream for this `share` of lost packets, as in 10%, or a range, as in 0-30%")
-	set.StringVar((*string)(&o.Protect), "protect", "", "with --loss, the packet code's `name`, or name:key=value: "+strings.Join(layout.SchemeNames, ", ")+", or with --right, stereo (default re-rs)")
+	set.StringVar((*string)(&o.Protect), "protect", "", "with --loss, the packet code's `name`, or name:key=value: "+strings.Join(layout.SchemeNames, ", ")+", with --right, stereo, or with --preset realtime, live-rs (default re-rs, or live-rs where it can be)")
 	set.IntVar(&o.PacketSize, "packet-size", 0, "greatest packet size in `bytes`, 64 to 16384 (default 1200)")
 	set.BoolVar(&f.json, "json", false, "give the summary as JSON")
 	return cmd

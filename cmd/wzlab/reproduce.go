@@ -8,6 +8,8 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/wz-codec/wz/internal/lab/realtime"
+
 	"github.com/spf13/cobra"
 
 	"github.com/wz-codec/wz/internal/cli"
@@ -25,7 +27,7 @@ import (
 )
 
 // experiments is what wzlab reproduce offers.
-var experiments = slices.Concat(standard.Experiments, xu.Experiments, multicast.Experiments, tan.Experiments, bitlevel.Experiments, erasure.Experiments)
+var experiments = slices.Concat(standard.Experiments, xu.Experiments, multicast.Experiments, tan.Experiments, realtime.Experiments, bitlevel.Experiments, erasure.Experiments)
 
 func newReproduceCommand() *cobra.Command {
 	var s session

@@ -4,6 +4,9 @@
 // A Sender makes each layer of each GOF a block, and sends a fountain of its
 // packets over the GOF's duration. A receiver collects those of the groups that
 // package rlm chooses, and plays or records what they give. Nothing is sent back.
+//
+// To one receiver, a live stream goes frame by frame instead: as the packets of a
+// wz.FrameEncoder, with their own parity, straight into a wz.PacketDecoder.
 package cast
 
 import (

@@ -43,15 +43,17 @@ func TestEveryKindOfStream(t *testing.T) {
 			base, _ := casttest.Decode(t, stream, 0)
 			synctest.Test(t, func(t *testing.T) {
 				var n network
-				player, recorder, first := n.host(link{loss: 0.1}).play(t.Context()), n.host(link{loss: 0.1}), n.host(link{})
-				first.options.Layers = 0
+				player, recorder, first := n.host(link{loss: 0.1}), n.host(link{loss: 0.1}), n.host(link{})
+				player.options.Wait, first.options.Layers = 2, 0
+				player.play(t.Context())
 				recorder.record(t.Context(), recorder)
 				first.play(t.Context())
 				n.send(t.Context(), t, stream, 1, nil)
 				casttest.Equal(t, player.frames(t), want)
 				casttest.Equal(t, first.frames(t), base)
 				got, warnings := casttest.Decode(t, recorder.wait(t), all)
-				if casttest.Equal(t, got, want); len(warnings) > 0 || o.Loss == 0 && !bytes.Equal(recorder.wait(t), stream) {
+				repacked := o.Loss > 0 || o.Preset == wz.PresetRealtime // A live stream's packets are cut to fit the datagrams.
+				if casttest.Equal(t, got, want); len(warnings) > 0 || !repacked && !bytes.Equal(recorder.wait(t), stream) {
 					t.Errorf("the recording is not the stream that was sent: %q", warnings)
 				}
 			})
@@ -268,11 +270,9 @@ func TestLiveVideo(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var n network
 		h := n.host(link{}).play(t.Context())
-		encoder, err := wz.NewEncoder(o)
-		casttest.Check(t, err)
 		s, err := cast.NewSender(&n, cast.SendOptions{Layers: all, PacketSize: 1200})
 		casttest.Check(t, err)
-		_, err = s.SendVideo(t.Context(), encoder, casttest.Video(casttest.Header, 10, 1))
+		err = s.SendVideo(t.Context(), o, casttest.Video(casttest.Header, 10, 1))
 		casttest.Check(t, errors.Join(err, s.End(t.Context())))
 		casttest.Equal(t, h.frames(t), want)
 	})

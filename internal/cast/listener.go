@@ -41,7 +41,10 @@ type listener struct {
 	subscriber *rlm.Subscriber
 	plan       rlm.Plan
 
+	followed          *wire.GOF // of the last packet that was taken
 	previous, current *arrival
+	serials           serials
+	liveUntil         time.Time // when live packets count as stopped; zero once they have
 	began             time.Time // when the first packet was taken
 	heard             time.Time // when a packet was last taken
 	refused           int       // datagrams since it fell silent
@@ -89,11 +92,15 @@ func (l *listener) run(ctx context.Context) error {
 				continue
 			}
 			l.release(now)
+			if !l.liveUntil.IsZero() && now.After(l.liveUntil) {
+				l.liveUntil = time.Time{}
+				l.out.put(&delivery{GOF: *l.followed, silence: true, at: now})
+			}
 			if l.Timeout > 0 && now.Sub(l.heard) > l.Timeout {
 				return nil
 			}
 		}
-		if l.current != nil && (l.Key == nil || time.Since(l.began) >= probation) {
+		if l.followed != nil && (l.Key == nil || time.Since(l.began) >= probation) {
 			if l.out.start(); l.ended && !l.Stay {
 				return nil
 			}
@@ -122,7 +129,11 @@ func (l *listener) take(d datagram) error {
 		l.refuse(err)
 		return nil
 	}
-	if c := l.current; c == nil || p.Session != c.Session || p.Number > c.Number {
+	if l.follow(p, d.at); p.Live != nil {
+		l.takeLive(p, d)
+		return nil
+	}
+	if c := l.current; c == nil || p.Number > c.Number {
 		if err := l.advance(p, d.at); err != nil {
 			return err
 		}
@@ -146,6 +157,27 @@ func (l *listener) take(d datagram) error {
 	return nil
 }
 
+// follow makes the session of a packet the one to follow.
+func (l *listener) follow(p *wire.Packet, now time.Time) {
+	if l.followed == nil {
+		l.began = now
+	} else if l.followed.Session != p.Session {
+		l.flush()
+		l.out.retract()
+		l.previous, l.current, l.serials, l.ended = nil, nil, serials{}, false
+	}
+	l.followed, l.liveUntil = &p.GOF, time.Time{}
+}
+
+// takeLive hands on a live packet at once.
+func (l *listener) takeLive(p *wire.Packet, d datagram) {
+	l.flush()
+	l.out.put(&delivery{GOF: p.GOF, live: p.Live, serial: p.Serial, bytes: len(d.data) + l.source.Route().Overhead, at: d.at})
+	l.serials.add(p.Serial)
+	l.heard, l.refused, l.liveUntil = d.at, 0, d.at.Add(time.Duration(1+l.Wait)*p.Period()+reorderTime)
+	l.packets++
+}
+
 func (l *listener) refuse(why error) {
 	l.ignored++
 	if errors.Is(why, errOld) || time.Since(l.heard) < minSilence {
@@ -159,14 +191,14 @@ func (l *listener) refuse(why error) {
 // admit refuses a packet that is of no open or later GOF of the session to follow.
 // With a key that is the latest to start, so no recording can displace a live sender.
 func (l *listener) admit(p *wire.Packet, now time.Time) error {
-	c := l.current
+	c := l.followed
 	switch {
 	case p.Count == 0 && (c == nil || p.Session != c.Session):
 		return errOld
 	case c == nil:
 		return nil
 	case p.Session == c.Session:
-		if p.Number >= c.Number || l.previous != nil && p.GOF == l.previous.GOF {
+		if l.isNew(p) {
 			return nil
 		}
 		return errOld
@@ -178,15 +210,19 @@ func (l *listener) admit(p *wire.Packet, now time.Time) error {
 	return nil
 }
 
+// isNew reports whether a packet of the session that is followed may still be of use.
+func (l *listener) isNew(p *wire.Packet) bool {
+	if p.Live != nil {
+		return !l.ended && l.serials.isNew(p.Serial)
+	}
+	return l.current == nil || p.Number >= l.current.Number || l.previous != nil && p.GOF == l.previous.GOF
+}
+
 // advance opens the GOF of p, and chooses its groups by how the one before went.
 func (l *listener) advance(p *wire.Packet, now time.Time) error {
 	before, steady := l.current, l.plan
-	if before == nil || before.Session != p.Session || p.Count == 0 {
-		if l.flush(); before == nil {
-			l.began = now
-		} else if before.Session != p.Session {
-			l.out.retract()
-		}
+	if before == nil || p.Count == 0 {
+		l.flush()
 		before, steady = nil, rlm.Plan{}
 	} else if before.Count > 0 {
 		l.hand(l.previous)
@@ -246,7 +282,7 @@ func (l *listener) flush() {
 
 func (l *listener) hand(a *arrival) {
 	if a != nil && !a.closed {
-		l.out.put(delivery{GOF: a.GOF, plan: a.plan, blocks: a.blocks, at: time.Now(), kbps: l.kbps})
+		l.out.put(&delivery{GOF: a.GOF, plan: a.plan, blocks: a.blocks, at: time.Now(), kbps: l.kbps})
 		a.closed, a.blocks = true, nil
 	}
 }

@@ -71,6 +71,7 @@ type host struct {
 	gofs     []cast.Progress
 	times    []time.Time // of each of them
 	notes    []string
+	shown    []time.Time // when each frame was written
 	received cast.Received
 	err      error
 }
@@ -153,6 +154,16 @@ func (h *host) Write(b []byte) (int, error) {
 	return h.out.Write(b)
 }
 
+type timedWriter struct {
+	output.Writer
+	host *host
+}
+
+func (w timedWriter) Write(f *yuv.Frame) error {
+	w.host.shown = append(w.host.shown, time.Now())
+	return w.Writer.Write(f)
+}
+
 func (h *host) start(run func() (cast.Received, error)) *host {
 	go func() {
 		defer close(h.done)
@@ -164,7 +175,10 @@ func (h *host) start(run func() (cast.Received, error)) *host {
 
 func (h *host) play(ctx context.Context) *host {
 	return h.start(func() (cast.Received, error) {
-		return cast.Play(ctx, h, h.options, func(v yuv.Header) (output.Writer, error) { return output.NewY4M(h, v, nil) })
+		return cast.Play(ctx, h, h.options, func(v yuv.Header) (output.Writer, error) {
+			w, err := output.NewY4M(h, v, nil)
+			return timedWriter{w, h}, err
+		})
 	})
 }
 

@@ -1,12 +1,9 @@
 package cast
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
-	"io"
-	"sync"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -17,164 +14,166 @@ import (
 	"github.com/wz-codec/wz/yuv"
 )
 
-// finishTime is how long Play goes on decoding once its context has ended.
-const finishTime = 500 * time.Millisecond
+const (
+	// finishTime is how long Play goes on decoding once its context has ended.
+	finishTime = 500 * time.Millisecond
+	// liveDeadline is the default deadline of a live frame, unless four frames take longer.
+	liveDeadline = 500 * time.Millisecond
+)
 
 // Play decodes what it receives, and closes the source. It calls open once it
 // knows the video's format, and then writes each frame as soon as it is ready.
 // The caller closes the writer. Of a stereo stream it writes the left view.
 func Play(ctx context.Context, source Source, o ReceiveOptions, open func(yuv.Header) (output.Writer, error)) (Received, error) {
 	return receive(ctx, source, o, func(t *timeline, r *Received) error {
-		p := &player{ReceiveOptions: o, timeline: t, received: r, picked: time.Now()}
-		if _, err := p.NextGOF(); err != nil {
-			return ignore(err, io.EOF)
-		}
 		finish, stop := context.WithCancel(context.WithoutCancel(ctx))
 		defer stop()
 		defer context.AfterFunc(ctx, func() { time.AfterFunc(finishTime, stop) })()
-		err := p.play(finish, open)
-		p.mu.Lock()
-		defer p.mu.Unlock()
-		p.received = new(*r) // A decoder that failed may yet ask for a GOF.
-		return ignore(err, context.Canceled)
+		// Decoding and writing go side by side, so that a viewer that takes frames at their own pace does not hold up the next GOF.
+		group, finish := errgroup.WithContext(finish)
+		context.AfterFunc(finish, t.stop)
+		p := &player{ReceiveOptions: o, ctx: finish, timeline: t}
+		p.openScreen = func(h *container.Header) (*screen, error) {
+			out, err := open(h.View())
+			if err != nil {
+				return nil, err
+			}
+			s := newScreen(out, h, r, o.Progress)
+			group.Go(func() error { return s.run(finish) })
+			return s, nil
+		}
+		group.Go(p.run)
+		if err := group.Wait(); !errors.Is(err, context.Canceled) {
+			return err
+		}
+		return nil
 	})
 }
 
-func ignore(err, harmless error) error {
-	if errors.Is(err, harmless) {
-		return nil
-	}
-	return err
-}
-
-// A player feeds a wz.Decoder one GOF at a time, with as many layers as there is time for.
+// A player feeds a wz.PacketDecoder, which gets as many layers as there is time for.
 type player struct {
 	ReceiveOptions
-	bytes.Reader // the GOF
-	timeline     *timeline
-	governor     governor
-	picked       time.Time // when the last GOF was
+	ctx        context.Context
+	timeline   *timeline
+	openScreen func(*container.Header) (*screen, error)
+	screen     *screen // nil until the first frame
+	governor   governor
+	last       *yuv.Frame
+	now        entry // the latest that has anything to play
 
-	mu       sync.Mutex
-	pending  []entry       // GOFs whose frames are not all written
-	written  int           // of the first of them
-	blocked  time.Duration // spent in writing since picked
-	received *Received
+	decoder *wz.PacketDecoder // nil between streams
+	packets *container.Writer // to the decoder, for whole GOFs; nil if its stream is live
+	number  int               // of their next frame
+
+	// The live GOF in play:
+	meter           meter
+	frames, repeats int
+	layers          int
+	peak            time.Duration // of its lag
+	damage          int           // that the decoder had reported before it
 }
 
-// NextGOF makes Read give the next GOF, and returns the number of frames, of all
-// views, to conceal before it, or before the end.
-func (p *player) NextGOF() (lost int, err error) {
-	for {
+func (p *player) run() error {
+	defer func() { p.screen.close() }()
+	for p.ctx.Err() == nil {
 		e := p.timeline.next()
-		if e.gof != nil {
-			lag, blocked := p.lag(e.at)
-			layers := p.governor.layers(e.Layers, lag, cmp.Or(p.Deadline, max(3*e.lasts, time.Second)))
-			if layers < 0 && !e.gof.Header.Opens {
-				lost = p.passOver(lost+e.Concealed+e.Frames, blocked)
-				continue
-			}
-			e.Layers, e.Dropped = max(layers, 0), e.Layers-max(layers, 0)
+		if first := p.timeline.first; first != nil && first.ExternalBase {
+			return wz.ErrNeedSideInfo
 		}
-		g := e.gof
-		e.gof, e.Concealed = nil, e.Concealed+lost
-		p.mu.Lock()
-		p.pending = append(p.pending, e)
-		p.blocked, p.picked = 0, time.Now()
-		p.mu.Unlock()
-		if lost = e.Concealed; lost > 0 {
-			lost *= p.timeline.first.Views()
-		}
-		if g == nil {
-			return lost, io.EOF
-		}
-		g.Header.Layers, g.Layers = e.Layers, g.Layers[:e.Layers]
-		b, err := marshal(g)
-		p.Reset(b)
-		return lost, err
-	}
-}
-
-// lag returns how long the oldest GOF in work has been here, and whether it is
-// the output that has taken most of the time.
-func (p *player) lag(newest time.Time) (time.Duration, bool) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if len(p.pending) > 0 {
-		newest = p.pending[0].at
-	}
-	return time.Since(newest), p.blocked > time.Since(p.picked)/2
-}
-
-// passOver returns how many of the frames that are too late to conceal. An output
-// that is blocked gets none, because repeats would keep it behind for ever.
-func (p *player) passOver(frames int, blocked bool) int {
-	keep := min(frames, maxGapFrames)
-	if blocked {
-		keep = 0
-	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.received.Skipped += frames - keep
-	return keep
-}
-
-// play decodes and writes side by side, so that a viewer that takes frames at
-// their own pace does not hold up the next GOF.
-func (p *player) play(ctx context.Context, open func(yuv.Header) (output.Writer, error)) error {
-	if p.timeline.first.ExternalBase {
-		return wz.ErrNeedSideInfo
-	}
-	d, err := wz.NewDecoder(&container.Live{Reader: p, NextGOF: p.NextGOF})
-	if err != nil {
-		return err
-	}
-	out, err := open(d.Header())
-	if err != nil {
-		return err
-	}
-	frames := make(chan *yuv.Frame, p.timeline.first.Frames)
-	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error {
-		defer close(frames)
-		_, err := d.Decode(ctx, wz.DecodeOptions{Threads: p.Threads}, func(f *yuv.Frame) error {
-			select {
-			case frames <- f:
-			case <-ctx.Done():
-			}
-			return ctx.Err()
-		})
-		return err
-	})
-	group.Go(func() error {
-		for f := range frames {
-			began := time.Now()
-			if err := out.Write(f); err != nil {
+		wasLive := p.decoder != nil && p.packets == nil
+		if wasLive && (e.live == nil || e.restart) {
+			p.decoder.Close()
+			if err := cmp.Or(p.showLive(), p.endLiveGOF()); err != nil {
 				return err
 			}
-			if done, ok := p.count(time.Since(began)); ok {
-				p.Progress(done)
-			}
+			p.decoder = nil
 		}
-		return nil
-	})
-	err = group.Wait()
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.received.Frames += p.written
+		var err error
+		switch {
+		case e.live != nil:
+			p.now = e
+			err = p.playLive(e)
+		case e.gof != nil:
+			p.now = e
+			err = p.playGOF(e)
+		default:
+			return p.repeat(e.Concealed)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *player) deadline() time.Duration {
+	if d := p.now.live; d != nil {
+		return cmp.Or(p.Deadline, max(liveDeadline, 4*d.Period()))
+	}
+	return cmp.Or(p.Deadline, max(3*p.now.lasts, time.Second))
+}
+
+// lag returns how far the decoder is behind, or the output if that is further.
+func (p *player) lag() time.Duration { return max(time.Since(p.now.at), p.screen.lag()) }
+
+func (p *player) newDecoder() (err error) {
+	p.decoder, err = wz.NewPacketDecoder(wz.DecodeOptions{Threads: p.Threads, Wait: p.Wait})
 	return err
 }
 
-// count notes a frame that took so long to write. It returns the GOF that it ends, if any.
-func (p *player) count(took time.Duration) (Progress, bool) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.blocked += took
-	e := p.pending[0]
-	if p.written++; p.written < e.Concealed+e.Frames {
-		return Progress{}, false
+// Write gives the decoder a packet.
+func (p *player) Write(b []byte) (int, error) { return len(b), p.decoder.Push(b) }
+
+// show queues a frame that is due so long after the latest arrival.
+func (p *player) show(s showing, after time.Duration) (err error) {
+	if p.screen == nil {
+		if p.screen, err = p.openScreen(p.timeline.first); err != nil {
+			return err
+		}
 	}
-	p.pending, p.written, e.Lag = p.pending[1:], 0, time.Since(e.at).Seconds()
-	p.received.add(e.Progress)
-	return e.Progress, e.Frames > 0
+	s.arrived, s.due, s.deadline = p.now.at, p.now.at.Add(after), p.deadline()
+	return p.screen.put(p.ctx, s)
+}
+
+// repeat shows the last frame again, in place of so many that were lost.
+func (p *player) repeat(frames int) (err error) {
+	for ; frames > 0 && err == nil && p.last != nil; frames-- {
+		err = p.show(showing{frame: p.last, repeat: true}, 0)
+	}
+	return err
+}
+
+func (p *player) playGOF(e entry) error {
+	layers := max(p.governor.layers(e.Layers, p.lag(), p.deadline()), 0)
+	if time.Since(e.at) > 2*p.deadline() && p.last != nil {
+		return p.repeat(e.Concealed + e.Frames)
+	}
+	if err := p.repeat(e.Concealed); err != nil {
+		return err
+	}
+	h := &e.gof.Header
+	if h.Opens = p.decoder == nil; h.Opens {
+		if err := p.newDecoder(); err != nil {
+			return err
+		}
+		p.packets = container.NewWriter(p)
+	}
+	h.First, h.Closes, p.number = p.number, false, (p.number+h.Frames)%(1<<30)
+	if err := p.packets.Write(e.gof); err != nil {
+		return err
+	}
+	p.decoder.SetLayers(layers)
+	p.decoder.Flush()
+	for i := range e.Frames {
+		f, err := p.decoder.Next()
+		if f == nil {
+			return err
+		}
+		p.last = f
+		if err := p.show(showing{frame: f}, e.lasts*time.Duration(i)/time.Duration(e.Frames)); err != nil {
+			return err
+		}
+	}
+	e.Layers, e.Dropped = layers, e.Layers-layers
+	return p.show(showing{done: &e.Progress}, 0)
 }

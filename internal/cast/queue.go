@@ -10,22 +10,29 @@ import (
 	"github.com/wz-codec/wz/internal/cast/wire"
 )
 
-// Bounds on the GOFs that wait to be played.
+// Bounds on the GOFs and live packets that wait to be played.
 const (
-	queueLength = 256
+	queueLength = 1 << 14
 	queueBytes  = 64 << 20
 )
 
-// A delivery is all that will arrive of a GOF. One with no blocks ends a session.
+// A delivery is all that will arrive of a GOF, or a live packet. One with a Count of 0 ends a session.
 type delivery struct {
 	wire.GOF
 	plan   rlm.Plan
 	blocks []*fountain.Decoder
 	at     time.Time
 	kbps   float64 // that arrived of the GOF before
+
+	live    []byte
+	serial  uint32
+	bytes   int  // the packet's bytes on the wire
+	silence bool // in place of a live packet: they have stopped for now
 }
 
 func (d *delivery) size() (bytes int64) {
+	const itself = 512
+	bytes = itself + int64(len(d.live))
 	for _, size := range d.Sizes[:len(d.blocks)] {
 		bytes += int64(size)
 	}
@@ -35,16 +42,20 @@ func (d *delivery) size() (bytes int64) {
 // A queue keeps the network from waiting for the output. What does not fit is
 // lost, as if on the way. One goroutine calls get, and another everything else.
 type queue struct {
-	items chan delivery
+	items chan *delivery
 	bytes atomic.Int64
 	// get waits until start has been called.
 	started chan struct{}
 	start   func()
+	since   time.Time
 }
 
 func newQueue() *queue {
-	q := &queue{items: make(chan delivery, queueLength), started: make(chan struct{})}
-	q.start = sync.OnceFunc(func() { close(q.started) })
+	q := &queue{items: make(chan *delivery, queueLength), started: make(chan struct{})}
+	q.start = sync.OnceFunc(func() {
+		q.since = time.Now()
+		close(q.started)
+	})
 	return q
 }
 
@@ -61,18 +72,24 @@ func (q *queue) retract() {
 	q.bytes.Store(0)
 }
 
-func (q *queue) put(d delivery) {
+func (q *queue) put(d *delivery) {
 	if len(q.items) < queueLength && q.bytes.Load()+d.size() <= queueBytes {
 		q.bytes.Add(d.size())
 		q.items <- d
 	}
 }
 
-func (q *queue) get() (delivery, bool) {
+// get returns the next delivery, or nil at the end.
+func (q *queue) get() *delivery {
 	<-q.started
-	d, ok := <-q.items
-	q.bytes.Add(-d.size())
-	return d, ok
+	d := <-q.items
+	if d != nil {
+		q.bytes.Add(-d.size())
+		if d.at.Before(q.since) {
+			d.at = q.since
+		}
+	}
+	return d
 }
 
 func (q *queue) close() {

@@ -24,8 +24,9 @@ type ReceiveOptions struct {
 	Timeout   time.Duration // stop after so long with no packet; 0 for never
 
 	// Deadline is the time from a GOF's arrival by which Play should have decoded
-	// it. The default is the duration of three GOFs, and at least a second.
+	// it. The default is the duration of three GOFs, and at least a second. For a live frame it is liveDeadline.
 	Deadline time.Duration
+	Wait     int // as in wz.DecodeOptions
 	Threads  int
 
 	// Note is called with warnings, and Progress after each GOF. They must be set,
@@ -59,15 +60,16 @@ type Progress struct {
 type Received struct {
 	Frames    int `json:"frames"`           // written, with those concealed
 	Concealed int `json:"concealed_frames"` // repeats, for GOFs that were lost or too late
-	Skipped   int `json:"skipped_frames"`   // left out because the output was blocked
+	Skipped   int `json:"skipped_frames"`   // left out because the output was too slow
 	Damaged   int `json:"damaged_gofs"`
 	Dropped   int `json:"dropped_layers"`
 	Packets   int `json:"packets"`
 	Ignored   int `json:"ignored_packets"` // foreign, malformed, forged, repeated or late
 }
 
+// add counts a GOF, but for its frames.
 func (r *Received) add(p Progress) {
-	r.Frames, r.Concealed, r.Dropped = r.Frames+p.Concealed+p.Frames, r.Concealed+p.Concealed, r.Dropped+p.Dropped
+	r.Dropped += p.Dropped
 	if p.Damaged {
 		r.Damaged++
 	}
@@ -81,7 +83,7 @@ func receive(ctx context.Context, source Source, o ReceiveOptions, consume func(
 	l := newListener(source, o, q)
 	go func() { listened <- l.run(ctx) }()
 	var r Received
-	err := consume(&timeline{in: q, note: o.Note}, &r)
+	err := consume(&timeline{in: q, note: o.Note, stop: stop}, &r)
 	stop()
 	err = cmp.Or(<-listened, err)
 	err = cmp.Or(err, source.Close())
@@ -97,10 +99,12 @@ func receive(ctx context.Context, source Source, o ReceiveOptions, consume func(
 func Record(ctx context.Context, source Source, o ReceiveOptions, w io.Writer) (Received, error) {
 	return receive(ctx, source, o, func(t *timeline, r *Received) error {
 		out := container.NewWriter(w)
-		for held := t.next(); held.gof != nil; {
+		in := &assembler{timeline: t, layers: o.Layers}
+		for held := in.next(); held.gof != nil; {
+			r.Frames, r.Concealed = r.Frames+held.Concealed+held.Frames, r.Concealed+held.Concealed
 			r.add(held.Progress)
 			o.Progress(held.Progress)
-			next := t.next()
+			next := in.next()
 			h, last := &held.gof.Header, next.gof == nil
 			h.Closes, h.Excerpt = last, last && (h.Excerpt || !h.Closes)
 			if last && next.Concealed > 0 {

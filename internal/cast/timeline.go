@@ -28,6 +28,7 @@ var errLost = errors.New("too little arrived")
 type timeline struct {
 	in   *queue
 	note func(string)
+	stop func() // ends the input
 
 	first    *container.Header // of the first GOF played
 	session  wire.Session
@@ -35,49 +36,78 @@ type timeline struct {
 	gap      int      // frames lost since the last GOF played
 	number   int      // of the next frame in the video
 	rate     yuv.Rate // of the last GOF played
-	excuse   string   // why the last GOF was refused
+	placed   bool     // some GOF has been
+	stream   liveStream
+	excuse   string // why the last GOF was refused
 }
 
-// An entry is a GOF that can be played, or a gap at the end of the video.
+// An entry is a GOF that can be played, or some of a live stream, or else a gap at the end of the video.
 type entry struct {
-	gof   *container.GOF // nil at the end
-	at    time.Time      // when it arrived
+	gof   *container.GOF
+	live  *delivery
+	at    time.Time // when it arrived
 	lasts time.Duration
 	Progress
+
+	packets [][]byte // of a live delivery: those that may be decoded now
+	restart bool     // they are of another stream than the last
 }
 
 // next returns the next entry, whose Concealed frames come before it.
 func (t *timeline) next() entry {
 	for {
-		d, ok := t.in.get()
-		if !ok {
+		d := t.in.get()
+		if d == nil {
 			return entry{Progress: Progress{Concealed: t.takeGap(0)}}
 		}
+		if d.live != nil || d.silence {
+			if e, ok := t.passLive(d); ok {
+				return e
+			}
+			continue
+		}
 		if d.Session == t.session {
-			t.widenGap(d.Position-t.position, &d)
+			t.widenGap(d.Position-t.position, d)
 		}
 		if t.session, t.position = d.Session, d.Position; d.Count == 0 {
 			continue
 		}
-		e, err := t.open(&d)
+		e, err := t.open(d)
 		if t.position += uint32(d.Frames); err == nil {
-			h := &e.gof.Header
-			if h.Opens = t.first == nil; h.Opens {
-				t.first, t.number = new(*h), h.First/h.Views()
-			}
-			if rate := h.View().Rate; rate != t.rate && !h.Opens {
-				t.note(fmt.Sprintf("warning: the sender has changed to %v frames/s, but the output keeps %v", rate, t.first.View().Rate))
-			}
-			e.Concealed, t.excuse, t.rate = t.takeGap(d.Frames), "", h.View().Rate
-			h.First = ((t.number - d.Frames) * h.Views()) & math.MaxInt32
+			t.stream = liveStream{}
+			t.accept(&e.gof.Header)
+			e.Concealed = t.place(&e.gof.Header)
 			return e
 		}
-		t.widenGap(uint32(d.Frames), &d)
-		if !errors.Is(err, errLost) && err.Error() != t.excuse {
-			t.excuse = err.Error()
-			t.note("warning: skipping video: " + t.excuse)
-		}
+		t.widenGap(uint32(d.Frames), d)
+		t.refuse(err)
 	}
+}
+
+// accept notes a header that has passed its checks.
+func (t *timeline) accept(h *container.Header) {
+	rate := h.View().Rate
+	if t.first == nil {
+		t.first, t.number = new(*h), h.First/h.Views()
+	} else if rate != t.rate {
+		t.note(fmt.Sprintf("warning: the sender has changed to %v frames/s, but the output keeps %v", rate, t.first.View().Rate))
+	}
+	t.excuse, t.rate = "", rate
+}
+
+func (t *timeline) refuse(err error) {
+	if !errors.Is(err, errLost) && err.Error() != t.excuse {
+		t.excuse = err.Error()
+		t.note("warning: skipping video: " + t.excuse)
+	}
+}
+
+// place makes a GOF the next of the video, and returns the gap before it.
+func (t *timeline) place(h *container.Header) (gap int) {
+	frames := h.Frames / h.Views()
+	gap = t.takeGap(frames)
+	h.First, h.Opens, t.placed = ((t.number-frames)*h.Views())&math.MaxInt32, !t.placed, true
+	return gap
 }
 
 func (t *timeline) widenGap(frames uint32, d *delivery) {
@@ -128,7 +158,20 @@ func (t *timeline) open(d *delivery) (entry, error) {
 
 // check refuses whatever would make a decoder fail.
 func (t *timeline) check(g *container.GOF) error {
-	h := &g.Header
+	if err := t.checkHeader(&g.Header); err != nil {
+		return err
+	}
+	if t.first == nil && !g.Header.ExternalBase && g.Header.Hollow(g.Base[0]) { // a few bytes must not start a costly video
+		return errLost
+	}
+	b, err := marshal(g)
+	if err == nil {
+		_, err = unmarshal(b)
+	}
+	return err
+}
+
+func (t *timeline) checkHeader(h *container.Header) error {
 	f := h.Video.Format
 	switch {
 	case t.first != nil && (f != t.first.Video.Format || h.ExternalBase != t.first.ExternalBase || h.Stereo != t.first.Stereo):
@@ -136,20 +179,9 @@ func (t *timeline) check(g *container.GOF) error {
 	case int64(h.Frames)*int64(f.Samples()) > maxSamples:
 		return fmt.Errorf("a GOF of %d frames of %v has over %d samples; send shorter GOFs", h.Frames, f, maxSamples)
 	}
-	if _, err := enhance.DecoderFor(h); err != nil {
-		return err
-	}
-	if !h.ExternalBase {
-		if t.first == nil && h.Hollow(g.Base[0]) { // a few bytes must not start a costly video
-			return errLost
-		}
-		if _, err := baselayer.NewDecoder(&baselayer.GOF{Params: h.Params, Stereo: h.Stereo}, f, func() *yuv.Frame { return nil }); err != nil {
-			return err
-		}
-	}
-	b, err := marshal(g)
-	if err == nil {
-		_, err = unmarshal(b)
+	_, err := enhance.DecoderFor(h)
+	if err == nil && !h.ExternalBase {
+		_, err = baselayer.NewDecoder(&baselayer.GOF{Params: h.Params, Stereo: h.Stereo}, f, func() *yuv.Frame { return nil })
 	}
 	return err
 }

@@ -55,7 +55,7 @@ func (n number) Set(text string) error {
 var choices = map[string][]string{
 	"code":         enhance.Codes,
 	"preset":       enhance.Presets,
-	"protect":      append([]string{string(wz.ProtectStereo)}, layout.SchemeNames...),
+	"protect":      append([]string{string(wz.ProtectStereo), string(wz.ProtectLive)}, layout.SchemeNames...),
 	"base-encoder": {string(wz.BaseAuto), string(wz.BaseBuiltin), string(wz.BaseX264)},
 	"size":         {"qcif", "sif", "cif", "4cif", "720p", "1080p", "2160p"},
 	"pix-fmt":      {"yuv420p", "yuv422p", "yuv444p", "yuv411p", "gray", "yuv420p10le", "yuv422p10le", "yuv444p10le", "yv12", "nv12", "nv21", "yuyv", "uyvy"},

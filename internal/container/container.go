@@ -7,7 +7,8 @@
 //
 // A Writer adds the protection that a header asks for, and a Reader uses it up, so
 // that neither's caller sees parity. Package layout does that for them, and package
-// protect decides how much there is to be.
+// protect decides how much there is to be. A live GOF is written frame by frame, with
+// the parity of package window. A Buffer is a Reader for packets that come one by one.
 package container
 
 import (
@@ -52,6 +53,13 @@ type Unit struct {
 	Data    []byte   // enhancement: the bytes up to the first gap
 	Packets [][]byte // a rateless layer, in place of Data: nil for each that was lost
 	Control []byte   // with the first rateless layer: the control data, if it is whole
+}
+
+func unitOf(s Slot, a *packet.Assembly) Unit {
+	if s.Layer == 0 {
+		return Unit{Slot: s, NALs: a.NALs()}
+	}
+	return Unit{Slot: s, Data: a.Prefix()}
 }
 
 // A GOF is a header and all its units.

@@ -114,9 +114,12 @@ func (id gofID) plus(n int) gofID { return gofID{id.epoch, id.tag + uint16(n)} }
 // of frames is sure.
 func (h *Header) neighbour(offset, frames int, sure bool) *Header {
 	n := *h
-	frames += frames % h.Views()
-	n.First, n.Frames, n.Protection = h.First+offset, frames, layout.Protection{}
+	n.First += offset
 	n.Opens, n.Closes, n.Excerpt = n.First == 0, false, false
+	if h.Live && (offset > 0 || frames == h.Frames) { // Its parity and its end speak for themselves.
+		return &n
+	}
+	n.Frames, n.Protection = frames+frames%h.Views(), layout.Protection{Live: h.Live}
 	if !sure || h.Coded() {
 		n.Layers = 0
 	}

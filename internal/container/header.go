@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/container/layout"
 	"github.com/wz-codec/wz/internal/container/packet"
 	"github.com/wz-codec/wz/internal/enhance/gof"
@@ -62,7 +63,12 @@ func (h *Header) layout() *layout.GOF {
 func (h *Header) Coded() bool { return h.layout().Coded() }
 
 // SliceRoom returns the size of the longest base slice that takes one packet.
-func (h *Header) SliceRoom() int { return h.layout().SliceRoom() }
+func (h *Header) SliceRoom() int {
+	if h.Live {
+		return h.liveRoom()
+	}
+	return h.layout().SliceRoom()
+}
 
 // Budget returns the GOF's part of a rate in kb/s, in bytes.
 func (h *Header) Budget(kbps float64) int {
@@ -84,6 +90,8 @@ func (h *Header) Validate() error {
 		return errors.New("a stereo GOF must have its base layer, and a right frame for each left one")
 	case h.Rateless && h.Framewise:
 		return errors.New("rateless layers cannot be sent frame by frame")
+	case h.Live && (!h.Framewise || h.Stereo):
+		return errors.New("a live GOF must be framewise, and have one view")
 	case h.Layers < 0 || h.Layers > gof.MaxLayers:
 		return fmt.Errorf("%d layers: there can be at most %d", h.Layers, gof.MaxLayers)
 	}
@@ -91,17 +99,20 @@ func (h *Header) Validate() error {
 }
 
 // Slots lists every unit in the order of sending.
-func (h *Header) Slots() []Slot {
-	var slots []Slot
-	for i := range h.Frames {
-		if !h.ExternalBase {
-			slots = append(slots, Slot{0, i})
-		}
-		if h.Framewise || i == h.Frames-1 {
-			for layer := 1; layer <= h.Layers; layer++ {
-				slots = append(slots, Slot{layer, min(i, h.Units()-1)})
-			}
-		}
+func (h *Header) Slots() (slots []Slot) {
+	for f := range h.Frames {
+		slots = append(slots, h.slotsOf(f)...)
+	}
+	return slots
+}
+
+// slotsOf lists those that are sent with a frame.
+func (h *Header) slotsOf(f int) (slots []Slot) {
+	if !h.ExternalBase {
+		slots = append(slots, Slot{0, f})
+	}
+	for layer := 1; layer <= h.Layers && (h.Framewise || f == h.Frames-1); layer++ {
+		slots = append(slots, Slot{layer, min(f, h.Units()-1)})
 	}
 	return slots
 }
@@ -122,8 +133,27 @@ func (h *Header) sent(s Slot) bool {
 	return h.present[index]&mask != 0
 }
 
+// Expect says which enhancement units have packets.
+func (h *Header) Expect(has func(Slot) bool) {
+	present := make([]byte, h.presentSize())
+	for _, s := range h.Slots() {
+		if s.Layer > 0 && has(s) {
+			index, mask := h.presentBit(s)
+			present[index] |= mask
+		}
+	}
+	h.present = present
+}
+
 // UnitSize returns the bytes on the wire of an enhancement unit of n bytes.
 func (h *Header) UnitSize(n int) int {
+	if h.Live {
+		return n + fixed.CeilDiv(n, h.liveRoom())*(Overhead+1)
+	}
+	return h.plainSize(n)
+}
+
+func (h *Header) plainSize(n int) int {
 	size := n
 	for first, next := 0, 0x80; n > 0; first, next = next, next<<7 {
 		room := h.PacketSize - packet.OverheadAt(first)
@@ -137,14 +167,14 @@ func (h *Header) UnitSize(n int) int {
 // room returns the most bytes that the GOF can sensibly have.
 func (h *Header) room() int64 {
 	room := maxExpansion*int64(h.Frames)*int64(h.Video.Format.Samples()) + unitSlack*int64(h.Frames+h.Layers*h.Units())
-	if h.Coded() {
+	if h.Coded() || h.Live {
 		room *= maxRedundancy
 	}
 	return room
 }
 
 // Size returns the bytes on the wire of one copy of the header.
-func (h *Header) Size() int { return h.UnitSize(len(h.marshal())) }
+func (h *Header) Size() int { return h.plainSize(len(h.marshal())) }
 
 // LayerCost returns how much of Size is there only for the enhancement layers.
 func (h *Header) LayerCost() int {

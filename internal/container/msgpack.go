@@ -24,7 +24,7 @@ import (
 // flags lists the header's flags from the least significant bit up. protected says
 // that there is a protection string.
 func (h *Header) flags(protected *bool) []*bool {
-	return []*bool{&h.Opens, &h.Closes, &h.Excerpt, &h.ExternalBase, &h.Framewise, &h.Rateless, protected, &h.Stereo, &h.EarlyParity, &h.Pooled}
+	return []*bool{&h.Opens, &h.Closes, &h.Excerpt, &h.ExternalBase, &h.Framewise, &h.Rateless, protected, &h.Stereo, &h.EarlyParity, &h.Pooled, &h.Live}
 }
 
 func (h *Header) integers(flags *int) []*int {

@@ -24,7 +24,7 @@ const (
 // NextGOF returns the next header, or io.EOF. lost is the number of frames
 // between the GOF before and this one, of which nothing can be played.
 func (r *Reader) NextGOF() (h *Header, lost int, err error) {
-	r.slots, r.due, r.whole, r.early = nil, nil, nil, earlyRepair{}
+	r.slots, r.due, r.whole, r.live, r.early = nil, nil, nil, nil, earlyRepair{}
 	h, id, err := r.findHeader()
 	if err != nil {
 		return nil, 0, err
@@ -132,9 +132,12 @@ func (r *Reader) echo(h *Header, id gofID) bool {
 	if !r.played(id.tag) {
 		return false
 	}
-	missing := 0
+	missing, frames := 0, h.Frames
+	if i := slices.IndexFunc(r.queue, func(p arrival) bool { return p.id == id && p.Kind == packet.KindControl }); h.Live && i >= 0 {
+		frames = r.queue[i].Unit + 1 // by its end mark
+	}
 	for _, s := range h.Slots() {
-		if h.sent(s) {
+		if s.Index < frames && h.sent(s) {
 			missing++
 		}
 	}
@@ -192,6 +195,9 @@ func (r *Reader) open(h *Header, id gofID) (_ *Header, lost int, _ error) {
 		if h.sent(s) || h.Coded() {
 			r.due[s] = true
 		}
+	}
+	if h.Live {
+		r.live = &liveReceiver{header: h}
 	}
 	own := r.strays.take(func(s gofID) bool { return s == id })
 	r.queue = slices.DeleteFunc(append(own, r.queue...), r.stale)

@@ -1,6 +1,7 @@
 package container
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -31,7 +32,8 @@ type Reader struct {
 	due    map[Slot]bool // those of them that have packets
 	room   int64         // how many more bytes the GOF may have
 	early  earlyRepair
-	whole  *GOF // a coded GOF, once it has been repaired
+	live   *liveReceiver // until a live GOF has been read to its end
+	whole  *GOF          // a coded GOF, once it has been repaired
 
 	opening  uint16 // the tag of the first GOF played of this stream
 	openedAt int    // the count of packets when it began
@@ -50,13 +52,6 @@ type arrival struct {
 	id gofID
 }
 
-// A Live input ends after each GOF, so that a decoder waits for no packet that will not come.
-type Live struct {
-	io.Reader
-	// NextGOF moves on, or returns io.EOF. lost is the number of frames passed over.
-	NextGOF func() (lost int, err error)
-}
-
 // NewReader returns a Reader of r.
 func NewReader(r io.Reader) *Reader {
 	return &Reader{scanner: newScanner(r)}
@@ -71,13 +66,22 @@ func (r *Reader) Damage() Damage {
 
 // NextUnit returns the GOF's next unit in the order of sending, as soon as it is
 // complete or known to be damaged. Every unit is returned once, even an empty or
-// lost one, and then io.EOF.
+// lost one, and then io.EOF. A live GOF may end before the units that its header has.
 func (r *Reader) NextUnit() (Unit, error) {
 	if len(r.slots) == 0 {
+		if r.live != nil {
+			return Unit{}, cmp.Or(r.finishLive(), io.EOF)
+		}
 		return Unit{}, io.EOF
 	}
 	u := Unit{Slot: r.slots[0]}
 	switch {
+	case r.live != nil:
+		unit, ok, err := r.nextLiveUnit(u.Slot)
+		if !ok {
+			return Unit{}, cmp.Or(err, r.finishLive(), io.EOF)
+		}
+		u = unit
 	case r.header.Coded():
 		if r.whole == nil {
 			if err := r.gather(); err != nil {
@@ -90,11 +94,7 @@ func (r *Reader) NextUnit() (Unit, error) {
 		if err != nil {
 			return Unit{}, err
 		}
-		if u.Layer == 0 {
-			u.NALs = a.NALs()
-		} else {
-			u.Data = a.Prefix()
-		}
+		u = unitOf(u.Slot, a)
 		if !a.Complete() {
 			r.damage.Units++
 			r.damage.Lost += a.Missing()
@@ -182,16 +182,31 @@ func (r *Reader) EachGOF(f func(*GOF) error) error {
 		} else if err != nil {
 			return err
 		}
-		g := NewGOF(h)
-		for len(r.slots) > 0 {
-			u, err := r.NextUnit()
-			if err != nil {
-				return err
-			}
+		g, err := r.ReadUnits(NewGOF(h), nil)
+		if err == nil {
+			err = f(g)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// ReadUnits puts the units of the GOF that NextGOF has opened in g, and calls each, if set, after every one. It
+// returns the GOF as it turned out, which shares those units: a live one may be shorter than its header, or close the stream.
+func (r *Reader) ReadUnits(g *GOF, each func(Slot) error) (*GOF, error) {
+	for {
+		u, err := r.NextUnit()
+		if errors.Is(err, io.EOF) {
+			return g.under(r.header), nil
+		} else if err == nil {
 			g.Put(u)
 		}
-		if err := f(g); err != nil {
-			return err
+		if err == nil && each != nil {
+			err = each(u.Slot)
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
 }
@@ -214,7 +229,9 @@ func (r *Reader) receive() error {
 	duplicate := slices.ContainsFunc(r.queue, func(q arrival) bool {
 		return q.id == a.id && slotOf(q.Packet) == slotOf(a.Packet) && q.Fragment == a.Fragment
 	})
-	if !duplicate && !r.stale(a) && p.Kind <= packet.KindEarlyParity {
+	// Other GOFs pass over the kind that a live one has for its parity, which never comes first.
+	wanted := p.Kind != packet.KindWindow || r.header != nil && r.header.Live || slices.ContainsFunc(r.queue, func(q arrival) bool { return q.id == a.id })
+	if wanted && !duplicate && !r.stale(a) {
 		r.queue = append(r.queue, a)
 	}
 	return nil
@@ -222,7 +239,7 @@ func (r *Reader) receive() error {
 
 // stale reports whether a packet's turn has passed.
 func (r *Reader) stale(p arrival) bool {
-	if p.id == r.id && len(r.due) > 0 && (r.header.Coded() || p.Kind == packet.KindEarlyParity) {
+	if p.id == r.id && (r.live != nil || len(r.due) > 0 && (r.header.Coded() || p.Kind == packet.KindEarlyParity)) {
 		return p.Kind == packet.KindHeader
 	}
 	return p.id.epoch == r.id.epoch && r.played(p.Tag) && (p.id != r.id || !r.due[slotOf(p.Packet)])

@@ -36,8 +36,7 @@ func (s *scanner) next() (packet.Packet, error) {
 		}
 		if packet.Intact(b) {
 			if v := packet.VersionOf(b); v > Version {
-				return packet.Packet{}, fmt.Errorf("%w: it has format version %d, and this program reads version %d; upgrade wz",
-					ErrUnsupported, v, Version)
+				return packet.Packet{}, errVersion(v)
 			}
 			if p, ok := packet.Parse(bytes.Clone(b)); ok && packet.VersionOf(b) == Version {
 				s.packets, s.bytes = s.packets+1, s.bytes+int64(len(b))
@@ -52,6 +51,10 @@ func (s *scanner) next() (packet.Packet, error) {
 		}
 	}
 	return packet.Packet{}, io.EOF
+}
+
+func errVersion(v int) error {
+	return fmt.Errorf("%w: it has format version %d, and this program reads version %d; upgrade wz", ErrUnsupported, v, Version)
 }
 
 // candidate returns the bytes that would be a packet if one starts here, or nil.

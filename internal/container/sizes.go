@@ -1,8 +1,11 @@
 package container
 
 import (
+	"slices"
+
 	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/container/layout"
+	"github.com/wz-codec/wz/internal/container/packet"
 )
 
 // Sizes returns the bytes on the wire of each layer, with its protection. The
@@ -12,7 +15,7 @@ func (g *GOF) Sizes() []int {
 	l := g.Layout()
 	h, sizes := g.described(l), l.Sizes()
 	if !h.Coded() {
-		for _, p := range g.plainPackets() {
+		for _, p := range g.uncodedPackets(h) {
 			sizes[labelOf(p).Slot.Layer] += p.Size()
 		}
 	}
@@ -23,6 +26,19 @@ func (g *GOF) Sizes() []int {
 	return sizes
 }
 
+// uncodedPackets returns those of a GOF that has no layout, but for its header h. Their parity may be left as zeros.
+func (g *GOF) uncodedPackets(h *Header) (packets []packet.Packet) {
+	if !h.Live {
+		return g.plainPackets()
+	}
+	s := newLiveSender(h)
+	s.SizesOnly = true
+	for f := range h.Frames {
+		packets = append(packets, s.frame(g, f)...)
+	}
+	return packets
+}
+
 // Size returns the bytes on the wire of the whole GOF.
 func (g *GOF) Size() int { return fixed.Sum(g.Sizes()) }
 
@@ -31,6 +47,14 @@ func (g *GOF) BareSize() int {
 	bare := GOF{Header: g.Header, Base: g.Base}
 	bare.Header.Layers, bare.Header.Protection = 0, layout.Protection{}
 	return bare.Size()
+}
+
+// SourceBytes returns those of the GOF's units.
+func (g *GOF) SourceBytes() (n int) {
+	for _, b := range append(slices.Concat(g.Base...), slices.Concat(g.Layers...)...) {
+		n += len(b)
+	}
+	return n
 }
 
 // AddSizes adds the Sizes of the base layer and so many more to running totals.

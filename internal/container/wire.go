@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/wz-codec/wz/internal/container/packet"
+	"github.com/wz-codec/wz/internal/container/window"
 )
 
 // A Role is the part of a GOF that a packet serves.
@@ -24,6 +25,7 @@ type Label struct {
 	// layer, and a share or symbol that involves the enhancement with that of layer 1.
 	Slot      Slot
 	Tag       uint16 // names the GOF
+	Header    bool   // it is a part of the GOF's header
 	Continued bool   // a base packet goes on with the slice of the one before
 	Payload   []byte // nil for a packed symbol of the base layer, which is no one slice
 }
@@ -38,7 +40,7 @@ func LabelOf(b []byte) (Label, bool) {
 }
 
 func labelOf(p packet.Packet) Label {
-	l := Label{Tag: p.Tag, Payload: p.Payload}
+	l := Label{Tag: p.Tag, Header: p.Kind == packet.KindHeader, Payload: p.Payload}
 	switch {
 	case p.Kind == packet.KindBase:
 		l.Role, l.Slot, l.Continued = RoleBase, slotOf(p), p.Continued
@@ -46,6 +48,10 @@ func labelOf(p packet.Packet) Label {
 		l.Role, l.Payload = RoleBase, nil
 	case p.Kind > packet.KindBase && p.Kind <= packet.KindLastLayer:
 		l.Role, l.Slot = RoleEnhancement, slotOf(p)
+	case p.Kind == packet.KindWindow && window.Layer(p) == 0:
+		l.Slot = Slot{Index: p.Unit}
+	case p.Kind == packet.KindWindow:
+		l.Role, l.Slot = RoleEnhancement, Slot{window.Layer(p), p.Unit}
 	case p.Kind == packet.KindShare || p.Kind == packet.KindEarlyParity:
 		l.Role, l.Slot = RoleEnhancement, Slot{Layer: 1}
 	}

@@ -15,34 +15,51 @@ type Writer struct {
 	tag     uint16
 	first   int // the frame that should come next
 	buf     []byte
+	live    *liveSender // of the GOF that Begin has opened
 }
 
 // NewWriter returns a Writer to w.
 func NewWriter(w io.Writer) *Writer { return &Writer{w: w} }
 
 // Write writes one GOF, whose header must be valid.
-//
-// Tags count up from a hash of a stream's first GOF, so that two streams joined
-// end to end are unlikely to share any. They skip one where frames are missing.
 func (w *Writer) Write(g *GOF) error {
 	l := g.Layout()
 	if err := l.Check(); err != nil {
 		return err
 	}
+	if g.Header.Live {
+		w.Begin(g.described(l))
+		for f := range g.Header.Frames {
+			if _, err := w.WriteFrame(g, f); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
 	packets := g.packets(l)
+	w.nextTag(&g.Header, packets)
+	return w.send(packets)
+}
+
+// nextTag moves on to a GOF that starts with some packets. Tags count up from a hash of a stream's first
+// ones, so that two streams joined end to end are unlikely to share any. They skip one where frames are missing.
+func (w *Writer) nextTag(h *Header, packets []packet.Packet) {
 	switch {
-	case !w.started || g.Header.Opens:
+	case !w.started || h.Opens:
 		var sum uint32
 		for _, p := range packets {
 			sum = crc32.Update(sum, packet.Castagnoli, p.Payload)
 		}
 		w.tag = uint16(sum)
-	case g.Header.First != w.first:
-		w.tag += uint16(2 + max(g.Header.First-w.first-1, 0)/MaxFrames)
+	case h.First != w.first:
+		w.tag += uint16(2 + max(h.First-w.first-1, 0)/MaxFrames)
 	default:
 		w.tag++
 	}
-	w.started, w.first = true, g.Header.First+g.Header.Frames
+	w.started, w.first = true, h.First+h.Frames
+}
+
+func (w *Writer) send(packets []packet.Packet) error {
 	for _, p := range packets {
 		p.Tag = w.tag
 		w.buf = p.AppendTo(w.buf[:0])
@@ -56,13 +73,11 @@ func (w *Writer) Write(g *GOF) error {
 // described returns g's header with all that follows from its units filled in. l is its Layout.
 func (g *GOF) described(l *layout.GOF) *Header {
 	h := g.Header
-	h.present, h.Protection = make([]byte, h.presentSize()), l.Protection
-	for _, s := range h.Slots() {
-		if s.Layer > 0 && !h.Rateless && len(g.Layers[s.Layer-1][s.Index]) > 0 {
-			index, mask := h.presentBit(s)
-			h.present[index] |= mask
-		}
-	}
+	h.Protection = l.Protection
+	h.Expect(func(s Slot) bool {
+		promised := h.Live && g.Header.present != nil && g.Header.sent(s)
+		return promised || !h.Rateless && len(g.Layers[s.Layer-1][s.Index]) > 0
+	})
 	return &h
 }
 

@@ -17,6 +17,15 @@ type Coder interface {
 	Decoder
 }
 
+// A FrameCoder can also code a framewise GOF as its frames come.
+type FrameCoder interface {
+	Coder
+	NewFrameEncoder() gof.FrameEncoder
+	NewFrameDecoder() gof.FrameDecoder
+	// MayHaveUnit reports whether a frame can have anything in one of so many layers, which count from 0.
+	MayHaveUnit(frame, layer, layers int) bool
+}
+
 // A Decoder reads the layers of one version of a model. It is safe for concurrent use.
 type Decoder interface {
 	// Decode calls emit exactly once for each frame, in order, whatever the

@@ -34,6 +34,12 @@ func Describe(h *container.Header) {
 	h.Rateless = h.Code == raptor
 }
 
+// Expect has the header of a live GOF promise the units that its coder may fill.
+func Expect(h *container.Header) {
+	coder, _ := CoderFor(h).(FrameCoder)
+	h.Expect(func(s container.Slot) bool { return coder.MayHaveUnit(s.Index, s.Layer-1, h.Layers) })
+}
+
 // Curve returns the model of rate and quality of a GOF's code.
 func Curve(h *container.Header) protect.Curve {
 	if h.Code == fineGranularity {
@@ -87,7 +93,7 @@ func DecoderFor(h *container.Header) (Decoder, error) {
 			container.ErrUnsupported, h.Model, Codes[h.Code], want.Model)
 	case h.Framewise != want.Framewise || h.Rateless != want.Rateless || h.Code == none && h.Layers > 0:
 		return nil, fmt.Errorf("%w: the units of a GOF do not fit its code and preset", container.ErrInvalid)
-	case isModel1 && h.Preset > int(wyner.Paper) || h.Rateless && h.Preset == int(wyner.Light):
+	case isModel1 && (h.Preset > int(wyner.Paper) || h.Live) || h.Rateless && h.Preset == int(wyner.Light):
 		return nil, fmt.Errorf("%w: the preset of a GOF does not fit its code and model", container.ErrInvalid)
 	case isModel1:
 		return model1Decoder(h), nil

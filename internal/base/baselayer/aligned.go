@@ -100,3 +100,18 @@ func Skip(src yuv.Source, n int) (int, error) {
 	}
 	return skipped, nil
 }
+
+// Seek returns frame n of src, which has so many views in turn.
+func Seek(src yuv.Source, n, views int) (f *yuv.Frame, err error) {
+	skipped, err := Skip(src, n)
+	if err == nil {
+		f, err = src.Read()
+	}
+	switch {
+	case errors.Is(err, io.EOF) && skipped == 0:
+		return nil, errors.New("the video has no frames")
+	case errors.Is(err, io.EOF):
+		return nil, fmt.Errorf("cannot start at frame %d: the video has only %d frames, counted from 0", n/views, skipped/views)
+	}
+	return f, err
+}

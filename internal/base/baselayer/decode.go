@@ -42,6 +42,9 @@ func (d *Decoder) Decode(nals [][]byte) gof.SideInfo {
 	return gof.SideInfo{Frame: Convert(fromPicture(p), d.source), Damage: damageOf(p)}
 }
 
+// Skip is Decode for a frame that only later ones need.
+func (d *Decoder) Skip(nals [][]byte) { d.h264.Decode(nals) }
+
 // Decode returns the frames of g in the source's format.
 func Decode(g *GOF, source yuv.Format) ([]*yuv.Frame, error) {
 	frames, _, err := DecodeWithMotion(g, source)

@@ -119,8 +119,16 @@ func (e *Encoder) Encode(pic *Picture) (CodedFrame, error) {
 	if !pic.fits(e.sps.Format) {
 		return CodedFrame{}, fmt.Errorf("picture %d is not 4:2:0 at %dx%d", e.count, e.sps.Width, e.sps.Height)
 	}
+	e.mb.source.load(pic, e.sps)
+	return e.encode(e.mb.decide), nil
+}
+
+// Repeat encodes the last picture again, for next to no work. There must have been one.
+func (e *Encoder) Repeat() CodedFrame { return e.encode(nil) }
+
+// encode encodes the next picture by a choice of modes, or else skips all of it.
+func (e *Encoder) encode(decide func()) CodedFrame {
 	m := &e.mb
-	m.source.load(pic, e.sps)
 	if m.frame = e.spare; m.frame == nil {
 		m.frame = newFrame(e.sps, len(e.refs))
 	}
@@ -129,17 +137,21 @@ func (e *Encoder) Encode(pic *Picture) (CodedFrame, error) {
 	}
 	var nals [][]byte
 	switch {
+	case decide == nil:
+		if nals = e.encodeFrame(e.pps.qp, m.decideSmallest); e.rate != nil {
+			e.rate.next(nalBits(nals))
+		}
 	case e.count < len(e.options.FrameQP):
-		nals = e.encodeFrame(e.options.FrameQP[e.count])
+		nals = e.encodeFrame(e.options.FrameQP[e.count], decide)
 	case e.rate != nil:
 		e.rate.spend(func(qp int) int64 {
-			nals = e.encodeFrame(qp)
+			nals = e.encodeFrame(qp, decide)
 			return nalBits(nals)
 		})
 	case e.count == 0:
-		nals = e.encodeFrame(max(e.options.QP-intraQPOffset, 0))
+		nals = e.encodeFrame(max(e.options.QP-intraQPOffset, 0), decide)
 	default:
-		nals = e.encodeFrame(e.options.QP)
+		nals = e.encodeFrame(e.options.QP, decide)
 	}
 	m.frame.deblock()
 	m.frame.extend()
@@ -148,7 +160,7 @@ func (e *Encoder) Encode(pic *Picture) (CodedFrame, error) {
 		e.refs, e.spare = e.refs[:n], e.refs[n].frame
 	}
 	e.count++
-	return CodedFrame{nals, m.frame.picture(e.sps)}, nil
+	return CodedFrame{nals, m.frame.picture(e.sps)}
 }
 
 // EncodeGOF encodes pictures as one GOF, whatever o.Frames says. At a target rate
@@ -175,7 +187,7 @@ func EncodeGOF(pictures []*Picture, o Options) (parameterSets [][]byte, frames [
 }
 
 // encodeFrame cuts the frame into slices. It can be called again, to try another QP.
-func (e *Encoder) encodeFrame(qp int) (nals [][]byte) {
+func (e *Encoder) encodeFrame(qp int, decide func()) (nals [][]byte) {
 	s := &slice{sps: e.sps, pps: e.pps, intra: e.count == 0, refs: len(e.mb.refs)}
 	s.pictureID = pictureID{idr: s.intra, idrID: e.options.IDRID, frameNum: e.count % (1 << frameNumBits)}
 	if e.options.Stereo && e.count > 1 {
@@ -184,11 +196,11 @@ func (e *Encoder) encodeFrame(qp int) (nals [][]byte) {
 	e.mb.slice = s
 	for s.firstMB < e.sps.macroblocks() {
 		s.qp = qp
-		nal, end := e.encodeSlice(e.sps.macroblocks(), e.mb.decide)
+		nal, end := e.encodeSlice(e.sps.macroblocks(), decide)
 		// A macroblock that fills a slice by itself gets one of its own, at a coarser QP.
 		for end == s.firstMB && s.qp < dsp.MaxQP {
 			s.qp = min(s.qp+3, dsp.MaxQP)
-			nal, end = e.encodeSlice(s.firstMB+1, e.mb.decide)
+			nal, end = e.encodeSlice(s.firstMB+1, decide)
 		}
 		if end == s.firstMB {
 			nal, end = e.encodeSlice(s.firstMB+1, e.mb.decideSmallest)

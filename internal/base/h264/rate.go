@@ -128,6 +128,12 @@ func (r *rateControl) spend(encode func(qp int) (bits int64)) {
 	default:
 		r.complexity = (2*r.complexity + complexity) / 3
 	}
-	r.qp, r.left, r.weightLeft = qp, r.left-bits, r.weightLeft-r.weight()
+	r.qp = qp
+	r.next(bits)
+}
+
+// next moves on from a frame that took so many bits.
+func (r *rateControl) next(bits int64) {
+	r.left, r.weightLeft = r.left-bits, r.weightLeft-r.weight()
 	r.done++
 }

@@ -39,6 +39,16 @@ import (
 //
 // A count of 0 ends the session, and has no symbols. Every version keeps the RTP
 // header, version, K and the checksum in these places.
+//
+// That is version 1. Version 2 carries one packet of a live .wz stream. It has these after the session's start:
+//
+//	+---------------------------------------------------------------+
+//	|           serial number of the packet in the session          |
+//	+---------------------------------------------------------------+
+//	|                   duration of the GOF (µs)                    |
+//	+-------------------------------+-------------------------------+
+//	|     lap: counts the streams   |        .wz packet ...         |
+//	+-------------------------------+-------------------------------+
 type Packet struct {
 	GOF
 	Sequence uint16 // counts the packets to one address
@@ -46,6 +56,10 @@ type Packet struct {
 	Layer    int    // 0 is the base layer
 	Index    int    // counts the layer's packets: the source, and then the repair
 	Symbols  []byte
+
+	// Version 2 has these in place of the last three, and of the GOF's Number, Position, Room and Sizes.
+	Serial uint32
+	Live   []byte
 }
 
 // A Session is one run of a sender.
@@ -72,6 +86,7 @@ type GOF struct {
 // Constants and limits of the format.
 const (
 	Version     = 1
+	LiveVersion = 2
 	Ticks       = 90000 // of RTP time in a second
 	MaxCount    = 1 + gof.MaxLayers
 	MaxLoss     = 50
@@ -91,6 +106,7 @@ const (
 	payloadType = 96
 	rtpSize     = 12
 	fixedSize   = rtpSize + 30
+	liveSize    = rtpSize + 22
 	sizeSize    = 3
 	keyedFlag   = 0x80
 )
@@ -122,7 +138,7 @@ type Group struct{ Layer, Tier int }
 // Group returns the group that the packet is sent to.
 func (p *Packet) Group() Group {
 	tier := 0
-	for p.Count > 0 && p.Index >= p.Sent(p.Layer, tier+1) {
+	for p.Live == nil && p.Count > 0 && p.Index >= p.Sent(p.Layer, tier+1) {
 		tier++
 	}
 	return Group{p.Layer, tier}
@@ -136,9 +152,12 @@ func (p *Packet) Fountain() int {
 // Overhead returns the bytes of a datagram that are not symbols.
 func (k *Key) Overhead(count int) int { return fixedSize + count*sizeSize + k.size() }
 
+// LiveOverhead returns the bytes of a datagram of version 2 that are not its .wz packet.
+func (k *Key) LiveOverhead() int { return liveSize + k.size() }
+
 // Marshal returns the datagram of a packet.
 func (k *Key) Marshal(p *Packet) []byte {
-	b := make([]byte, rtpSize, k.Overhead(p.Count)+len(p.Symbols))
+	b := make([]byte, rtpSize, k.Overhead(p.Count)+len(p.Symbols)+len(p.Live))
 	h := rtp.Header{Version: 2, PayloadType: payloadType, SequenceNumber: p.Sequence, Timestamp: p.Time, SSRC: p.SSRC}
 	_, _ = h.MarshalTo(b) // It fits.
 	loss, be := byte(p.Loss), binary.BigEndian
@@ -146,6 +165,12 @@ func (k *Key) Marshal(p *Packet) []byte {
 		loss |= keyedFlag
 	}
 	b = be.AppendUint64(append(b, Version, loss, byte(p.Frames-1), byte(p.Count<<4|p.Layer)), p.Start)
+	if p.Live != nil {
+		b[rtpSize] = LiveVersion
+		b = be.AppendUint32(be.AppendUint32(b, p.Serial), uint32(p.Duration/time.Microsecond))
+		b = append(be.AppendUint16(b, p.Lap), p.Live...)
+		return append(b, k.sum(b)...)
+	}
 	for _, v := range []uint32{p.Number, p.Position, uint32(p.Duration / time.Microsecond)} {
 		b = be.AppendUint32(b, v)
 	}
@@ -165,7 +190,8 @@ func (k *Key) Parse(b []byte) (*Packet, error) {
 	if n, err := h.Unmarshal(b); err != nil || n != rtpSize || h.Version != 2 || h.PayloadType != payloadType || len(b) < rtpSize+2 {
 		return nil, ErrForeign
 	}
-	known := b[rtpSize] == Version
+	live := b[rtpSize] == LiveVersion
+	known := live || b[rtpSize] == Version
 	b, err := k.check(b, b[rtpSize+1]&keyedFlag != 0)
 	switch {
 	case err != nil && !known: // It is most likely another program's RTP, which no key would help.
@@ -174,15 +200,22 @@ func (k *Key) Parse(b []byte) (*Packet, error) {
 		return nil, err
 	case len(b) > rtpSize && !known:
 		return nil, ErrVersion
-	case len(b) < fixedSize:
+	case len(b) < fixedSize: // No .wz packet is so short either.
 		return nil, ErrForeign
 	}
 	f, rest, be := b[rtpSize:], b[fixedSize:], binary.BigEndian
-	p := &Packet{Sequence: h.SequenceNumber, Time: h.Timestamp, Layer: int(f[3] & 15), Index: int(be.Uint16(f[28:])), GOF: GOF{
-		Loss: int(f[1] &^ keyedFlag), Frames: int(f[2]) + 1, Count: int(f[3] >> 4),
-		Session: Session{be.Uint64(f[4:]), h.SSRC}, Number: be.Uint32(f[12:]), Position: be.Uint32(f[16:]),
-		Duration: time.Duration(be.Uint32(f[20:])) * time.Microsecond, Lap: be.Uint16(f[24:]), Room: int(be.Uint16(f[26:])),
+	p := &Packet{Sequence: h.SequenceNumber, Time: h.Timestamp, Layer: int(f[3] & 15), GOF: GOF{
+		Loss: int(f[1] &^ keyedFlag), Frames: int(f[2]) + 1, Count: int(f[3] >> 4), Session: Session{be.Uint64(f[4:]), h.SSRC},
 	}}
+	if live {
+		p.Serial, p.Duration, p.Lap, p.Live = be.Uint32(f[12:]), time.Duration(be.Uint32(f[16:]))*time.Microsecond, be.Uint16(f[20:]), b[liveSize:]
+		if p.Count < 1 || p.Count > MaxCount || p.Layer != 0 || !p.sane() {
+			return nil, ErrForeign
+		}
+		return p, nil
+	}
+	p.Number, p.Position, p.Duration = be.Uint32(f[12:]), be.Uint32(f[16:]), time.Duration(be.Uint32(f[20:]))*time.Microsecond
+	p.Lap, p.Room, p.Index = be.Uint16(f[24:]), int(be.Uint16(f[26:])), int(be.Uint16(f[28:]))
 	if p.Count > MaxCount || len(rest) < p.Count*sizeSize {
 		return nil, ErrForeign
 	}
@@ -204,5 +237,11 @@ func (g *GOF) Valid() bool {
 			return false
 		}
 	}
-	return total <= MaxBytes && g.Room <= MaxSize && g.Loss <= MaxLoss && g.Duration > 0 && g.Duration <= MaxDuration
+	return total <= MaxBytes && g.Room <= MaxSize && g.sane()
 }
+
+// sane checks the fields that both versions have.
+func (g *GOF) sane() bool { return g.Loss <= MaxLoss && g.Duration > 0 && g.Duration <= MaxDuration }
+
+// Period returns the duration of a frame.
+func (g *GOF) Period() time.Duration { return g.Duration / time.Duration(g.Frames) }

@@ -41,6 +41,19 @@ func TestLayout(t *testing.T) {
 	}
 }
 
+func liveExample() *Packet {
+	return &Packet{Serial: 9, Live: []byte("a .wz packet"), GOF: GOF{Session: Session{1, 2}, Frames: 20, Duration: time.Second, Lap: 3, Loss: 15, Count: 3}}
+}
+
+func TestLiveLayout(t *testing.T) {
+	var none *Key
+	want := "\x02\x0f\x13\x30" + "\x00\x00\x00\x00\x00\x00\x00\x01" + "\x00\x00\x00\x09\x00\x0f\x42\x40\x00\x03" + "a .wz packet"
+	b := none.Marshal(liveExample())
+	if p, err := none.Parse(b); string(b[rtpSize:len(b)-4]) != want || err != nil || !reflect.DeepEqual(p, liveExample()) || len(b) != none.LiveOverhead()+12 {
+		t.Errorf("%x reads back as %+v, %v", b, p, err)
+	}
+}
+
 func TestEveryChangeIsRefused(t *testing.T) {
 	for _, k := range []*Key{nil, key(t, "sixteen or more bytes")} {
 		b := k.Marshal(example())
@@ -70,7 +83,7 @@ func TestReasons(t *testing.T) {
 		}
 	}
 	later := none.Marshal(example())[:rtpSize+2]
-	later[rtpSize]++
+	later[rtpSize] = LiveVersion + 1
 	if _, err := none.Parse(append(later, none.sum(later)...)); !errors.Is(err, ErrVersion) {
 		t.Errorf("a later version gave %v", err)
 	}
@@ -86,13 +99,15 @@ func FuzzParse(f *testing.F) {
 	var none *Key
 	b := none.Marshal(example())
 	f.Add(b[:len(b)-4])
+	b = none.Marshal(liveExample())
+	f.Add(b[:len(b)-4])
 	f.Fuzz(func(t *testing.T, body []byte) {
 		b := append(bytes.Clone(body), none.sum(body)...)
 		p, err := none.Parse(b)
 		if err != nil {
 			return
 		}
-		if g := p.Group(); g.Tier >= Tiers || p.Count > 0 && p.Fountain() < 0 || !bytes.Equal(none.Marshal(p)[2:len(body)], body[2:]) {
+		if g := p.Group(); g.Tier >= Tiers || p.Count > 0 && p.Live == nil && p.Fountain() < 0 || !bytes.Equal(none.Marshal(p)[2:len(body)], body[2:]) {
 			t.Errorf("%+v is in group %v, or does not give its datagram back", p, g)
 		}
 	})

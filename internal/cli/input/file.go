@@ -54,6 +54,9 @@ func openSequence(name string, pattern Pattern) (*File, error) {
 	return &File{Reader: bufio.NewReader(strings.NewReader("")), Name: name, sequence: s}, nil
 }
 
+// Stored reports whether it is on a disk, and so is not live.
+func (f *File) Stored() bool { return f.path != "" || f.sequence.paths != nil }
+
 // Close closes the file, unless it is standard input.
 func (f *File) Close() {
 	if f.file != nil {

@@ -11,6 +11,8 @@ import (
 	"io"
 	"slices"
 
+	"github.com/wz-codec/wz"
+
 	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/internal/sys/ffmpeg"
@@ -101,6 +103,9 @@ func (v *Video) warn(text string) { v.note("warning: " + v.file.Name + " " + tex
 // Name returns the file's name, for messages.
 func (v *Video) Name() string { return v.file.Name }
 
+// Stored reports whether all of the video is there to be read, as it is not in a pipe.
+func (v *Video) Stored() bool { return v.file.Stored() }
+
 // Layout returns the order of the samples in a raw file.
 func (v *Video) Layout() yuv.Layout { return v.layout }
 
@@ -133,12 +138,14 @@ func (v *Video) Read() (*yuv.Frame, error) {
 	return nil, fmt.Errorf("%s: %w", v.file.Name, err)
 }
 
-// Damage returns the damage map of the frame last read, or nil if its decoder has none.
-func (v *Video) Damage() []gof.Damage {
+// DamageMap implements wz.MappedSource.
+func (v *Video) DamageMap() (damage []wz.Macroblock) {
 	if mapped, ok := v.source.(interface{ Damage() []gof.Damage }); ok {
-		return mapped.Damage()
+		for _, d := range mapped.Damage() {
+			damage = append(damage, wz.Macroblock(d))
+		}
 	}
-	return nil
+	return damage
 }
 
 // Each calls f with every frame that is left, and returns how many there were.

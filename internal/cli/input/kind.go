@@ -2,6 +2,7 @@ package input
 
 import (
 	"context"
+	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -84,4 +85,18 @@ func (f *File) describesItself() bool {
 	kind, start := KindOf(f.Name), string(f.start())
 	signed := len(start) >= 8 && (slices.Contains(signatures, start[:4]) || start[4:8] == "ftyp")
 	return kind == H264 || kind == Image || kind == Movie || signed || f.sequence.paths != nil
+}
+
+// HoldsStream is CarriesStream for a container too, if that can be opened again.
+func (f *File) HoldsStream(ctx context.Context) bool {
+	if f.path == "" || !f.IsContainer() {
+		return f.CarriesStream()
+	}
+	process, err := f.H264(ctx)
+	if err != nil {
+		return false
+	}
+	defer process.Close()
+	start, _ := io.ReadAll(io.LimitReader(process, embed.Reach)) // Video will meet any error again.
+	return embed.Carries(start)
 }

@@ -46,3 +46,22 @@ func expandingReedSolomon(g *Graph, _ *settings, layers []Layer, random *rng.Sou
 		}
 	}
 }
+
+// WindowFactors is that code in its real-time form, where each window is sent before the next is known.
+// It returns the factors of parity symbol j, over a window of so many source symbols. Each window needs its own seed.
+func WindowFactors(seed uint64, symbols, j int) []byte {
+	factors, random := make([]byte, symbols), rng.Source(seed)
+	if symbols+j >= fieldSize {
+		random = rng.Source(random.Uint64() + uint64(j))
+		for i := range factors {
+			factors[i] = byte(1 + random.IntN(fieldSize-1))
+		}
+		return factors
+	}
+	var points [fieldSize]int32
+	random.Perm(points[:])
+	for i := range factors {
+		factors[i] = reedsolomon.Inv(byte(points[symbols+j] ^ points[i]))
+	}
+	return factors
+}

@@ -42,6 +42,9 @@ func keepLayers(g, whole *container.GOF, n int) *container.GOF {
 	if h := &cut.Header; n == 0 && h.EarlyParity && h.Repeats == 1 { // That copy was there for the enhancement.
 		h.EarlyParity, h.Repeats = false, 0
 	}
+	if h := &cut.Header; n == 0 && h.LiveLoss == 0 { // It is a little smaller so.
+		h.Live = false
+	}
 	protect.Shorten(&cut, whole)
 	return &cut
 }

@@ -15,7 +15,7 @@ import (
 // MaxPackets bounds the symbols of any one code, and the packets of a rateless layer.
 const MaxPackets = 1 << 18
 
-const maxRepeats = 31
+const maxRepeats, maxLiveLoss = 31, 50
 
 var (
 	errTooManyPackets = fmt.Errorf("a layer of a GOF has over %d packets; use larger packets, shorter GOFs or a lower rate", MaxPackets)
@@ -39,6 +39,9 @@ func resized(values []int, n int) []int { return append(slices.Grow([]int(nil), 
 func (g *GOF) fields(visit visitor) {
 	visit((*int)(&g.Scheme))
 	visit(&g.Repeats)
+	if g.Live {
+		visit(&g.LiveLoss)
+	}
 	for _, l := range g.layouts() {
 		l.fields(visit)
 	}
@@ -46,7 +49,7 @@ func (g *GOF) fields(visit visitor) {
 
 // Marshal returns the header's protection field, or nil if it needs none.
 func (g *GOF) Marshal() (b []byte) {
-	if g.Repeats > 0 || g.Coded() {
+	if g.Repeats > 0 || g.LiveLoss > 0 || g.Coded() {
 		g.fields(func(field *int) { b = binary.AppendUvarint(b, uint64(*field)) })
 	}
 	return append(b, g.Settings...)
@@ -85,7 +88,8 @@ func (g *GOF) Check() error {
 			return err
 		}
 	}
-	return require(g.Repeats <= maxRepeats && (g.Scheme != NoScheme || g.BaseParity == 0))
+	liveFits := !g.Live || g.LiveLoss <= maxLiveLoss && !g.Coded()
+	return require(g.Repeats <= maxRepeats && liveFits && (g.Scheme != NoScheme || g.BaseParity == 0))
 }
 
 func require(fits bool) error {

@@ -14,6 +14,10 @@ type Protection struct {
 	Settings string // of a packed scheme, each after a colon
 	Repeats  int    // copies of the header beyond the first
 
+	// A Live GOF is framewise, and has no layout. It can be written before its later frames are known.
+	Live     bool
+	LiveLoss int // the percentage of lost packets that its parity is for; see package window
+
 	EarlyParity bool // for the start of the enhancement, if the GOF has no layout; see package container
 	Pooled      bool // rateless layers are in the same packets, of which there are Shares; Measure decides it
 
@@ -41,6 +45,9 @@ type sourceSizes struct {
 
 // A Scheme is a way of protecting packets, by its number in a GOF header.
 type Scheme int
+
+// LiveScheme is what users call the protection of a Live GOF. It has no number.
+const LiveScheme = "live-rs"
 
 // The schemes that put the layers in shares. All later ones pack them into symbols.
 const (

@@ -26,7 +26,7 @@ import (
 // layers 1 to 8. 10 is control data, 11 base parity, 12 a share or symbol that
 // involves the enhancement, and 13 a symbol of the base layer alone.
 // Those four, and the packets of rateless layers, have a number in place of L, C,
-// M, unit and fragment. 14 is early parity, and 15 is skipped.
+// M, unit and fragment. 14 is early parity, and 15 the parity of a live GOF.
 // fragment is a varint that counts the unit's packets, and L marks the last.
 // M means that a NAL unit goes on in the next packet, and C that it began in the
 // one before. Every version keeps sync, ver, the size and the CRC in these places.
@@ -47,6 +47,7 @@ const (
 	KindShare       = 12
 	KindSymbol      = 13
 	KindEarlyParity = 14
+	KindWindow      = 15
 )
 
 // The fields of a packet, and their bounds.

@@ -85,8 +85,8 @@ func (c Channel) worst() (loss float64) {
 	return loss
 }
 
-// repeatHeader gives a header its copies: more if it takes more packets.
-func (c Channel) repeatHeader(h *container.Header) {
+// RepeatHeader gives a header its copies: more if it takes more packets.
+func (c Channel) RepeatHeader(h *container.Header) {
 	if len(c) > 0 {
 		h.Repeats = headerCopies - 1 + bits.Len(uint((h.Size()-1)/h.PacketSize))
 	}

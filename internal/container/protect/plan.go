@@ -29,7 +29,7 @@ const (
 // Plan protects g's header, and chooses its parity. budget is the bytes that g may have beyond its BareSize.
 func (c Channel) Plan(g *container.GOF, curve Curve, budget int) *Plan {
 	h := &g.Header
-	c.repeatHeader(h)
+	c.RepeatHeader(h)
 	p := &Plan{gof: g, total: g.BareSize() + min(budget, maxBudget)}
 	bare := container.GOF{Header: *h, Base: g.Base}
 	bare.Header.Layers = 0

@@ -14,7 +14,7 @@ func (c Channel) singleParity(m blockCode, bytes int) int {
 // AfterCopies returns what the further copies of a GOF's header leave of its total bytes.
 func (c Channel) AfterCopies(h container.Header, total int) int {
 	const paramsAndSizes = 40 // bytes that h does not have yet
-	c.repeatHeader(&h)
+	c.RepeatHeader(&h)
 	return max(total-h.Repeats*(h.Size()+paramsAndSizes), 1)
 }
 
@@ -47,7 +47,7 @@ func (c Channel) SingleBytes(h container.Header, total int) int {
 // brings the GOF to that many bytes.
 func (c Channel) Single(g *container.GOF, total int) {
 	h := &g.Header
-	c.repeatHeader(h)
+	c.RepeatHeader(h)
 	if total > 0 {
 		fillWithBaseParity(g, total)
 	} else if len(c) > 0 {

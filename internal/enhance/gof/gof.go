@@ -3,6 +3,8 @@
 package gof
 
 import (
+	"context"
+
 	"github.com/wz-codec/wz/internal/sys/par"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -73,9 +75,36 @@ type Job struct {
 	BaseLoss   float64
 	BaseSlices int // how many there are
 
+	// Light has a framewise coder save time, at some cost in quality. It holds from a GOF's first frame to its last.
+	Light bool
+
 	Rateless // for a rateless coder only
 
 	Pool *par.Pool
+}
+
+// A Place is that of a frame in a GOF that is coded frame by frame.
+type Place struct{ Frame, Frames int }
+
+// Left counts the frames from this one on.
+func (p Place) Left() int { return p.Frames - p.Frame }
+
+// A FrameEncoder codes GOFs frame by frame, with no look at any later frame.
+type FrameEncoder interface {
+	// Encode takes a job of one frame, whose Budget is for it and the rest of its GOF, and gives one unit
+	// of each layer. A GOF may stop after any frame. The caller is inside job.Pool.Do.
+	Encode(ctx context.Context, job Job, at Place) (*Encoded, error)
+}
+
+// Rehearsal is how many frames a FrameEncoder needs in order to know the video. Where they are
+// at hand, it pays to code the first so many twice: the key frame then gets its proper share.
+const Rehearsal = 3
+
+// A FrameDecoder decodes one such GOF.
+type FrameDecoder interface {
+	// Decode takes one frame, and returns it with the Stats of the GOF up to there. It may go back to a
+	// frame for which more has arrived, but not before settled. in.Layers must not rise from one frame to the next.
+	Decode(ctx context.Context, in Received, at Place, settled int) (*yuv.Frame, Stats, error)
 }
 
 // Rateless describes the channel to a coder that protects its own layers.
@@ -123,6 +152,29 @@ type Received struct {
 	Control func() []byte
 
 	Pool *par.Pool
+}
+
+// PassThrough emits the side information as it is.
+func (r Received) PassThrough(emit func(*yuv.Frame) error) error {
+	for f := range r.Frames {
+		side, err := r.SideInfo(f)
+		if err == nil {
+			err = emit(side.Frame)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Frame returns frame f of a framewise GOF, as a FrameDecoder takes it.
+func (r Received) Frame(f int) Received {
+	one := r
+	one.Frames = 1
+	one.SideInfo = func(int) (SideInfo, error) { return r.SideInfo(f) }
+	one.Unit = func(layer, _ int) []byte { return r.Unit(layer, f) }
+	return one
 }
 
 // Stats counts Slepian-Wolf codewords. FGS leaves it zero.

@@ -18,7 +18,7 @@ package wyner
 //
 // Encoder and decoder both run it, so that the encoder knows what the decoder will make
 // of each bit. They differ only in their exchange function, which is step 3. Decode (decode.go)
-// and codeGOF (schedule.go) call codeLayer for each layer. Then finishAll (finish.go) ends with step 6.
+// and codeLevels (schedule.go) call codeLayer for each layer. Then finishAll (finish.go) ends with step 6.
 
 import (
 	"bytes"
@@ -64,8 +64,13 @@ const informativePlane = 100
 // This is the multistage decoding of figure 6.
 func (g *gofState) codeBatch(batch []int, layer int, exchange exchange) {
 	ids := g.joinLayer(batch, layer)
-	g.refineMotion(ids, layer)
-	g.predictAll(ids, layer)
+	if g.predicted {
+		g.eachTile(ids, g.pack)
+	} else {
+		g.refineMotion(ids, layer)
+		g.predictAll(ids, layer)
+	}
+	g.predicted = false
 	bands := g.codedBands(ids)
 	for depth := g.topDepth(batch[0], layer); depth >= 0; depth-- {
 		plane := g.newBitPlane(bands, planeID{batch[0], layer, depth})
@@ -94,7 +99,7 @@ func (g *gofState) codeBatch(batch []int, layer int, exchange exchange) {
 // Ours also looks at other frames as enhanced so far (package predict).
 func (g *gofState) predict(t *tile, role network.Role, layer int) {
 	g.open(t)
-	if noise := &g.plan.noise[t.id.component]; g.stationary || noise.AllIdle() {
+	if noise := g.plan.noise(t.id); g.stationary || noise.AllIdle() {
 		t.prediction.Stationary(g.component(t.id).estimate, t.area, noise)
 		return
 	}
@@ -162,7 +167,7 @@ func (g *gofState) reconstruct(t *tile, next *predict.Estimate) {
 	}
 	vec.Add(innovation.Coef, innovation.Coef, p.Mean.Coef)
 	copy(t.history.Scale.Coef, p.Scale.Coef)
-	next.Set(t.area, p, &g.plan.noise[t.id.component]) // the inverse DCT
+	next.Set(t.area, p, g.plan.noise(t.id)) // the inverse DCT
 	g.release(t)
 }
 
@@ -176,8 +181,8 @@ func (g *gofState) postFilter(t *tile, next *predict.Estimate) {
 	if t.hasHistory { // That network gives no scales.
 		copy(t.prediction.Scale.Coef, t.history.Scale.Coef)
 	} else {
-		t.prediction.SetScales(&g.plan.noise[t.id.component])
+		t.prediction.SetScales(g.plan.noise(t.id))
 	}
-	next.Set(t.area, &t.prediction, &g.plan.noise[t.id.component])
+	next.Set(t.area, &t.prediction, g.plan.noise(t.id))
 	g.release(t)
 }

@@ -65,6 +65,7 @@ func fill[T nsq.Coset | uint8](s []T, v T) {
 // pack copies what the coded bands of a tile need out of its workspace.
 func (g *gofState) pack(t *tile) {
 	const fields = 4
+	g.layOut(t)
 	t.packed = slices.Grow(t.packed[:0], fields*len(t.cosets))
 	for i := range t.bands {
 		b := &t.bands[i]

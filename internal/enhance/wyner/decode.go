@@ -22,53 +22,35 @@ type decoder struct {
 	stats          gof.Stats
 }
 
+func (c *Coder) newDecoder(in gof.Received, frames int) *decoder {
+	d := &decoder{gofState: c.newGOF(in.Format, frames, in.Pool), in: in, words: map[planeID][]*codeword{}}
+	d.decoded = make([]int, len(d.order.levels))
+	return d
+}
+
 // Decode implements enhance.Coder.
 func (c *Coder) Decode(ctx context.Context, in gof.Received, emit func(*yuv.Frame) error) (gof.Stats, error) {
-	d := &decoder{gofState: c.newGOF(in.Format, in.Frames, in.Pool), in: in, words: map[planeID][]*codeword{}}
+	if c.forward {
+		return c.decodeForward(ctx, in, emit)
+	}
+	d := c.newDecoder(in, in.Frames)
 	defer d.close()
-	d.decoded = make([]int, len(d.order.levels))
 	var plan []byte
-	d.records, plan = c.parityCode.open(in)
-	if plan != nil {
-		d.plan = parsePlan(plan, d.layout, d.order)
+	d.records, plan = c.parityCode.open(in, 0)
+	if d.plan = parsePlan(plan, d.layout, d.order); d.plan == nil {
+		return d.stats, in.PassThrough(emit)
 	}
-	var err error
-	switch {
-	case d.plan == nil:
-		err = d.eachSideInfo(func(_ int, side *yuv.Frame) error { return emit(side) })
-	case d.forward:
-		err = d.decodeForward(ctx, emit)
-	default:
-		err = d.decodeByLayer(ctx, emit)
-	}
+	err := d.decodeByLayer(ctx, emit)
 	return d.stats, err
 }
 
 // layers returns how many are to be decoded.
 func (d *decoder) layers() int { return min(d.in.Layers, d.plan.layers) }
 
-// sideInfo returns the next frame of side information, and notes its damage.
-func (d *decoder) sideInfo(f int) (*yuv.Frame, error) {
-	side, err := d.in.SideInfo(f)
-	if err != nil {
-		return nil, err
-	}
+// noteDamage takes in that of the next frame of side information.
+func (d *decoder) noteDamage(f int, side gof.SideInfo) {
 	d.mapDamage(f, side.Damage)
 	d.unmapped, d.concealed = side.Damage == nil, d.concealed || d.frames[f].damage != nil
-	return side.Frame, nil
-}
-
-func (d *decoder) eachSideInfo(use func(int, *yuv.Frame) error) error {
-	for f := range d.frames {
-		side, err := d.sideInfo(f)
-		if err == nil {
-			err = use(f, side)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // loadAll takes in all the side information. Threads fetch its frames in turn, and load them side by side.
@@ -77,13 +59,14 @@ func (d *decoder) loadAll(ctx context.Context) (err error) {
 	next := 0
 	d.pool.For(len(d.frames), func(int) {
 		turn.Lock()
-		f, side := next, (*yuv.Frame)(nil)
+		f, side := next, gof.SideInfo{}
 		if next++; err == nil {
-			side, err = d.sideInfo(f)
+			side, err = d.in.SideInfo(f)
+			d.noteDamage(f, side)
 		}
 		err = cmp.Or(err, ctx.Err())
-		if turn.Unlock(); side != nil {
-			d.load(f, side)
+		if turn.Unlock(); side.Frame != nil {
+			d.load(f, side.Frame)
 		}
 	})
 	return err
@@ -99,36 +82,13 @@ func (d *decoder) unrelated() bool {
 	return !d.concealed && d.stats.Failed > 0 && d.stats.SyndromeBits < d.firstLayerBits/unrelatedShare
 }
 
-func (d *decoder) decodeForward(ctx context.Context, emit func(*yuv.Frame) error) error {
-	defer func() { d.stats.Unrelated = index(d.unrelated()) }()
-	return d.eachSideInfo(func(f int, side *yuv.Frame) error {
-		d.load(f, side)
-		d.searchMotion([]int{f})
-		d.codeFrame(f, d.layers(), func(batch []int, layer int) {
-			d.records.seek(layer, f)
-			d.receive(batch, layer)
-		})
-		shown := side
-		if d.finish(f, d.layers()); !d.unrelated() {
-			shown = d.shown(f)
-		}
-		d.failures = nil
-		d.retire(f)
-		clear(d.words)
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		return emit(shown)
-	})
-}
-
 func (d *decoder) decodeByLayer(ctx context.Context, emit func(*yuv.Frame) error) error {
 	if err := d.loadAll(ctx); err != nil {
 		return err
 	}
 	d.searchMotion(d.order.all())
 	for layer := range d.layers() {
-		d.records.seek(layer, 0)
+		d.records.seek(layer)
 		err := d.codeLayer(ctx, layer, func(batch []int, layer int) {
 			if level := d.frames[batch[0]].level; batch[0] == d.order.levels[level][0] {
 				d.retry(level)

@@ -2,6 +2,7 @@ package wyner
 
 import (
 	"context"
+	"slices"
 
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/internal/enhance/picture"
@@ -15,6 +16,8 @@ import (
 type encoder struct {
 	*gofState
 	job        gof.Job
+	levels     [][]int   // those that it has in hand: all, or in forward order one
+	chain      planChain // in forward order
 	importance []importanceMap
 	noise      [3]predict.Noise // as measured; the plan's leaves out the idle bands
 	tables     [][]rdTable      // by frame and component
@@ -24,32 +27,55 @@ type encoder struct {
 	trim       int64            // of the latest allocation
 }
 
+func (e *encoder) inHand() []int { return slices.Concat(e.levels...) }
+
+// marshal returns the plan of the frames in hand.
+func (e *encoder) marshal() []byte {
+	if !e.forward {
+		return marshalPlan(e.plan, e.layout, e.order)
+	}
+	data, _ := e.chain.write(e.gofState, e.levels[0][0])
+	return data
+}
+
 func (e *encoder) table(id componentID) *rdTable { return &e.tables[id.frame][id.component] }
+
+// blankEncoder returns that of a GOF of so many frames, of which it has seen none.
+func (c *Coder) blankEncoder(job gof.Job, n int) *encoder {
+	e := &encoder{gofState: c.newGOF(job.Source[0].Format, n, job.Pool), job: job, logStep: noStep, slope: typicalRateSlope}
+	e.plan, e.tables, e.importance = newPlan(e.layout, n, job.Layers), make([][]rdTable, n), make([]importanceMap, n)
+	return e
+}
 
 // newEncoder looks at a job's source and base layer.
 func (c *Coder) newEncoder(job gof.Job) *encoder {
-	n := len(job.Source)
-	e := &encoder{gofState: c.newGOF(job.Source[0].Format, n, job.Pool), job: job, tables: make([][]rdTable, n)}
-	e.logStep, e.slope = noStep, typicalRateSlope
-	e.plan, e.source = newPlan(e.layout, n, job.Layers), job.Source
-	e.pool.For(n, func(f int) {
+	e := c.blankEncoder(job, len(job.Source))
+	e.source = job.Source
+	e.take(e.order.levels)
+	e.propagateImportance()
+	e.applySentMotion(e.inHand())
+	return e
+}
+
+// take takes some levels in hand, and finds their motion and noise.
+func (e *encoder) take(levels [][]int) {
+	e.levels = levels
+	frames := e.inHand()
+	e.pool.For(len(frames), func(i int) {
+		f := frames[i]
 		if e.light { // It keeps no pictures.
 			e.divide(f)
+			e.chainMotion(f)
 		} else {
-			e.load(f, job.Base[f])
+			e.load(f, e.job.Base[f])
 		}
 		e.tables[f] = make([]rdTable, len(e.layout.components))
 	})
-	if e.light {
-		e.chainMotion()
-	} else {
-		e.searchMotion(e.order.all())
+	if !e.light {
+		e.searchMotion(frames)
 	}
 	e.measureNoise()
-	e.findCopies()
-	e.propagateImportance()
-	e.applySentMotion(e.order.all())
-	return e
+	e.pool.For(len(frames), func(i int) { e.findCopies(frames[i]) })
 }
 
 // suitStep does the part of the preparation that depends on about what step the GOF will have.
@@ -87,6 +113,9 @@ func (e *encoder) restart(f int) {
 
 // Encode implements enhance.Coder.
 func (c *Coder) Encode(ctx context.Context, job gof.Job) (*gof.Encoded, error) {
+	if c.forward {
+		return (&forwardEncoder{coder: c}).encodeAll(ctx, job)
+	}
 	e := c.newEncoder(job)
 	defer e.close()
 	encode := e.encodeToBudget
@@ -109,7 +138,7 @@ func (c *Coder) Encode(ctx context.Context, job gof.Job) (*gof.Encoded, error) {
 			return nil, err
 		}
 	}
-	s.sink.finish(marshalPlan(e.plan, e.layout, e.order), out)
+	s.sink.finish(e.marshal(), out)
 	return out, nil
 }
 

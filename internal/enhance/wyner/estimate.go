@@ -110,7 +110,7 @@ func (t estimator) lengthTo(r *residual, plane int) int32 {
 // estimatePass does what firstPass does, from the residuals alone.
 func (e *encoder) estimatePass(ctx context.Context, logStep int64) error {
 	e.setSteps(logStep)
-	for _, frames := range e.order.levels {
+	for _, frames := range e.levels {
 		ids := e.componentsOf(frames...)
 		e.pool.For(len(ids), func(i int) {
 			e.estimateTable(ids[i])

@@ -31,7 +31,7 @@ func (g *gofState) settle(batch []int) {
 
 func (g *gofState) pictureToShow(id componentID) *picture.Plane {
 	estimate := g.component(id).estimate
-	if g.plan.component(id).showBase || g.plan.noise[id.component].AllIdle() {
+	if g.plan.component(id).showBase || g.plan.noise(id).AllIdle() {
 		return estimate.Base
 	}
 	return estimate.Picture
@@ -44,7 +44,7 @@ func (g *gofState) finish(f, layers int) {
 	for _, id := range g.componentsOf(f) {
 		c := g.component(id)
 		behind := !c.inLayer[layers-1]
-		if !g.stationary && !g.plan.noise[id.component].AllIdle() && (behind || !g.frames[f].settled && (layers < g.plan.layers || g.needsPostFilter(f))) {
+		if !g.stationary && !g.plan.noise(id).AllIdle() && (behind || !g.frames[f].settled && (layers < g.plan.layers || g.needsPostFilter(f))) {
 			ids = append(ids, id)
 		}
 	}

@@ -60,14 +60,16 @@ const importanceExponent = 52
 // setSteps gives each frame its step, from that of a frame that no other depends on.
 func (e *encoder) setSteps(logStep int64) {
 	e.logStep, e.trim = logStep, 0
-	finest := maxStep
-	for f := range e.frames {
+	for _, f := range e.inHand() {
 		step := logStep - e.importance[f].typical*importanceExponent/100
 		e.plan.frames[f].step = e.clampStep(int((step*stepUnit + fixed.One/2) >> 16))
 		for c := range e.tables[f] {
 			e.tables[f][c].step = e.step(componentID{f, c})
 		}
-		finest = min(finest, e.plan.frames[f].step)
+	}
+	finest := maxStep
+	for _, frame := range e.plan.frames[:slices.Max(e.inHand())+1] {
+		finest = min(finest, frame.step)
 	}
 	e.chooseIdleBands(finest)
 }
@@ -79,8 +81,9 @@ func (e *encoder) clampStep(step int) int { return max(e.losslessStep(), min(max
 // of a frame that no other depends on, in fixed.One. It fills in the tables and the plan.
 func (e *encoder) firstPass(ctx context.Context, logStep int64) error {
 	e.setSteps(logStep)
-	e.pool.For(len(e.frames), e.restart)
-	for _, frames := range e.order.levels {
+	frames := e.inHand()
+	e.pool.For(len(frames), func(i int) { e.restart(frames[i]) })
+	for _, frames := range e.levels {
 		for _, batch := range e.batches(frames) {
 			if err := ctx.Err(); err != nil {
 				return err
@@ -111,7 +114,6 @@ func (e *encoder) analyseBatch(batch []int) {
 		return
 	}
 	e.renew(ids, latest, func(t *tile, next *predict.Estimate) {
-		e.layOut(t)
 		e.pack(t)
 		for _, b := range t.bands {
 			for drop := range skip {
@@ -135,7 +137,7 @@ func (e *encoder) prepareTable(id componentID) {
 	t := e.table(id)
 	clear(t.leastPlanes[:])
 	least := e.plan.frames[id.frame].step*sideinfo.ScaleUnit/stepUnit - uncodedBelow
-	for band, scale := range e.plan.noise[id.component] {
+	for band, scale := range e.plan.noise(id) {
 		if scale == predict.Idle || id.component > 0 && band > 0 && int(scale) < least {
 			t.bands[band] = nil
 		} else if t.bands[band] == nil {
@@ -153,7 +155,8 @@ const exactNoise = 4 * sideinfo.ScaleUnit
 
 // chooseIdleBands puts the base layer's noise in the plan, but for bands in which it is too small to code.
 func (e *encoder) chooseIdleBands(finestStep int) {
-	for c := range e.plan.noise {
+	planned := e.plan.frames[e.levels[0][0]].noise
+	for c := range planned {
 		for band, noise := range e.noise[c] {
 			least := int16(finestStep*sideinfo.ScaleUnit/stepUnit - idleBelow[min(c, 1)])
 			if band == 0 || c == 0 {
@@ -166,7 +169,7 @@ func (e *encoder) chooseIdleBands(finestStep int) {
 			if idle {
 				noise = predict.Idle
 			}
-			e.plan.noise[c][band] = noise
+			planned[c][band] = noise
 		}
 	}
 }
@@ -174,9 +177,9 @@ func (e *encoder) chooseIdleBands(finestStep int) {
 // measureNoise finds the base layer's mean squared error in each band (section II.D.2.a).
 func (e *encoder) measureNoise() {
 	var sums [len(e.noise)][dct.NumBands]atomic.Int64
-	sample := e.order.all()
-	if e.light { // A third of the frames will do, as its decoder takes the noise only as a hint.
-		sample = slices.DeleteFunc(sample, func(f int) bool { return f%3 != min(1, len(e.frames)-1) })
+	sample := e.inHand()
+	if e.light && len(sample) > 1 { // A third of the frames will do, as its decoder takes the noise only as a hint.
+		sample = slices.DeleteFunc(sample, func(f int) bool { return f%3 != 1 })
 	}
 	e.eachTile(e.componentsOf(sample...), func(t *tile) {
 		t.workspace = e.workspaces.Get()

@@ -28,7 +28,7 @@ func (g *governor) beforeBatch(batch []int) {
 	if !slices.Contains(g.coming, batch[0]) {
 		return
 	}
-	othersAreWhole := g.forward || g.firstLayer(batch[0]) == g.lastLayer()
+	othersAreWhole := g.firstLayer(batch[0]) == g.lastLayer()
 	if othersAreWhole && !g.stationary && g.unsent == 0 {
 		g.steer()
 		g.length += g.plannedLength(batch)
@@ -56,7 +56,7 @@ func (g *governor) steer() {
 	}
 	before := g.trim
 	g.findTrim(g.coming, target, slack/2)
-	useless := !g.forward && g.trim < min(before, uselessTrim)
+	useless := g.trim < min(before, uselessTrim)
 	if g.measurePlan(); useless || g.size() > g.budget { // In the second case, the plan has outgrown what is left.
 		g.trim = before
 		g.allocateAll(g.coming)

@@ -19,6 +19,11 @@ type importanceMap struct {
 
 const weightUnit = 256
 
+// cells returns the size of an importanceMap.
+func (l *layout) cells() (cols, rows int) {
+	return (l.components[0].cols + 1) / 2, (l.components[0].rows + 1) / 2
+}
+
 // at returns the weight of a block of a component.
 func (w *importanceMap) at(x, y int, s motion.Subsampling) int32 {
 	return int32(w.cells[min(y<<s.Y/2, w.rows-1)*w.cols+min(x<<s.X/2, w.cols-1)])
@@ -45,16 +50,14 @@ func (e *encoder) lumaStock() *par.Stock[[5]*picture.Plane] {
 // propagateImportance works out every frame's importance, from the last level of the
 // hierarchy to the first, much as x264's macroblock tree does.
 func (e *encoder) propagateImportance() {
-	luma := &e.layout.components[0]
-	cols, rows := (luma.cols+1)/2, (luma.rows+1)/2
+	cols, rows := e.layout.cells()
 	inherited := make([][]inheritance, len(e.frames))
 	scratch := e.lumaStock()
 	e.pool.For(len(e.frames), func(f int) {
 		planes := scratch.Get()
 		defer scratch.Put(planes)
-		inherited[f] = e.inherit(f, cols, rows, planes)
+		inherited[f] = e.inherit(f, planes, !e.stationary && (e.job.Step == 0 || e.light))
 	})
-	e.importance = make([]importanceMap, len(e.frames))
 	for f := range e.importance {
 		e.importance[f] = importanceMap{cols: cols, rows: rows, cells: slices.Repeat([]int64{weightUnit}, cols*rows)}
 	}
@@ -100,8 +103,9 @@ func (w *importanceMap) add(col, row int, v motion.Vector, weight int64) {
 const residualWeight = 300
 
 // inherit compares a frame with its references' originals. The closer they are,
-// beside the base layer, the more the decoder will lean on them.
-func (e *encoder) inherit(f, cols, rows int, planes *[5]*picture.Plane) []inheritance {
+// beside the base layer, the more the decoder will lean on them. It can measure the residuals on the way.
+func (e *encoder) inherit(f int, planes *[5]*picture.Plane, withResiduals bool) []inheritance {
+	cols, rows := e.layout.cells()
 	x, original, base := planes[0], planes[1], planes[4]
 	base.Load(e.job.Base[f].Planes[0], e.layout.format.Depth)
 	x.Load(e.source[f].Planes[0], e.layout.format.Depth)
@@ -113,7 +117,7 @@ func (e *encoder) inherit(f, cols, rows int, planes *[5]*picture.Plane) []inheri
 			e.frames[f].baseMotion[k].Compensate(moved[k], original, motion.Subsampling{})
 		}
 	}
-	if !e.stationary && (e.job.Step == 0 || e.light) {
+	if withResiduals {
 		e.measureResiduals(f, slices.DeleteFunc(slices.Clone(moved[:]), func(p *picture.Plane) bool { return p == base }))
 	}
 	cells, rowStep := make([]inheritance, cols*rows), 2<<index(e.light)

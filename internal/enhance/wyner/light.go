@@ -22,15 +22,13 @@ var doubts = [...]struct {
 	roots              int // of the estimate, for the luck of a short codeword
 }{{4, 5, 13}, {10, 6, 9}, {20, 1, 9}, {30, 1, 16}, {35, 1, 22}, {45, 1, 26}, {55, 1, 30}}
 
-// chainMotion takes the motion of each frame from the base layer.
-func (e *encoder) chainMotion() {
-	e.pool.For(len(e.frames), func(f int) {
-		for k, r := range e.order.refs[f] {
-			if e.ahead(r, f) {
-				e.frames[f].baseMotion[k] = motion.Chain(e.job.Motion, f, r, e.layout.format.Width, e.layout.format.Height)
-			}
+// chainMotion takes the motion of a frame from the base layer.
+func (e *encoder) chainMotion(f int) {
+	for k, r := range e.order.refs[f] {
+		if e.ahead(r, f) {
+			e.frames[f].baseMotion[k] = motion.Chain(e.job.Motion, f, r, e.layout.format.Width, e.layout.format.Height)
 		}
-	})
+	}
 }
 
 // sendBatch is codeBatch with no decoder: all it does is quantize.

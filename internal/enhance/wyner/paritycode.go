@@ -8,10 +8,10 @@ import (
 // A parityCode is a Slepian-Wolf code, which gets bit planes across: as LDPC syndromes
 // (syndromes.go), or as the symbols of a rateless code (rateless.go).
 type parityCode interface {
-	// newSink returns an empty GOF to write to, of layers that have so many units.
-	newSink(job *gof.Job, units int) sink
+	// newSink returns empty layers to write to, of which the given one is to start with the plan.
+	newSink(job *gof.Job, planLayer int) sink
 	// open returns the codewords that have arrived, and the plan or nil.
-	open(in gof.Received) (source, []byte)
+	open(in gof.Received, planLayer int) (source, []byte)
 	// decode reports whether it recovered the bits. If not, it leaves the LLRs of its first try in soft. With no soft it tries only once.
 	decode(w *record, llrs []slepianwolf.LLR, bits []uint8, soft *[]slepianwolf.LLR) bool
 	// length returns how many bits of a codeword have arrived.
@@ -40,10 +40,10 @@ type sink interface {
 	estimate(d demand) record
 	// code returns a codeword that decodes. It is safe for concurrent use.
 	code(d demand) (record, error)
-	// add appends a codeword to a unit, and returns a function that takes it back.
-	add(layer, unit int, w *record) (undo func())
-	// discard empties a unit of every layer.
-	discard(unit int)
+	// add appends a codeword to a layer, and returns a function that takes it back.
+	add(layer int, w *record) (undo func())
+	// discard empties every layer.
+	discard()
 	// size returns the bytes on the wire, with a plan of the given length.
 	size(plan int) int
 	// finish puts the plan and the codewords in out.
@@ -52,8 +52,8 @@ type sink interface {
 
 // A source gives the codewords that have arrived.
 type source interface {
-	// seek moves to the start of a unit.
-	seek(layer, unit int)
+	// seek moves to the start of a layer.
+	seek(layer int)
 	// next returns the next codeword, which has at most room bits. After it has failed, it fails until the next seek.
 	next(room int) (record, bool)
 }

@@ -26,12 +26,12 @@ const (
 // A plan is the model parameters of a GOF: all that the decoder needs besides parity.
 type plan struct {
 	layers int
-	noise  []predict.Noise // for each component
 	frames []framePlan
 }
 
 type framePlan struct {
-	step       int // log2 of the finest step, in stepUnit
+	step       int             // log2 of the finest step, in stepUnit
+	noise      []predict.Noise // for each component; all frames share it, except in forward order
 	components []componentPlan
 	meshes     [2]*motion.Mesh // towards each reference; nil if none is sent
 	copies     *motion.CopyMap
@@ -46,17 +46,24 @@ type componentPlan struct {
 
 // newPlan returns a plan that codes nothing.
 func newPlan(l *layout, frames, layers int) *plan {
-	p := &plan{layers: layers, noise: make([]predict.Noise, len(l.components)), frames: make([]framePlan, frames)}
-	for f := range p.frames {
-		p.frames[f].components = make([]componentPlan, len(l.components))
-		for i, c := range l.components {
-			for g := range c.numGroups() {
-				p.frames[f].components[i].drops[g] = slices.Repeat([]uint8{skip}, l.regions())
-			}
+	p, noise := &plan{layers: layers}, make([]predict.Noise, len(l.components))
+	for range frames {
+		p.frames = append(p.frames, newFramePlan(l, noise))
+	}
+	return p
+}
+
+func newFramePlan(l *layout, noise []predict.Noise) framePlan {
+	p := framePlan{step: 8 * stepUnit, noise: noise, components: make([]componentPlan, len(l.components))}
+	for i, c := range l.components {
+		for g := range c.numGroups() {
+			p.components[i].drops[g] = slices.Repeat([]uint8{skip}, l.regions())
 		}
 	}
 	return p
 }
+
+func (p *plan) noise(id componentID) *predict.Noise { return &p.frames[id.frame].noise[id.component] }
 
 func (p *plan) component(id componentID) *componentPlan {
 	return &p.frames[id.frame].components[id.component]
@@ -95,7 +102,7 @@ func (g *gofState) quantizer(id componentID, band int, planes uint8) soft.Quanti
 	deadZone := g.deadZone
 	if !g.stationary {
 		const percentPerOctave, least, start = 16, 55, 3 * sideinfo.ScaleUnit / 2 // start is how far under the step the noise then is
-		excess := int(g.plan.noise[id.component][band]) - g.step(id)*sideinfo.ScaleUnit/stepUnit + start
+		excess := int(g.plan.noise(id)[band]) - g.step(id)*sideinfo.ScaleUnit/stepUnit + start
 		deadZone = max(least, deadZone-max(0, excess)*percentPerOctave/sideinfo.ScaleUnit)
 	}
 	step := g.stepSize(id)

@@ -48,8 +48,6 @@ const (
 	mostReferenceFill = 1020
 	// leastSteered is the least of its plan, in percent, that steering may leave. Under that, the last frames pay too much for the first.
 	leastSteered = 86
-	// leastForwardFill is the like for forward order, which has no time to start again for less.
-	leastForwardFill = 900
 )
 
 // noStep is the encoder's before its first pass.
@@ -87,12 +85,17 @@ func (e *encoder) target() int64 {
 		payload = payload * payload / int64(max(e.job.WireSize(int(payload)), 1))
 	}
 	payload -= min(payload/2, int64(frameOverhead*len(e.frames)+e.planGuess))
+	return payload * 8 * rateUnit * 100 / e.overheadPercent()
+}
+
+// overheadPercent guesses the length of the codewords, in percent of the ideal length.
+func (e *encoder) overheadPercent() int64 {
 	spare := int64(0) // percent of parity
 	if e.hasMargin() {
 		spare = int64(max(marginPercent*e.job.Margin, lossPercent*math.Sqrt(e.job.BaseLoss)))
 	}
 	if e.light {
-		spare = max(spare, lightPercent+lightPerOctave*e.importance[e.order.levels[0][0]].typical>>16)
+		spare = max(spare, lightPercent+lightPerOctave*e.importance[e.levels[0][0]].typical>>16)
 	}
 	percent := firstOverhead * (100 + spare) / 100
 	percent = 100 + (percent-100)*min(e.slope+highRateSlope, 2*highRateSlope)/(2*highRateSlope)
@@ -100,7 +103,7 @@ func (e *encoder) target() int64 {
 		tolerance := min(e.job.Tolerance(e.job.Layers/2), maxTolerance)
 		percent = max(percent, int64(firstOverhead/(1-tolerance)))
 	}
-	return payload * 8 * rateUnit * 100 / percent
+	return percent
 }
 
 // encodeToBudget codes the GOF to just under its budget. It seldom takes more than one attempt.
@@ -133,11 +136,8 @@ func (s *sender) review(length int64, first bool) (better int64, done bool) {
 	}
 	steered := s.plannedLength(s.order.all())
 	better = steered * budget / max(needed, 1) * (leastFill + most) / 2000
-	switch {
-	case s.exhausted(wanted < budget):
+	if s.exhausted(wanted < budget) {
 		return better, true
-	case s.forward:
-		return better, wanted > budget*leastForwardFill/1000
 	}
 	starved := first && 100*steered < leastSteered*length
 	return better, wanted >= budget*leastFill/1000 && wanted <= budget*most/1000 && !starved
@@ -179,7 +179,10 @@ func (e *encoder) findStep(ctx context.Context, target func() int64, tolerance i
 // searchStep does passes until the ideal length is near target, or cannot get nearer.
 func (e *encoder) searchStep(ctx context.Context, pass func(context.Context, int64) error, target func() int64, tolerance int64) error {
 	low, high := e.finestLogStep(), int64(maxLogStep)
-	logStep := e.guessStep(target())
+	logStep := e.logStep
+	if logStep == noStep {
+		logStep = e.guessStep(target())
+	}
 	var last, lastLength int64
 	for i := range maxFirstPasses {
 		logStep = max(low, min(high, logStep))
@@ -190,9 +193,9 @@ func (e *encoder) searchStep(ctx context.Context, pass func(context.Context, int
 			return err
 		}
 		if !e.light { // It has no time to.
-			e.planGuess = len(marshalPlan(e.plan, e.layout, e.order))
+			e.planGuess = len(e.marshal())
 		}
-		length := fixed.Log2(max(e.plannedLength(e.order.all()), 1))
+		length := fixed.Log2(max(e.plannedLength(e.inHand()), 1))
 		if i > 0 && distance(logStep, last) >= fixed.One/stepUnit {
 			e.slope = max(leastRateSlope, min(mostRateSlope, 10*(lastLength-length)/(logStep-last)))
 		}
@@ -211,12 +214,9 @@ func (e *encoder) searchStep(ctx context.Context, pass func(context.Context, int
 	return nil
 }
 
-// guessStep returns the step of the last first pass. Before any, it goes by a fit to real
+// guessStep returns the step that gives the GOF about a length, by a fit to real
 // clips: the step is 1.8 times the base layer's error, times the bits for each sample to the power -0.4.
 func (e *encoder) guessStep(target int64) int64 {
-	if e.logStep != noStep {
-		return e.logStep
-	}
 	logNoise := int64(0)
 	for _, noise := range e.noise[0] {
 		logNoise += int64(noise) * fixed.One / sideinfo.ScaleUnit / dct.NumBands

@@ -69,7 +69,7 @@ type symbolSource struct {
 	dealt   int      // the symbols of the layer's earlier codewords
 }
 
-func (rateless) open(in gof.Received) (source, []byte) {
+func (rateless) open(in gof.Received, _ int) (source, []byte) {
 	s := &symbolSource{in: in, control: cursor{rest: in.Control()}}
 	plan := s.control.plan()
 	s.packets = make([][]byte, s.control.varint(maxPackets))
@@ -77,7 +77,7 @@ func (rateless) open(in gof.Received) (source, []byte) {
 }
 
 // seek must be called for each layer in turn.
-func (s *symbolSource) seek(layer, _ int) {
+func (s *symbolSource) seek(layer int) {
 	s.dealt = 0
 	s.records = cursor{rest: s.control.bytes(s.control.varint(len(s.control.rest))), failed: len(s.packets) == 0}
 	for i := range s.packets {
@@ -200,14 +200,14 @@ func (s *symbolSink) bears(w record, d demand, out []uint8) bool {
 	return true
 }
 
-func (s *symbolSink) add(layer, _ int, w *record) func() {
+func (s *symbolSink) add(layer int, w *record) func() {
 	l := &s.layers[layer]
 	before := *l
 	l.records, l.symbols = w.appendTo(l.records, true), append(l.symbols, w.data...)
 	return func() { *l = before }
 }
 
-func (s *symbolSink) discard(int) {
+func (s *symbolSink) discard() {
 	for i := range s.layers {
 		s.layers[i].records, s.layers[i].symbols = nil, nil
 	}
@@ -248,7 +248,7 @@ func (s *symbolSink) packets() (best, size int) {
 }
 
 func (s *symbolSink) control(plan []byte, packets int) []byte {
-	data := binary.AppendUvarint(appendPlan(nil, plan), uint64(packets))
+	data := binary.AppendUvarint(planAsRecord(plan), uint64(packets))
 	for _, l := range s.layers {
 		data = append(binary.AppendUvarint(data, uint64(len(l.records))), l.records...)
 	}

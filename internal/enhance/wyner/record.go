@@ -12,7 +12,7 @@ import (
 //	kind  rest of varint  then
 //	0     M               seed (1 byte), check (3), body: what is left of a bit plane
 //	1     M               N (varint), seed, check, body: the bit plane's next N bits
-//	2     length          the plan, which starts the GOF's first unit
+//	2     length          the plan, which starts the first unit of the GOF or, in forward order, of each frame
 //
 // The body is the syndrome, or for a rateless code the number of symbols (varint).
 const (
@@ -39,8 +39,8 @@ func checksum(bits []uint8) uint32 { return crc32.Checksum(bits, castagnoli) >> 
 
 func (r *record) accepts(bits []uint8) bool { return checksum(bits) == r.check }
 
-func appendPlan(unit, plan []byte) []byte {
-	return append(binary.AppendUvarint(unit, uint64(len(plan)*kinds+planRecord)), plan...)
+func planAsRecord(plan []byte) []byte {
+	return append(binary.AppendUvarint(nil, uint64(len(plan)*kinds+planRecord)), plan...)
 }
 
 func planSize(n int) int { return len(binary.AppendUvarint(nil, uint64(n*kinds))) + n }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz/dct"
+	"github.com/wz-codec/wz/yuv"
 )
 
 // batchSamples is the size at which a batch ends. Longer codewords come closer to the
@@ -57,7 +58,7 @@ func (g *gofState) joinLayer(batch []int, layer int) (ids []componentID) {
 			return g.ahead(r, id.frame) && g.component(componentID{r, id.component}).inLayer[layer]
 		}
 		follows := (id.component == 0 || g.damaged(id.frame)) && slices.ContainsFunc(g.order.refs[id.frame][:], improved)
-		lastChance := layer == g.lastLayer() && !g.stationary && !g.plan.noise[id.component].AllIdle()
+		lastChance := layer == g.lastLayer() && !g.stationary && !g.plan.noise(id).AllIdle()
 		if follows || lastChance || g.hasBits(id, layer) {
 			g.component(id).inLayer[layer] = true
 			ids = append(ids, id)
@@ -69,11 +70,11 @@ func (g *gofState) joinLayer(batch []int, layer int) (ids []componentID) {
 // A coding takes a batch through a layer: it calls codeBatch, with the encoder's exchange or the decoder's.
 type coding func(batch []int, layer int)
 
-// codeGOF takes the whole GOF through so many layers, in the order of sending.
-func (g *gofState) codeGOF(ctx context.Context, layers int, code coding) error {
+// codeLevels takes some levels through so many layers, in the order of sending. Unless that is forward, they are all there are.
+func (g *gofState) codeLevels(ctx context.Context, levels [][]int, layers int, code coding) error {
 	if g.forward {
-		for f := 0; f < len(g.frames) && ctx.Err() == nil; f++ {
-			g.codeFrame(f, layers, code)
+		for _, level := range levels {
+			g.codeFrame(level[0], layers, code)
 		}
 		return ctx.Err()
 	}
@@ -83,6 +84,13 @@ func (g *gofState) codeGOF(ctx context.Context, layers int, code coding) error {
 		}
 	}
 	return nil
+}
+
+// startFrame takes in the side information of the next frame in forward order, whose plan has its motion.
+func (g *gofState) startFrame(f int, side *yuv.Frame) {
+	g.frames[f].settled = false
+	g.load(f, side)
+	g.searchMotion([]int{f})
 }
 
 // codeFrame takes the next frame in forward order through so many layers. It keeps the estimate after each:
@@ -103,7 +111,7 @@ func (g *gofState) codeFrame(f, layers int, code coding) {
 func (g *gofState) retire(f int) {
 	for r := max(0, f-forwardReach*g.views); r <= f; r++ {
 		if !slices.ContainsFunc(g.order.refs[f+1:], func(refs [2]int) bool { return slices.Contains(refs[:], r) }) {
-			g.frames[r].components, g.frames[r].pyramid = nil, nil
+			g.frames[r] = frame{level: r, damage: g.frames[r].damage}
 		}
 	}
 }

@@ -18,7 +18,6 @@ type sender struct {
 
 	sink     sink
 	planSize int
-	unit     int // the one being written, in its layer
 	unsent   int // the estimated bytes of what did not fit the budget
 	// cutsReference means that this starts in a frame that others depend on.
 	cutsReference bool
@@ -27,16 +26,18 @@ type sender struct {
 }
 
 func (e *encoder) newSender(budget int) *sender {
-	units := 1 + (len(e.frames)-1)*index(e.forward)
-	return &sender{encoder: e, budget: budget, sink: e.parityCode.newSink(&e.job, units)}
+	return &sender{encoder: e, budget: budget, sink: e.parityCode.newSink(&e.job, e.firstLayer(e.levels[0][0]))}
 }
 
 // size returns the bytes on the wire so far.
 func (s *sender) size() int { return s.sink.size(s.planSize) }
 
-func (s *sender) measurePlan() { s.planSize = len(marshalPlan(s.plan, s.layout, s.order)) }
+func (s *sender) measurePlan() { s.planSize = len(s.marshal()) }
 
-// send codes the plan. replan, if set, may change a batch and the frames after it as it joins in.
+// send codes the frames in hand. replan, if set, may change a batch and the frames after it as it joins in.
+//
+// The first pass only estimated how far predictions would stray, so it starts again, with one
+// more plane in a band, for as long as a coefficient lands in the wrong cell of its coset.
 func (s *sender) send(ctx context.Context, replan func(batch []int)) error {
 	code := func(batch []int, layer int) {
 		if replan != nil && layer == s.firstLayer(batch[0]) {
@@ -48,42 +49,16 @@ func (s *sender) send(ctx context.Context, replan func(batch []int)) error {
 			s.codeBatch(batch, layer, s.exchange)
 		}
 	}
-	if !s.forward {
-		return s.attempt(s.order.all(), func() error { return s.codeGOF(ctx, s.plan.layers, code) })
-	}
-	for f := range s.frames {
-		s.unit = f
-		err := s.attempt([]int{f}, func() error {
-			s.codeFrame(f, s.plan.layers, code)
-			s.forget(f)
-			return ctx.Err()
-		})
-		if err != nil {
+	for frames := s.inHand(); ; {
+		s.measurePlan()
+		if !s.predicted {
+			s.pool.For(len(frames), func(i int) { s.restart(frames[i]) })
+		}
+		if err := cmp.Or(s.codeLevels(ctx, s.levels, s.plan.layers, code), s.err); err != nil || !s.widen(frames) {
 			return err
 		}
-	}
-	return nil
-}
-
-// attempt codes the present unit of each layer. The first pass only estimated how
-// far predictions would stray, so it starts again, with one more plane in a
-// band, for as long as a coefficient lands in the wrong cell of its coset.
-func (s *sender) attempt(frames []int, passes func() error) error {
-	stats, unsent := s.stats, s.unsent
-	for changed := s.planSize == 0; ; changed = true {
-		if changed {
-			s.measurePlan()
-		}
-		s.pool.For(len(frames), func(i int) { s.restart(frames[i]) })
-		if err := cmp.Or(passes(), s.err); err != nil {
-			return err
-		}
-		widened := s.widen(frames)
-		if !widened {
-			return nil
-		}
-		s.stats, s.unsent = stats, unsent
-		s.sink.discard(s.unit)
+		s.stats, s.unsent = gof.Stats{}, 0
+		s.sink.discard()
 	}
 }
 
@@ -161,7 +136,7 @@ func (s *sender) sendPlane(p *bitPlane) {
 			continue
 		}
 		word, before := s.sink.estimate(demands[i]), s.size()
-		undo := s.sink.add(p.id.layer, s.unit, &word)
+		undo := s.sink.add(p.id.layer, &word)
 		need := s.size() - before
 		undo()
 		if s.unsent == 0 {
@@ -194,7 +169,7 @@ func (s *sender) write(p *bitPlane, c chunk, w *record, ideal int) bool {
 	if c.end < len(p.bits) {
 		w.kind = partRecord
 	}
-	undo := s.sink.add(p.id.layer, s.unit, w)
+	undo := s.sink.add(p.id.layer, w)
 	if s.size() > s.budget {
 		undo()
 		return false

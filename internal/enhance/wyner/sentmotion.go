@@ -17,17 +17,15 @@ import (
 // A mesh gives smooth motion more exactly than a search can find it. A copy says that a
 // block stands unchanged in a reference: it then gets no bits, and loses nothing.
 
-// findCopies puts the copies of each frame in the plan.
-func (e *encoder) findCopies() {
-	e.pool.For(len(e.frames), func(f int) {
-		var refs [2]*yuv.Frame
-		for k, r := range e.order.refs[f] {
-			if e.ahead(r, f) {
-				refs[k] = e.source[r]
-			}
+// findCopies puts the copies of a frame in the plan.
+func (e *encoder) findCopies(f int) {
+	var refs [2]*yuv.Frame
+	for k, r := range e.order.refs[f] {
+		if e.ahead(r, f) {
+			refs[k] = e.source[r]
 		}
-		e.plan.frames[f].copies = motion.FindCopies(e.source[f], refs)
-	})
+	}
+	e.plan.frames[f].copies = motion.FindCopies(e.source[f], refs)
 }
 
 // meshLambda is baseLambda for motion.

@@ -26,6 +26,7 @@ type gofState struct {
 	*store
 	plane bitPlane // the one in hand
 
+	predicted  bool // the first pass has left the next batch's tiles with the prediction that it needs
 	incomplete bool // some bit has been lost, so that the finer ones of its coefficient have no LLR
 	// mismatched means that a codeword has failed on side information that has no
 	// damage map, so that damage has to be looked for.

@@ -16,6 +16,15 @@ type Study struct{ e *encoder }
 func (c *Coder) Study(ctx context.Context, job gof.Job) (*Study, error) {
 	unwatched := *c
 	unwatched.probe = nil
+	if c.forward {
+		if job.WireSize == nil {
+			job.WireSize = func(n int) int { return n }
+		}
+		forward := forwardEncoder{coder: &unwatched, keepsAll: true}
+		_, err := forward.encodeAll(ctx, job)
+		forward.probe = c.probe
+		return &Study{forward.encoder}, err
+	}
 	e := unwatched.newEncoder(job)
 	defer func() { e.Coder = c }()
 	if job.Step > 0 {
@@ -78,7 +87,7 @@ func (s *Study) Run(ctx context.Context, t Trial) (needs []Need, frames []*yuv.F
 		needs = append(needs, Need{g.grade(p.id), len(p.bits), p.idealBits, s.estimate(p)})
 	}
 	layers := cmp.Or(t.Layers, g.plan.layers)
-	if err := g.codeGOF(ctx, layers, func(batch []int, layer int) { g.codeBatch(batch, layer, exchange) }); err != nil {
+	if err := g.codeLevels(ctx, g.order.levels, layers, func(batch []int, layer int) { g.codeBatch(batch, layer, exchange) }); err != nil {
 		return nil, nil, err
 	}
 	err := g.finishAll(ctx, layers, func(f *yuv.Frame) error {

@@ -1,8 +1,6 @@
 package wyner
 
 import (
-	"slices"
-
 	"github.com/wz-codec/wz/codes/profiles"
 	"github.com/wz-codec/wz/internal/coding/fixed"
 	"github.com/wz-codec/wz/internal/enhance/gof"
@@ -34,20 +32,21 @@ func (s syndromes) decode(w *record, llrs []slepianwolf.LLR, bits []uint8, soft 
 }
 
 type syndromeSource struct {
-	in    gof.Received
-	first cursor // the first unit, after the plan
+	in        gof.Received
+	planLayer int
+	afterPlan cursor
 	cursor
 }
 
-func (syndromes) open(in gof.Received) (source, []byte) {
-	s := &syndromeSource{in: in, first: cursor{rest: in.Unit(0, 0)}}
-	return s, s.first.plan()
+func (syndromes) open(in gof.Received, planLayer int) (source, []byte) {
+	s := &syndromeSource{in: in, planLayer: planLayer, afterPlan: cursor{rest: in.Unit(planLayer, 0)}}
+	return s, s.afterPlan.plan()
 }
 
-func (s *syndromeSource) seek(layer, unit int) {
-	s.cursor = s.first
-	if layer > 0 || unit > 0 {
-		s.cursor = cursor{rest: s.in.Unit(layer, unit)}
+func (s *syndromeSource) seek(layer int) {
+	s.cursor = s.afterPlan
+	if layer != s.planLayer {
+		s.cursor = cursor{rest: s.in.Unit(layer, 0)}
 	}
 }
 
@@ -55,16 +54,13 @@ func (s *syndromeSource) next(room int) (record, bool) { return s.codeword(room,
 
 type syndromeSink struct {
 	syndromes
-	wireSize func(int) int
-	layers   []gof.Layer // without the plan
+	wireSize  func(int) int
+	planLayer int
+	layers    [][]byte // without the plan
 }
 
-func (s syndromes) newSink(job *gof.Job, units int) sink {
-	out := &syndromeSink{s, job.WireSize, make([]gof.Layer, job.Layers)}
-	for i := range out.layers {
-		out.layers[i] = make(gof.Layer, units)
-	}
-	return out
+func (s syndromes) newSink(job *gof.Job, planLayer int) sink {
+	return &syndromeSink{s, job.WireSize, planLayer, make([][]byte, job.Layers)}
 }
 
 const (
@@ -115,30 +111,26 @@ func (s *syndromeSink) code(d demand) (w record, err error) {
 	return w, err
 }
 
-func (s *syndromeSink) add(layer, unit int, w *record) func() {
-	before := s.layers[layer][unit]
-	s.layers[layer][unit] = w.appendTo(before, false)
-	return func() { s.layers[layer][unit] = before }
+func (s *syndromeSink) add(layer int, w *record) func() {
+	before := s.layers[layer]
+	s.layers[layer] = w.appendTo(before, false)
+	return func() { s.layers[layer] = before }
 }
 
-func (s *syndromeSink) discard(unit int) {
-	for _, layer := range s.layers {
-		layer[unit] = nil
-	}
-}
+func (s *syndromeSink) discard() { clear(s.layers) }
 
 func (s *syndromeSink) size(plan int) (n int) {
-	for i, layer := range s.layers {
-		for j, unit := range layer {
-			n += s.wireSize(len(unit) + planSize(plan)*index(i+j == 0))
-		}
+	for i, unit := range s.layers {
+		n += s.wireSize(len(unit) + planSize(plan)*index(i == s.planLayer))
 	}
 	return n
 }
 
 func (s *syndromeSink) finish(plan []byte, out *gof.Encoded) {
-	out.Layers = s.layers
-	if plan != nil {
-		out.Layers[0][0] = slices.Concat(appendPlan(nil, plan), s.layers[0][0])
+	for i, unit := range s.layers {
+		if i == s.planLayer && plan != nil {
+			unit = append(planAsRecord(plan), unit...)
+		}
+		out.Layers = append(out.Layers, gof.Layer{unit})
 	}
 }

@@ -35,6 +35,7 @@ type planSyntax struct {
 	coded               [2][2]arith.Context    // by chroma, and the same in the frame before
 	bandCoded           [2][2][3]arith.Context // by the same in the frame before, being DC, and the bands above and left
 	planes              [2]arith.Number
+	newNoise            arith.Context
 	idle                [2]arith.Context       // by the same in the band before
 	skipped             [3][3][2]arith.Context // by skipped neighbours, the group before, and the frame before
 	deeper              [2][3][3]arith.Context // by drop, and the like in the neighbours and the group before
@@ -53,30 +54,44 @@ func (s *planSyntax) delta(m *arith.Number, v, guess, limit int) int {
 }
 
 func (s *planSyntax) plan(p *plan, o order) {
+	s.layerCount(p)
+	s.noise(p.frames[0].noise, nil)
+	before := new(newFramePlan(s.layout, nil))
+	for _, f := range o.all() {
+		s.frame(&p.frames[f], before, o.usable(f))
+		before = &p.frames[f]
+	}
+}
+
+func (s *planSyntax) layerCount(p *plan) {
 	p.layers = 1 + s.delta(&s.layers, p.layers-1, 3, gof.MaxLayers-1)
-	for c := range p.noise {
-		noise := &p.noise[c]
+}
+
+// noise codes each band's given that of a band beside it, or else given an earlier frame's.
+func (s *planSyntax) noise(all, earlier []predict.Noise) {
+	for c := range all {
+		noise := &all[c]
 		for band, scale := range noise {
 			guess := 6 * sideinfo.ScaleUnit
-			if band > 0 {
+			if earlier != nil {
+				guess = int(earlier[c][band])
+			} else if band > 0 {
 				guess = int(noise[parentBand(band)])
 			}
-			if s.bit(&s.idle[index(guess == predict.Idle)], scale == predict.Idle) {
-				continue
+			noise[band] = predict.Idle
+			if !s.bit(&s.idle[index(guess == predict.Idle)], scale == predict.Idle) {
+				noise[band] = noiseUnit * int16(s.delta(&s.scale, int(scale/noiseUnit), guess/noiseUnit, sideinfo.MaxScale/noiseUnit))
 			}
-			noise[band] = noiseUnit * int16(s.delta(&s.scale, int(scale/noiseUnit), guess/noiseUnit, sideinfo.MaxScale/noiseUnit))
 		}
 	}
-	before := &newPlan(s.layout, 1, 1).frames[0]
-	before.step = 8 * stepUnit
-	for _, f := range o.all() {
-		frame := &p.frames[f]
-		frame.step = s.delta(&s.step, frame.step, before.step, maxStep)
-		s.motion(frame, o.usable(f))
-		for c := range frame.components {
-			s.component(frame, before, c)
-		}
-		before = frame
+}
+
+// frame codes the plan of a frame, given that of one before it.
+func (s *planSyntax) frame(frame, before *framePlan, usable [2]bool) {
+	frame.step = s.delta(&s.step, frame.step, before.step, maxStep)
+	s.motion(frame, usable)
+	for c := range frame.components {
+		s.component(frame, before, c)
 	}
 }
 
@@ -155,41 +170,55 @@ func (s *planSyntax) drops(drops, lower, old []uint8) {
 	}
 }
 
-// showBaseFlags lists the plan's plain flags. They stand before the rest at one bit
-// each, so that the encoder can set them last without changing the plan's size.
-func showBaseFlags(p *plan) (flags []*bool) {
-	for f := range p.frames {
-		for c := range p.frames[f].components {
-			flags = append(flags, &p.frames[f].components[c].showBase)
+// showBaseFlags lists the plain flags of some frames. They stand before the rest of a plan at one
+// bit each, so that the encoder can set them last without changing the plan's size.
+func showBaseFlags(frames []framePlan) (flags []*bool) {
+	for f := range frames {
+		for c := range frames[f].components {
+			flags = append(flags, &frames[f].components[c].showBase)
 		}
 	}
 	return flags
 }
 
-func marshalPlan(p *plan, l *layout, o order) []byte {
-	flags := showBaseFlags(p)
+// write returns the flags of some frames, and then what code codes.
+func (s *planSyntax) write(frames []framePlan, code func()) []byte {
+	flags := showBaseFlags(frames)
 	data := make([]byte, (len(flags)+7)/8)
 	for i, flag := range flags {
 		data[i/8] |= byte(index(*flag)) << (i % 8)
 	}
 	var w writing
-	(&planSyntax{symbolCoder: &w, layout: l}).plan(p, o)
+	s.symbolCoder = &w
+	code()
 	return append(data, w.Finish()...)
 }
 
-// parsePlan returns the plan in data, or nil if it is not whole.
-func parsePlan(data []byte, l *layout, o order) *plan {
-	p := newPlan(l, len(o.refs), 1)
-	flags := showBaseFlags(p)
+// read undoes write, and reports whether data is whole.
+func (s *planSyntax) read(data []byte, frames []framePlan, code func()) bool {
+	flags := showBaseFlags(frames)
 	size := (len(flags) + 7) / 8
 	if len(data) <= size {
-		return nil
+		return false
 	}
 	for i, flag := range flags {
 		*flag = data[i/8]>>(i%8)&1 != 0
 	}
 	r := reading{arith.NewDecoder(data[size:])}
-	if (&planSyntax{symbolCoder: r, layout: l}).plan(p, o); r.Overrun() {
+	s.symbolCoder = r
+	code()
+	return !r.Overrun()
+}
+
+func marshalPlan(p *plan, l *layout, o order) []byte {
+	s := planSyntax{layout: l}
+	return s.write(p.frames, func() { s.plan(p, o) })
+}
+
+// parsePlan returns the plan in data, or nil if it is not whole.
+func parsePlan(data []byte, l *layout, o order) *plan {
+	p, s := newPlan(l, len(o.refs), 1), planSyntax{layout: l}
+	if !s.read(data, p.frames, func() { s.plan(p, o) }) {
 		return nil
 	}
 	return p

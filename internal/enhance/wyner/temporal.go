@@ -97,7 +97,7 @@ var predictors = par.Stock[predict.Predictor]{New: func() *predict.Predictor { r
 func (g *gofState) predictionInput(t *tile, role network.Role, layer int) *predict.Input {
 	id, frame := t.id, &g.frames[t.id.frame]
 	in := &predict.Input{
-		Tile: t.area, Frame: g.component(id).estimate, Damage: frame.damage, Noise: &g.plan.noise[id.component], Chroma: id.component > 0,
+		Tile: t.area, Frame: g.component(id).estimate, Damage: frame.damage, Noise: g.plan.noise(id), Chroma: id.component > 0,
 		Step:        int16(g.step(id) * sideinfo.ScaleUnit / stepUnit),
 		Subsampling: g.layout.components[id.component].subsampling, Observe: g.observer(t, role),
 	}
@@ -119,7 +119,6 @@ func (g *gofState) predictionInput(t *tile, role network.Role, layer int) *predi
 func (g *gofState) predictAll(ids []componentID, layer int) {
 	g.eachTile(ids, func(t *tile) {
 		g.predict(t, network.Model, layer)
-		g.layOut(t)
 		g.pack(t)
 	})
 }
@@ -142,7 +141,7 @@ func (g *gofState) reconstructAll(ids []componentID, layer int) {
 	g.renew(ids, layer, g.reconstruct)
 	for _, t := range g.tilesOf(ids) {
 		if frame := &g.frames[t.id.frame]; g.mismatched && t.id.component == 0 {
-			frame.damage = predict.DetectDamage(g.component(t.id).estimate, t.area, &t.history, &g.plan.noise[0], frame.damage)
+			frame.damage = predict.DetectDamage(g.component(t.id).estimate, t.area, &t.history, g.plan.noise(t.id), frame.damage)
 		}
 	}
 }

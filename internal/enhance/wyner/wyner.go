@@ -24,6 +24,9 @@
 //	firstpass, analyse                  what that would cost and gain
 //	residual, estimate                  a quick guess at the same
 //	light                               the encoder that goes by that guess alone
+//	forward                             the encoder that goes frame by frame
+//	forwardrate, forwardplan            its rate control, and its plans
+//	forwarddecode                       its decoder
 //	study, training, watch              what the lab may see
 package wyner
 
@@ -76,7 +79,7 @@ type settings struct {
 // costing a bit. A stationary model overrates the error in flat areas, and so gains from a wider one still.
 const usualDeadZone, paperDeadZone = 88, 100
 
-// The paper's model has no lambda, so its step must be close. Forward order is steered all the way, and has no time for a second pass.
+// The paper's model has no lambda, so its step must be close.
 var presets = [...]settings{
 	Default: {
 		order: hierarchical, networks: network.Trained, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video},
@@ -84,7 +87,7 @@ var presets = [...]settings{
 	},
 	Realtime: {
 		order: forward, networks: network.Narrow, deadZone: usualDeadZone, parityCode: syndromes{family: profiles.Video, quick: true},
-		stepTolerance: 7 * fixed.One / 8, forward: true,
+		stepTolerance: fixed.One / 2, forward: true,
 	},
 	Paper: {
 		order: independent, deadZone: paperDeadZone, parityCode: syndromes{family: profiles.Paper},

@@ -24,7 +24,7 @@ type coder struct {
 var coders = map[string]coder{
 	"ldpc":     {wz.CodeLDPC, wz.PresetDefault, 1, "wz with LDPC syndromes, its default; it has a margin for damaged side information, unless it is protected"},
 	"raptor":   {wz.CodeRaptor, wz.PresetDefault, 1.5, "wz with a rateless code, whose layers protect themselves"},
-	"realtime": {wz.CodeLDPC, wz.PresetRealtime, 0.6, "wz, decoded frame by frame"},
+	"realtime": {wz.CodeLDPC, wz.PresetRealtime, 0.6, "wz frame by frame, on the built-in base encoder, unless its protection takes a GOF at a time"},
 	"slow":     {wz.CodeLDPC, wz.PresetSlow, 3, "wz at its best, with a base layer that x264 has worked harder on"},
 	"light":    {wz.CodeLDPC, wz.PresetLight, 0.5, "wz, with an encoder that has no model of the decoder"},
 	"paper":    {wz.CodeLDPC, wz.PresetPaper, 0.4, "wz as Xu's dissertation configures it, with no margin"},

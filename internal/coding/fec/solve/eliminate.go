@@ -12,7 +12,7 @@ type basis struct {
 func (b *basis) reduce(row []byte) {
 	for i, pivot := range b.rows {
 		if pivot != nil {
-			addScaled(row, pivot[:len(row)], row[i])
+			AddScaled(row, pivot[:len(row)], row[i])
 		}
 	}
 }
@@ -30,7 +30,7 @@ func (b *basis) add(row []byte) {
 	divide(row, row[lead])
 	for _, other := range b.rows {
 		if other != nil {
-			addScaled(other, row, other[lead])
+			AddScaled(other, row, other[lead])
 		}
 	}
 	b.rows[lead] = row

@@ -10,8 +10,8 @@ import (
 // field is GF(256), modulo x⁸ + x⁴ + x³ + x² + 1.
 var field reedsolomon.LowLevel
 
-// addScaled adds factor times src to the start of dst.
-func addScaled(dst, src []byte, factor byte) {
+// AddScaled adds factor times src to the start of dst.
+func AddScaled(dst, src []byte, factor byte) {
 	switch {
 	case factor == 1:
 		subtle.XORBytes(dst, dst, src)
@@ -49,6 +49,6 @@ func (t table) addTerms(dst []byte, e Equation) {
 		return
 	}
 	for i, u := range e.Terms {
-		addScaled(dst, t.row(u), e.factor(i))
+		AddScaled(dst, t.row(u), e.factor(i))
 	}
 }

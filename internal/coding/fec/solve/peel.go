@@ -137,7 +137,7 @@ func (t *triangle) substitute(x table, sums bool) {
 			if u == p.unknown {
 				own = p.factor(i)
 			} else {
-				addScaled(row, x.row(u), p.factor(i))
+				AddScaled(row, x.row(u), p.factor(i))
 			}
 		}
 		divide(row, own)

@@ -16,7 +16,7 @@ func system(r *rand.Rand, source [][]byte, count int, binary bool) []Equation {
 			if e.Terms = append(e.Terms, int32(u)); !binary {
 				e.Factors = append(e.Factors, byte(1+r.IntN(255)))
 			}
-			addScaled(e.Sum, source[u], e.factor(j))
+			AddScaled(e.Sum, source[u], e.factor(j))
 		}
 		equations[i] = e
 	}
@@ -40,7 +40,7 @@ func rank(unknowns int, equations []Equation) int {
 				rows[n], rows[i] = rows[i], rows[n]
 				divide(rows[n], rows[n][u])
 				for _, other := range rows[n+1:] {
-					addScaled(other, rows[n], other[u])
+					AddScaled(other, rows[n], other[u])
 				}
 				n++
 				break
@@ -75,7 +75,7 @@ func TestExactlyWhatIsDeterminedIsFound(t *testing.T) {
 			}
 		}
 		pair := bytes.Clone(source[0])
-		addScaled(pair, source[1], 1)
+		AddScaled(pair, source[1], 1)
 		if got := full.Sum(sumOf(0, 1)); (got != nil) != determined(0, 1) || got != nil && !bytes.Equal(got, pair) {
 			t.Fatalf("seed %d: the sum of a pair is %x", seed, got)
 		}
