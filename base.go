@@ -29,14 +29,13 @@ func (e *encoding) chooseBaseEncoder(ctx context.Context) error {
 	return nil
 }
 
-// warnOfFallback is called once every GOF is coded.
-func (e *encoding) warnOfFallback() {
+func (e *encoding) warnOfFallback(r *Report) {
 	fallback, ok := e.base.(*baselayer.Fallback)
 	if !ok {
 		return
 	}
 	if err := fallback.Failure(); err != nil {
-		e.report.Warnings = append(e.report.Warnings, "used the built-in base encoder wherever x264 failed, first in "+err.Error())
+		r.Warnings = append(r.Warnings, "used the built-in base encoder wherever x264 failed, first in "+err.Error())
 	}
 }
 

@@ -89,9 +89,14 @@ func (e *Encoder) Encode(ctx context.Context, w io.Writer, src yuv.Source) (*Rep
 	if err != nil {
 		return nil, err
 	}
-	run.warnOfFallback()
-	run.rates.explain(run.report)
+	run.explain(run.report)
 	return run.report, nil
+}
+
+// explain adds to a report what has gone amiss in the GOFs so far.
+func (e *encoding) explain(r *Report) {
+	e.warnOfFallback(r)
+	e.rates.explain(r)
 }
 
 // start begins a stream. A stereo video has the frames of both views.

@@ -76,6 +76,14 @@ func NewFrameEncoder(video yuv.Header, o Options) (*FrameEncoder, error) {
 // Options returns those that it was made with, and the defaults.
 func (e *FrameEncoder) Options() Options { return e.run.options }
 
+// Report sums up the GOFs that are done, with no PSNR or SSIM.
+func (e *FrameEncoder) Report() *Report {
+	r := *e.run.report
+	r.Bytes, r.Warnings = slices.Clone(r.Bytes), slices.Clone(r.Warnings)
+	e.run.explain(&r)
+	return &r
+}
+
 // Live reports whether packets come frame by frame, and not a GOF at a time.
 func (e *FrameEncoder) Live() bool { return e.live != nil }
 

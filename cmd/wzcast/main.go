@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -14,7 +15,15 @@ import (
 	"github.com/wz-codec/wz/internal/enhance/gof"
 )
 
-func main() { cli.Main(newCommand()) }
+func main() {
+	cmd := newCommand()
+	cmd.PersistentPreRun = func(*cobra.Command, []string) {
+		if os.Getenv("GOGC") == "" { // The other commands save memory. With live video's small heap, that would mean a collection for every frame.
+			debug.SetGCPercent(100)
+		}
+	}
+	cli.Main(cmd)
+}
 
 func newCommand() *cobra.Command {
 	cmd := &cobra.Command{

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"sync"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -32,6 +33,7 @@ type sendFlags struct {
 
 	forVideo []string // the flags that a .wz stream has no use for
 	warned   []string
+	warning  sync.Mutex
 }
 
 func newSend() *cobra.Command {
@@ -96,7 +98,7 @@ func (f *sendFlags) run(cmd *cobra.Command, args []string) error {
 	defer func() { _ = sink.Close() }() // UDP has nothing to flush.
 	f.options.Key, f.options.Layers, f.options.Progress = key, f.layers, f.progress
 	info, err := os.Stat(args[0])
-	f.options.Piped, f.options.Note = args[0] == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir(), f.status.Note
+	f.options.Piped, f.options.Note = args[0] == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir(), func(w string) { f.warn(w) }
 	sender, err := cast.NewSender(sink, f.options)
 	if err != nil {
 		return cli.Usage(err)
@@ -162,6 +164,8 @@ func (f *sendFlags) encode(cmd *cobra.Command, sender *cast.Sender, file *input.
 
 // warn gives each warning once, however many laps there are.
 func (f *sendFlags) warn(warnings ...string) {
+	f.warning.Lock()
+	defer f.warning.Unlock()
 	for _, w := range warnings {
 		if !slices.Contains(f.warned, w) {
 			f.warned = append(f.warned, w)

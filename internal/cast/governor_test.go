@@ -32,7 +32,26 @@ func TestGovernorKeepsTheDeadline(t *testing.T) {
 			t.Errorf("%v a layer: %.2f layers on average, and %d changes", c.cost, mean, changes)
 		}
 	}
-	if got := [2]int{g.layers(4, deadline+1, deadline), g.layers(4, 2*deadline+1, deadline)}; got != [2]int{0, -1} {
-		t.Errorf("past one deadline and two, it decodes %v layers", got)
+	if got := g.layers(4, deadline+1, deadline); got != 0 {
+		t.Errorf("past the deadline, it decodes %v layers", got)
+	}
+}
+
+// The second layer never fits, and now and then a hitch costs the first.
+func TestAHitchCostsLittleBesideALayerThatNeverFits(t *testing.T) {
+	const deadline = time.Second
+	var g governor
+	layers, bare := 0, 0
+	for i := range 2000 {
+		var lag time.Duration
+		if layers == 2 || i%200 == 199 {
+			lag = deadline * 3 / 4
+		}
+		if layers = g.layers(2, lag, deadline); layers == 0 {
+			bare++
+		}
+	}
+	if bare == 0 || bare > 10*2*minCalm {
+		t.Errorf("ten hitches cost %d GOFs", bare)
 	}
 }

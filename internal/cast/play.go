@@ -144,7 +144,7 @@ func (p *player) repeat(frames int) (err error) {
 }
 
 func (p *player) playGOF(e entry) error {
-	layers := max(p.governor.layers(e.Layers, p.lag(), p.deadline()), 0)
+	layers := p.governor.layers(e.Layers, p.lag(), p.deadline())
 	if time.Since(e.at) > 2*p.deadline() && p.last != nil {
 		return p.repeat(e.Concealed + e.Frames)
 	}

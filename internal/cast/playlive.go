@@ -79,7 +79,7 @@ func (p *player) endLiveGOF() error {
 	damage := report.Damage.ConcealedMacroblocks + report.FailedPlanes
 	done.Concealed, done.Damaged, done.Layers = p.repeats, damage > p.damage, min(p.layers, done.Chosen)
 	done.Dropped = done.Chosen - done.Layers
-	p.setLayers(max(p.governor.layers(done.Chosen, p.peak, p.deadline()), 0))
+	p.setLayers(p.governor.layers(done.Chosen, p.peak, p.deadline()))
 	p.frames, p.repeats, p.peak, p.damage = 0, 0, 0, damage
 	return p.show(showing{done: &done}, 0)
 }

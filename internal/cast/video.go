@@ -136,6 +136,9 @@ func (e *videoEncoding) run(ctx context.Context, frames <-chan captured, hand fu
 		}
 		if errors.Is(c.err, io.EOF) {
 			packets, err := e.encoder.Close()
+			for _, warning := range e.encoder.Report().Warnings {
+				e.note(warning)
+			}
 			return cmp.Or(err, hand(packets, 0))
 		} else if c.err != nil {
 			return c.err
@@ -151,6 +154,12 @@ func (e *videoEncoding) run(ctx context.Context, frames <-chan captured, hand fu
 	}
 }
 
+func (s *Sender) note(warning string) {
+	if s.options.Note != nil {
+		s.options.Note(warning)
+	}
+}
+
 var lightened = [...]string{
 	wz.EffortLight:  "uses the light encoder",
 	wz.EffortBase:   "sends the base layer alone",
@@ -161,7 +170,7 @@ var lightened = [...]string{
 func (e *videoEncoding) effort(startsGOF bool, lag time.Duration) wz.Effort {
 	if e.peak = max(e.peak, lag); startsGOF {
 		const steps = int(wz.EffortBase) // of the governor's, which takes them for layers
-		e.planned, e.peak = wz.Effort(steps-max(e.governor.layers(steps, e.peak, e.deadline), 0)), 0
+		e.planned, e.peak = wz.Effort(steps-e.governor.layers(steps, e.peak, e.deadline)), 0
 	}
 	if lag > e.deadline {
 		e.planned = wz.EffortBase
@@ -170,8 +179,8 @@ func (e *videoEncoding) effort(startsGOF bool, lag time.Duration) wz.Effort {
 	if lag > e.deadline*3/2 && !startsGOF {
 		effort = wz.EffortRepeat
 	}
-	if e.efforts[effort].Add(1) == 1 && effort != wz.EffortFull && e.options.Note != nil {
-		e.options.Note("warning: the encoder cannot keep up, so for now it " + lightened[effort] + "; try smaller frames, fewer a second, or a lower --rate")
+	if e.efforts[effort].Add(1) == 1 && effort != wz.EffortFull {
+		e.note("the encoder cannot keep up, so for now it " + lightened[effort] + "; try smaller frames, fewer a second, or a lower --rate")
 	}
 	return effort
 }
