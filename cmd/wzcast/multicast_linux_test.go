@@ -10,6 +10,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/wz-codec/wz"
+
 	"github.com/wz-codec/wz/internal/cast/casttest"
 	"github.com/wz-codec/wz/internal/cast/udp"
 	"github.com/wz-codec/wz/internal/cast/wire"
@@ -56,6 +58,18 @@ func TestMulticastOverRealSockets(t *testing.T) {
 	receiver.wait()
 	want, _ := casttest.Decode(t, clitest.Read(t, "clip.wz"), 0)
 	casttest.Equal(t, casttest.Frames(t, clitest.Read(t, "out.y4m")), want)
+
+	// The last of a carousel's channels lie past the next multiple of 256.
+	const carousel = " 239.1.4.192:5004 --interface " + wire0
+	long := casttest.Encode(t, casttest.Video(casttest.Header, 10, 1), wz.Options{Code: wz.CodeFGS, GOF: 1})
+	clitest.Write(t, "long.wz", long)
+	sender := start(t, "send long.wz --async --channels 10"+carousel)
+	start(t, "recv -o out.wz --from 6 --layers 0"+carousel).wait()
+	casttest.Check(t, sender.Process.Signal(os.Interrupt))
+	sender.wait()
+	want, _ = casttest.Decode(t, long, 0)
+	got, _ := casttest.Decode(t, clitest.Read(t, "out.wz"), 0)
+	casttest.Equal(t, got, want[6:])
 }
 
 // awaitJoin waits until the process's host is in an IPv4 group, as Linux spells it.

@@ -48,6 +48,7 @@ all that it has received.`,
 	set.DurationVar(&o.Deadline, "deadline", 0, "drop layers, and then frames, to show each GOF within this `time` of its arrival (default three GOFs, at least 1s; 500ms for a live frame)")
 	set.IntVar(&o.Wait, "wait", 0, "let `N` later frames begin before showing a live frame that is not whole, so that their parity can repair it")
 	set.DurationVar(&o.Timeout, "timeout", 0, "stop after this `time` with no packet, as in 10s (default never)")
+	set.IntVar(&o.From, "from", 0, "start from GOF `N`, counted from 0, of a sender that has --async")
 	set.BoolVar(&o.Stay, "stay", false, "wait for another sender when one reaches its end")
 	cli.ThreadsFlag(set, &o.Threads)
 	f.addFlags(cmd)
@@ -59,8 +60,8 @@ func (f *receiveFlags) run(cmd *cobra.Command, args []string) error {
 	if o.Wait < 0 || o.Wait > container.WindowFrames {
 		return cli.Usage(fmt.Errorf("--wait is %d, but must be from 0 to %d frames", o.Wait, container.WindowFrames))
 	}
-	if valid := o.Bandwidth >= 0 && o.Deadline >= 0 && o.Timeout >= 0; !valid {
-		return cli.Usage(errors.New("--bandwidth, --deadline and --timeout cannot be negative"))
+	if valid := o.Bandwidth >= 0 && o.Deadline >= 0 && o.Timeout >= 0 && o.From >= 0; !valid {
+		return cli.Usage(errors.New("--bandwidth, --deadline, --from and --timeout cannot be negative"))
 	}
 	if err := cli.Positive(cmd, "bandwidth"); err != nil {
 		return err

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/wz-codec/wz/internal/cast/wire"
+
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -30,6 +32,8 @@ type sendFlags struct {
 	raw      input.Raw
 	ttl      int
 	loop     bool
+	async    bool
+	channels int
 
 	forVideo []string // the flags that a .wz stream has no use for
 	warned   []string
@@ -51,6 +55,7 @@ With --preset realtime or light, each frame goes to a single receiver as soon as
 it is coded. An encoder that cannot keep up does less work, and says so.`,
 		Example: `  wzcast send clip.wz 127.0.0.1:5004
   wzcast send clip.wz 239.1.2.0:5004 --loop --key-file secret
+  wzcast send clip.wz 239.1.2.0:5004 --async
   ffmpeg -re -i clip.mp4 -f yuv4mpegpipe - | wzcast send - 127.0.0.1:5004 --preset realtime`,
 		Args: arguments(2, "an input and an address, as in: clip.wz 127.0.0.1:5004"),
 		RunE: cli.Action(f.run),
@@ -62,6 +67,8 @@ it is coded. An encoder that cannot keep up does less work, and says so.`,
 	set.IntVar(&f.options.PacketSize, "packet-size", 1200, "greatest UDP payload in `bytes`, 128 to 8192")
 	set.IntVar(&f.ttl, "ttl", 1, "time to live of multicast: `N` from 1, the local network, to 255")
 	set.BoolVar(&f.loop, "loop", false, "start the input again whenever it ends")
+	set.BoolVar(&f.async, "async", false, "send all GOFs of a stream at once, until stopped, so that each receiver plays from the start or from a GOF that it chooses")
+	set.IntVar(&f.channels, "channels", wire.Tiers, "with --async, share the GOFs among `N` channels of 9 addresses; more make receivers start sooner")
 	f.addFlags(cmd)
 	video := &cobra.Command{}
 	video.Flags().SortFlags = false
@@ -88,6 +95,10 @@ func (f *sendFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	case f.ttl < 1 || f.ttl > 255:
 		return cli.Usage(fmt.Errorf("--ttl is %d, but must be from 1 to 255", f.ttl))
+	case !f.async && cmd.Flags().Changed("channels"):
+		return cli.Usage(errors.New("--channels needs --async"))
+	case f.async && address.CheckChannels(f.channels) != nil:
+		return cli.Usage(address.CheckChannels(f.channels))
 	case f.loop && args[0] == "-":
 		return cli.Usage(errors.New("standard input cannot start again; give --loop a file"))
 	}
@@ -130,9 +141,15 @@ func (f *sendFlags) lap(cmd *cobra.Command, sender *cast.Sender, name string) er
 	case isStream && videoFlag >= 0:
 		return cli.Usage(fmt.Errorf("%s is already encoded, so it has no use for --%s", file.Name, f.forVideo[videoFlag]))
 	case !isStream && (videoFlag >= 0 || !file.HoldsStream(cmd.Context())):
+		if f.async {
+			return cli.Usage(fmt.Errorf("--async sends a stream as it is; encode %s with wzenc first", file.Name))
+		}
 		return f.encode(cmd, sender, file)
 	}
 	warnings, err := cli.ReadStream(cmd, file, func(stream io.Reader) error {
+		if f.async {
+			return sender.Carousel(cmd.Context(), stream, f.channels)
+		}
 		damage, err := sender.Send(cmd.Context(), stream)
 		f.warn(damage.Warnings()...)
 		return err

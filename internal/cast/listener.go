@@ -1,9 +1,11 @@
 package cast
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/wz-codec/wz/internal/cast/rlm"
@@ -43,6 +45,8 @@ type listener struct {
 
 	followed          *wire.GOF // of the last packet that was taken
 	previous, current *arrival
+	fetcher           *fetcher // if the session is a carousel
+	joined            []wire.Group
 	serials           serials
 	liveUntil         time.Time // when live packets count as stopped; zero once they have
 	began             time.Time // when the first packet was taken
@@ -91,7 +95,11 @@ func (l *listener) run(ctx context.Context) error {
 			if len(in) > 0 { // What is waiting may have come in time.
 				continue
 			}
-			l.release(now)
+			if l.release(now); l.fetcher != nil {
+				if err := l.turn(now); err != nil {
+					return err
+				}
+			}
 			if !l.liveUntil.IsZero() && now.After(l.liveUntil) {
 				l.liveUntil = time.Time{}
 				l.out.put(&delivery{GOF: *l.followed, silence: true, at: now})
@@ -129,9 +137,14 @@ func (l *listener) take(d datagram) error {
 		l.refuse(err)
 		return nil
 	}
-	if l.follow(p, d.at); p.Live != nil {
+	switch err := l.follow(p, d.at); {
+	case err != nil:
+		return err
+	case p.Live != nil:
 		l.takeLive(p, d)
 		return nil
+	case p.GOFs > 0:
+		return l.fetch(p, d)
 	}
 	if c := l.current; c == nil || p.Number > c.Number {
 		if err := l.advance(p, d.at); err != nil {
@@ -158,15 +171,21 @@ func (l *listener) take(d datagram) error {
 }
 
 // follow makes the session of a packet the one to follow.
-func (l *listener) follow(p *wire.Packet, now time.Time) {
+func (l *listener) follow(p *wire.Packet, now time.Time) (err error) {
 	if l.followed == nil {
-		l.began = now
+		if l.began = now; l.From > 0 && p.GOFs == 0 {
+			return errors.New("the sender cannot start from a chosen GOF; run it with --async, or leave out --from")
+		}
 	} else if l.followed.Session != p.Session {
 		l.flush()
 		l.out.retract()
 		l.previous, l.current, l.serials, l.ended = nil, nil, serials{}, false
+		if l.fetcher != nil {
+			l.fetcher, err = nil, l.subscribe(0)
+		}
 	}
 	l.followed, l.liveUntil = &p.GOF, time.Time{}
+	return err
 }
 
 // takeLive hands on a live packet at once.
@@ -249,20 +268,33 @@ func (l *listener) subscribe(loss float64) error {
 		}
 		return nil
 	}
-	was := l.plan
 	l.plan = l.subscriber.Plan()
+	var groups []wire.Group
 	for i := range wire.MaxCount * wire.Tiers {
-		var err error
-		if g := (wire.Group{Layer: i / wire.Tiers, Tier: i % wire.Tiers}); l.plan.Has(g) && !was.Has(g) {
-			err = l.source.Join(g)
-		} else if was.Has(g) && !l.plan.Has(g) {
-			err = l.source.Leave(g)
-		}
-		if err != nil {
-			return err
+		if g := (wire.Group{Layer: i / wire.Tiers, Tier: i % wire.Tiers}); l.plan.Has(g) {
+			groups = append(groups, g)
 		}
 	}
-	return nil
+	return l.join(groups)
+}
+
+// join leaves all groups but these, and joins those of them that are new.
+func (l *listener) join(groups []wire.Group) (err error) {
+	if !l.source.Route().Multicast {
+		return nil
+	}
+	for _, g := range l.joined {
+		if !slices.Contains(groups, g) {
+			err = cmp.Or(err, l.source.Leave(g))
+		}
+	}
+	for _, g := range groups {
+		if err == nil && !slices.Contains(l.joined, g) {
+			err = l.source.Join(g)
+		}
+	}
+	l.joined = groups
+	return err
 }
 
 // release hands on the GOFs that are whole or overdue.

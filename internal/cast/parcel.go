@@ -40,29 +40,40 @@ func (s *Sender) describe(h *container.Header) wire.GOF {
 	return d
 }
 
-// pack makes a GOF's packets. Each group's are spread evenly over the whole time,
-// so that any choice of groups is a steady load.
-func (s *Sender) pack(g *container.GOF) (*parcel, error) {
+// fountains makes the next GOF, and returns the fountain of each layer. Its packets have so many more bytes of header than is usual.
+func (s *Sender) fountains(g *container.GOF, more int) (wire.GOF, []*fountain.Encoder, error) {
+	d := s.describe(&g.Header)
 	blocks, err := Split(g)
 	if err != nil {
-		return nil, err
+		return d, nil, err
 	}
-	h := &g.Header
-	d := s.describe(h)
-	d.Room = s.options.PacketSize - s.options.Key.Overhead(d.Count)
+	d.Room = s.options.PacketSize - s.options.Key.Overhead(d.Count) - more
 	for l := range d.Count {
 		d.Sizes[l] = len(blocks[l])
 	}
 	if !d.Valid() {
-		return nil, fmt.Errorf("the GOF at frame %d cannot be sent: a GOF may last %v and have %d bytes, %d of them in one layer; "+
-			"use shorter GOFs, a lower rate or larger packets", h.First, wire.MaxDuration, wire.MaxBytes, fountain.MaxBytes(d.Room))
+		return d, nil, fmt.Errorf("the GOF at frame %d cannot be sent: a GOF may last %v and have %d bytes, %d of them in one layer; "+
+			"use shorter GOFs, a lower rate or larger packets", g.Header.First, wire.MaxDuration, wire.MaxBytes, fountain.MaxBytes(d.Room))
+	}
+	encoders := make([]*fountain.Encoder, d.Count)
+	for l := range encoders {
+		if encoders[l], err = fountain.NewEncoder(d.Shape(l), blocks[l]); err != nil {
+			return d, nil, err
+		}
+	}
+	s.next.Number, s.next.Position = d.Number+1, d.Position+uint32(d.Frames)
+	return d, encoders, nil
+}
+
+// pack makes a GOF's packets. Each group's are spread evenly over the whole time,
+// so that any choice of groups is a steady load.
+func (s *Sender) pack(g *container.GOF) (*parcel, error) {
+	d, encoders, err := s.fountains(g, 0)
+	if err != nil {
+		return nil, err
 	}
 	out := &parcel{frames: d.Frames, lasts: d.Duration}
-	for l := range d.Count {
-		e, err := fountain.NewEncoder(d.Shape(l), blocks[l])
-		if err != nil {
-			return nil, err
-		}
+	for l, e := range encoders {
 		for tier := range wire.Tiers {
 			// Groups of equal size must not all send at the same moments.
 			_, phase := math.Modf(float64(l*wire.Tiers+tier) * math.Phi)
@@ -75,7 +86,6 @@ func (s *Sender) pack(g *container.GOF) (*parcel, error) {
 		}
 	}
 	slices.SortStableFunc(out.packets, func(a, b timed) int { return cmp.Compare(a.at, b.at) })
-	s.next.Number, s.next.Position = d.Number+1, d.Position+uint32(d.Frames)
 	return out, nil
 }
 

@@ -20,6 +20,7 @@ type ReceiveOptions struct {
 	Key       *wire.Key
 	Layers    int           // the most enhancement layers to take
 	Bandwidth float64       // the most kb/s to join; 0 for no limit
+	From      int           // the GOF of a carousel to start from
 	Stay      bool          // wait for another session when one ends
 	Timeout   time.Duration // stop after so long with no packet; 0 for never
 

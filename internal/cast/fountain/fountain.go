@@ -64,8 +64,11 @@ func (s Shape) Number(i, n, lap int) int {
 		return i
 	}
 	repair := int64(lap)*int64(n-s.Source) + int64(i-s.Source)
-	return s.Source + int(repair%int64(distinctIDs/s.symbols-s.Source))
+	return s.Source + int(repair%int64(s.Distinct()-s.Source))
 }
+
+// Distinct returns how many different packets the code has.
+func (s Shape) Distinct() int { return distinctIDs / s.symbols }
 
 // An Encoder makes the packets of one block.
 type Encoder struct {

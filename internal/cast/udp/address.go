@@ -2,6 +2,7 @@
 package udp
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"net"
@@ -71,11 +72,25 @@ func (a Address) network() string {
 	return "udp"
 }
 
+func offset(g wire.Group) int { return g.Tier*wire.MaxCount + g.Layer }
+
+// CheckChannels returns an error unless a carousel can have so many.
+func (a Address) CheckChannels(n int) error {
+	if n < 1 || n > wire.MaxChannels {
+		return fmt.Errorf("--channels is %d, but must be from 1 to %d", n, wire.MaxChannels)
+	}
+	if last := a.of(wire.Group{Tier: n}).IP; a.Route().Multicast && !last.IsMulticast() {
+		return fmt.Errorf("%d channels would run past the multicast addresses, to %v; start from a lower one", n, last)
+	}
+	return nil
+}
+
 // of returns the address of a group. The layers' source groups come first.
 func (a Address) of(g wire.Group) *net.UDPAddr {
 	to := net.UDPAddrFromAddrPort(a.to)
 	if a.Route().Multicast {
-		to.IP[len(to.IP)-1] += byte(g.Tier*wire.MaxCount + g.Layer)
+		last := to.IP[len(to.IP)-4:]
+		binary.BigEndian.PutUint32(last, binary.BigEndian.Uint32(last)+uint32(offset(g)))
 	}
 	return to
 }

@@ -2,10 +2,12 @@ package udp
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"net"
 	"slices"
+	"sync/atomic"
 
 	"github.com/wz-codec/wz/internal/cast/wire"
 )
@@ -23,6 +25,7 @@ type Source struct {
 	// that the host has joined. So the first socket reads, and others hold the rest.
 	sockets []socket
 	holder  map[wire.Group]socket
+	channel atomic.Uint32 // the tier of the latest group to be joined, which in a carousel may lie past the usual ones
 }
 
 // Listen opens a socket that receives at an address. It joins no group yet.
@@ -63,13 +66,15 @@ func (s *Source) read() (int, net.IP, error) {
 }
 
 func (s *Source) covers(ip net.IP) bool {
-	first, last := s.of(wire.Group{}).IP.To16(), net.IPv6len-1
+	first, last := s.of(wire.Group{}).IP.To16(), net.IPv6len-4
 	ip = ip.To16()
-	return slices.Equal(ip[:last], first[:last]) && ip[last]-first[last] < groups
+	past := binary.BigEndian.Uint32(ip[last:]) - binary.BigEndian.Uint32(first[last:])
+	return slices.Equal(ip[:last], first[:last]) && (past < groups || past/wire.MaxCount == s.channel.Load())
 }
 
 // Join implements cast.Source.
 func (s *Source) Join(g wire.Group) error {
+	s.channel.Store(uint32(g.Tier))
 	for _, holder := range s.sockets {
 		if holder.JoinGroup(s.via, s.of(g)) == nil {
 			s.holder[g] = holder

@@ -49,6 +49,9 @@ import (
 //	+-------------------------------+-------------------------------+
 //	|     lap: counts the streams   |        .wz packet ...         |
 //	+-------------------------------+-------------------------------+
+//
+// Version 3 is of a carousel, which sends all GOFs of a stream at once. It is version 1, but that the index is the
+// packet's number in its fountain, and that two more fields of 32 bits follow the sizes: GOFs and PerChannel.
 type Packet struct {
 	GOF
 	Sequence uint16 // counts the packets to one address
@@ -81,17 +84,22 @@ type GOF struct {
 	Room     int    // the most bytes of symbols in a packet
 	Count    int    // of layers, with the base layer
 	Sizes    [MaxCount]int
+
+	// In a carousel, the GOFs of the stream, and how many in a row share each channel. Otherwise they are 0.
+	GOFs, PerChannel uint32
 }
 
 // Constants and limits of the format.
 const (
-	Version     = 1
-	LiveVersion = 2
-	Ticks       = 90000 // of RTP time in a second
-	MaxCount    = 1 + gof.MaxLayers
-	MaxLoss     = 50
-	MaxDuration = 10 * time.Minute
-	MaxBytes    = 1<<24 - 1 // in all layers of a GOF
+	Version         = 1
+	LiveVersion     = 2
+	CarouselVersion = 3
+	MaxChannels     = 4096
+	Ticks           = 90000 // of RTP time in a second
+	MaxCount        = 1 + gof.MaxLayers
+	MaxLoss         = 50
+	MaxDuration     = 10 * time.Minute
+	MaxBytes        = 1<<24 - 1 // in all layers of a GOF
 
 	// Bounds on the limit that a sender sets on the size of its datagrams.
 	MinSize = 128
@@ -107,8 +115,10 @@ const (
 	rtpSize     = 12
 	fixedSize   = rtpSize + 30
 	liveSize    = rtpSize + 22
-	sizeSize    = 3
-	keyedFlag   = 0x80
+	// CarouselOverhead is the bytes that version 3 has more than version 1.
+	CarouselOverhead = 8
+	sizeSize         = 3
+	keyedFlag        = 0x80
 )
 
 // Why a datagram is not a packet.
@@ -132,11 +142,14 @@ func (g *GOF) Sent(layer, tiers int) int {
 	return s.Source + ((s.Sent(g.Loss)-s.Source)*(tiers-1)+Tiers-2)/(Tiers-1)
 }
 
-// A Group is a part of a stream that can be joined by itself.
+// A Group is a part of a stream that can be joined by itself. In a carousel, its tier is its channel.
 type Group struct{ Layer, Tier int }
 
 // Group returns the group that the packet is sent to.
 func (p *Packet) Group() Group {
+	if p.GOFs > 0 {
+		return Group{p.Layer, p.Channel(p.Number)}
+	}
 	tier := 0
 	for p.Live == nil && p.Count > 0 && p.Index >= p.Sent(p.Layer, tier+1) {
 		tier++
@@ -144,8 +157,14 @@ func (p *Packet) Group() Group {
 	return Group{p.Layer, tier}
 }
 
+// Channel returns the one on which a carousel sends a GOF.
+func (g *GOF) Channel(number uint32) int { return int(number / g.PerChannel) }
+
 // Fountain returns the packet's number in its layer's fountain.
 func (p *Packet) Fountain() int {
+	if p.GOFs > 0 {
+		return p.Index
+	}
 	return p.Shape(p.Layer).Number(p.Index, p.Sent(p.Layer, Tiers), int(p.Lap))
 }
 
@@ -180,6 +199,10 @@ func (k *Key) Marshal(p *Packet) []byte {
 	for _, size := range p.Sizes[:p.Count] {
 		b = be.AppendUint16(append(b, byte(size>>16)), uint16(size))
 	}
+	if p.GOFs > 0 {
+		b[rtpSize] = CarouselVersion
+		b = be.AppendUint32(be.AppendUint32(b, p.GOFs), p.PerChannel)
+	}
 	b = append(b, p.Symbols...)
 	return append(b, k.sum(b)...)
 }
@@ -190,8 +213,8 @@ func (k *Key) Parse(b []byte) (*Packet, error) {
 	if n, err := h.Unmarshal(b); err != nil || n != rtpSize || h.Version != 2 || h.PayloadType != payloadType || len(b) < rtpSize+2 {
 		return nil, ErrForeign
 	}
-	live := b[rtpSize] == LiveVersion
-	known := live || b[rtpSize] == Version
+	live, carousel := b[rtpSize] == LiveVersion, b[rtpSize] == CarouselVersion
+	known := live || carousel || b[rtpSize] == Version
 	b, err := k.check(b, b[rtpSize+1]&keyedFlag != 0)
 	switch {
 	case err != nil && !known: // It is most likely another program's RTP, which no key would help.
@@ -222,11 +245,28 @@ func (k *Key) Parse(b []byte) (*Packet, error) {
 	for i := range p.Count {
 		p.Sizes[i], rest = int(rest[0])<<16|int(be.Uint16(rest[1:])), rest[sizeSize:]
 	}
+	if carousel {
+		if len(rest) < CarouselOverhead {
+			return nil, ErrForeign
+		}
+		p.GOFs, p.PerChannel, rest = be.Uint32(rest), be.Uint32(rest[4:]), rest[CarouselOverhead:]
+		if p.Count == 0 || p.Number >= p.GOFs || p.PerChannel == 0 || (p.GOFs-1)/p.PerChannel >= MaxChannels {
+			return nil, ErrForeign
+		}
+	}
 	p.Symbols = rest
-	if !p.Valid() || p.Count > 0 && (p.Layer >= p.Count || p.Index >= p.Sent(p.Layer, Tiers) || len(rest) != p.Shape(p.Layer).Size()) {
+	if !p.Valid() || p.Count > 0 && (p.Layer >= p.Count || p.Index >= p.indices() || len(rest) != p.Shape(p.Layer).Size()) {
 		return nil, ErrForeign
 	}
 	return p, nil
+}
+
+// indices returns how many a packet's layer has.
+func (p *Packet) indices() int {
+	if p.GOFs > 0 {
+		return p.Shape(p.Layer).Distinct()
+	}
+	return p.Sent(p.Layer, Tiers)
 }
 
 // Valid reports whether a GOF is within the limits of the format.

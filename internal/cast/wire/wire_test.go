@@ -83,7 +83,7 @@ func TestReasons(t *testing.T) {
 		}
 	}
 	later := none.Marshal(example())[:rtpSize+2]
-	later[rtpSize] = LiveVersion + 1
+	later[rtpSize] = CarouselVersion + 1
 	if _, err := none.Parse(append(later, none.sum(later)...)); !errors.Is(err, ErrVersion) {
 		t.Errorf("a later version gave %v", err)
 	}
@@ -99,15 +99,19 @@ func FuzzParse(f *testing.F) {
 	var none *Key
 	b := none.Marshal(example())
 	f.Add(b[:len(b)-4])
-	b = none.Marshal(liveExample())
-	f.Add(b[:len(b)-4])
+	turning := example()
+	turning.GOFs, turning.PerChannel = 9, 2
+	for _, p := range []*Packet{liveExample(), turning} {
+		b = none.Marshal(p)
+		f.Add(b[:len(b)-4])
+	}
 	f.Fuzz(func(t *testing.T, body []byte) {
 		b := append(bytes.Clone(body), none.sum(body)...)
 		p, err := none.Parse(b)
 		if err != nil {
 			return
 		}
-		if g := p.Group(); g.Tier >= Tiers || p.Count > 0 && p.Live == nil && p.Fountain() < 0 || !bytes.Equal(none.Marshal(p)[2:len(body)], body[2:]) {
+		if g := p.Group(); g.Tier >= Tiers && p.GOFs == 0 || g.Tier >= MaxChannels || p.Count > 0 && p.Live == nil && p.Fountain() < 0 || !bytes.Equal(none.Marshal(p)[2:len(body)], body[2:]) {
 			t.Errorf("%+v is in group %v, or does not give its datagram back", p, g)
 		}
 	})

@@ -1,5 +1,5 @@
-// Package erasure reruns the papers' experiments on packet-level codes. They use
-// the graphs that protect streams, and no video.
+// Package erasure reruns the papers' experiments on packet-level codes. They use no
+// video and, wherever streams have the code, the graphs that protect those.
 package erasure
 
 import (
@@ -17,6 +17,7 @@ import (
 var Experiments = []lab.Experiment{
 	{Name: "ahmad-multicast", Title: "Three unequal LT codes for receivers with different losses", Source: "Ahmad et al., figures 5 to 10", Trials: 250, Run: multicast},
 	{Name: "gomez-decoders", Title: "LT degree distributions under each decoder", Source: "Gomez 2009, section 5.2.2.3", Trials: 200, Run: decoders},
+	{Name: "gomez-precodes", Title: "Raptor with a precode for each layer, beside plain LT", Source: "Gomez 2009, sections 5.1 and 5.2", Trials: 400, Run: precodes},
 	{Name: "gomez-priority", Title: "Prioritised LT against plain LT", Source: "Gomez 2009, section 4.1.2", Trials: 200, Run: priority},
 	{Name: "gomez-progressive", Title: "Progressive FEC, layer by layer", Source: "Gomez 2009, figures 5-20 to 5-23", Trials: 1000, Run: progressive},
 	{Name: "huo-codes", Title: "Four codes with and without layer awareness", Source: "Huo et al., sections IV-B to IV-E", Trials: 1000, Run: awareCodes},
