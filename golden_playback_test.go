@@ -18,6 +18,7 @@ var packetKinds = map[string][]byte{
 	"base":    {1},
 	"layers":  {2, 3, 4, 5, 6, 7, 8, 9},
 	"packets": {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13},
+	"live":    {1, 2, 3, 4, 5, 6, 7, 8, 9, 15},
 }
 
 // playback returns a stream and the options that play it as a list of settings says:

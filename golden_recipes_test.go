@@ -3,6 +3,7 @@ package wz_test
 import (
 	"cmp"
 	"io"
+	"slices"
 	"testing"
 
 	"github.com/wz-codec/wz"
@@ -21,6 +22,7 @@ type recipe struct {
 	edit      func(frames []*yuv.Frame)
 	options   wz.Options
 	stereo    bool
+	pushed    bool // its frames go through a FrameEncoder
 	channel   channel.Channel
 	cutTo     float64  // kb/s of enhancement, if not 0
 	playbacks []string // besides the whole stream
@@ -33,6 +35,7 @@ const goldenFrames = 5
 func recipes() map[string]recipe {
 	all := smallRecipes()
 	addFullGOFs(all)
+	addModel2(all)
 	for _, name := range layout.SchemeNames {
 		// These have lost packets, so that their hashes depend on the parity.
 		o := wz.Options{Code: wz.CodeFGS, Loss: 0.25, Protect: wz.Protection(name), PacketSize: 100, Step: 12, GOF: 5}
@@ -169,7 +172,12 @@ func (r recipe) encode(t *testing.T) []byte {
 		clip, right = clip.Views(8)
 		r.options.Right = source(right)
 	}
-	p, _ := encode(t, clip, r.options)
+	var p packets
+	if r.pushed {
+		p = slices.Concat(pushFrames(t, clip, r.options, nil)...)
+	} else {
+		p, _ = encode(t, clip, r.options)
+	}
 	if r.channel != nil {
 		p = r.channel.Apply(p)
 	}

@@ -49,7 +49,7 @@ func digest(t *testing.T, name, how string) string {
 	}
 	if d.Stereo() {
 		o.Right = out.Write
-	} else if name == "side-info" {
+	} else if strings.HasSuffix(name, "side-info") {
 		o.SideInfo = source(goldenSide())
 	}
 	report, err := d.Decode(t.Context(), o, out.Write)
@@ -107,23 +107,26 @@ func addGoldens(t *testing.T) {
 	}
 }
 
-// A few streams cannot show every small change to a table: a weight may matter only to
-// rare pictures, and a profile only to rare lengths. So the tables are pinned whole too.
-func TestGoldenTables(t *testing.T) {
-	const weights = "internal/enhance/model1/network"
+func weightsHash(t *testing.T, folder string, names ...string) string {
 	hash := sha256.New()
-	for _, name := range []string{"clean.json", "repair.json"} {
-		data, err := os.ReadFile(filepath.Join(weights, name))
+	for _, name := range names {
+		data, err := os.ReadFile(filepath.Join(folder, name))
 		if err != nil {
 			t.Fatal(err)
 		}
 		hash.Write(bytes.Join(bytes.Fields(data), nil))
 	}
-	if got := fmt.Sprintf("%x", hash.Sum(nil)); got != "9046c2963ec2c72b7ee80ac83b3a56f65f9e62178e85f21639dcefa8b0368ab0" {
+	return fmt.Sprintf("%x", hash.Sum(nil))
+}
+
+// A few streams cannot show every small change to a table: a weight may matter only to
+// rare pictures, and a profile only to rare lengths. So the tables are pinned whole too.
+func TestGoldenTables(t *testing.T) {
+	if got := weightsHash(t, "internal/enhance/model1/network", "clean.json", "repair.json"); got != "9046c2963ec2c72b7ee80ac83b3a56f65f9e62178e85f21639dcefa8b0368ab0" {
 		t.Errorf("model 1's weights have changed, and now hash to %s", got)
 	}
 
-	hash.Reset()
+	hash := sha256.New()
 	var coder slepianwolf.Coder
 	for _, family := range []profiles.Family{profiles.Video, profiles.Paper, profiles.PaperIRA} {
 		for _, n := range []int{300, 4000, 50_000, 400_000} {

@@ -11,11 +11,14 @@ import (
 type budget struct{ base, enhancement, total int }
 
 // A rateControl passes what a GOF leaves of each rate on to later GOFs.
-type rateControl struct{ base, enhancement, total *reservoir.Reservoir }
+type rateControl struct {
+	base, enhancement, total *reservoir.Reservoir
+	parityOnTop              bool
+}
 
 func newRateControl(o Options) rateControl {
 	of := func(kbps float64) *reservoir.Reservoir { return reservoir.New(kbps, o.ConstantRate) }
-	return rateControl{of(o.BaseRate), of(o.Rate), of(o.TotalRate)}
+	return rateControl{of(o.BaseRate), of(o.Rate), of(o.TotalRate), o.ParityOnTop}
 }
 
 // budget returns that of a GOF. It is final once all GOFs before it are settled.
@@ -26,6 +29,10 @@ func (r rateControl) budget(h *container.Header) budget {
 // settle charges the next GOF to the rates. Protection counts with the
 // enhancement, if there is one.
 func (r rateControl) settle(g *container.GOF) {
+	if r.parityOnTop {
+		g = new(*g)
+		g.Header.LiveLoss = 0
+	}
 	total := g.Size()
 	base := total
 	if g.Header.Layers > 0 {

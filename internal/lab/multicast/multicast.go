@@ -9,7 +9,7 @@ import "github.com/wz-codec/wz/internal/lab"
 var Experiments = []lab.Experiment{
 	{Name: "xu-fig15", Title: "Layered multicast against its theoretical bound", Source: "Xu 2007, figure 15", MaxClips: lab.AnyNumber, Trials: 100, Run: lab.Study(figure15).Run},
 	{Name: "xu-fig16", Title: "Multicast to two kinds of client, with loss in the base layer", Source: "Xu 2007, figure 16", MaxClips: lab.AnyNumber, Trials: 100, Run: lab.Study(figure16).Run},
-	{Name: "xu-async", Title: "Start-up delay of asynchronous multicast, against bandwidth", Source: "Xu 2007, section III.C", Trials: 100, Run: async},
+	{Name: "xu-async", Title: "Start-up delay of asynchronous multicast, against bandwidth", Source: "Xu 2007, section III.C", Trials: 15, Run: async},
 }
 
 const (
