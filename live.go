@@ -211,8 +211,10 @@ func (l *liveEncoding) end() error {
 	}
 	size, err := l.out.End(l.frame)
 	if l.frame < l.gof.Header.Frames {
+		promised := l.gof.Header
 		l.gof.GOF = l.gof.Shortened(l.frame)
 		l.gof.Header.Excerpt = false
+		size += (promised.Size() - l.gof.Header.Size()) * (1 + promised.Repeats)
 	} else {
 		l.rates.settle(l.gof.GOF)
 	}

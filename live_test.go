@@ -134,6 +134,19 @@ func (g gated) Read() (*yuv.Frame, error) {
 	return g.Source.Read()
 }
 
+func TestReportOfAStreamThatEndsEarlyHasEveryByte(t *testing.T) {
+	c, o := newClip(tiny, 21), protectedLive
+	o.GOF = 20
+	e, err := wz.NewEncoder(o)
+	check(t, err)
+	var out packets
+	report, err := e.Encode(t.Context(), &out, struct{ yuv.Source }{source(c)})
+	check(t, err)
+	if report.Bytes[0]+report.Bytes[1]+report.Bytes[2] != int64(len(out.bytes())) || report.RateMiss != "" {
+		t.Errorf("%v bytes of %d; %q", report.Bytes, len(out.bytes()), report.RateMiss)
+	}
+}
+
 func TestRealtimeEncodeWaitsForNoLaterFrame(t *testing.T) {
 	c, shown := newClip(tiny, 11), make(chan struct{}, 1)
 	e, err := wz.NewEncoder(protectedLive)

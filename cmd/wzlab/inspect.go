@@ -35,12 +35,13 @@ type gofSize struct {
 	Bytes  []int `json:"bytes"` // the base layer, then each enhancement layer
 
 	HeaderCopies int   `json:"header_copies"`
-	BaseParity   int   `json:"base_parity,omitempty"`   // packets
-	Shares       int   `json:"shares,omitempty"`        // packets that hold all layers
-	Sources      []int `json:"shares_needed,omitempty"` // by each layer
-	Symbols      []int `json:"symbols,omitempty"`       // of source in a packed GOF: the base layer, then each other
-	Parity       []int `json:"parity,omitempty"`        // packets that it adds for each of those
-	ViewParity   []int `json:"view_parity,omitempty"`   // packets for the first frame, the other left frames and the right
+	BaseParity   int   `json:"base_parity,omitempty"`       // packets
+	Shares       int   `json:"shares,omitempty"`            // packets that hold all layers
+	Sources      []int `json:"shares_needed,omitempty"`     // by each layer
+	Symbols      []int `json:"symbols,omitempty"`           // of source in a packed GOF: the base layer, then each other
+	Parity       []int `json:"parity,omitempty"`            // packets that it adds for each of those
+	LiveLoss     int   `json:"live_loss_percent,omitempty"` // that each frame's parity is sized for
+	ViewParity   []int `json:"view_parity,omitempty"`       // packets for the first frame, the other left frames and the right
 }
 
 func newInspectCommand() *cobra.Command {
@@ -81,6 +82,8 @@ func (in *inspection) read(r *container.Reader) error {
 		}
 		if h.ViewParity != [layout.ViewLayers]int{} {
 			in.Protection, size.ViewParity = string(wz.ProtectStereo), slices.Clone(h.ViewParity[:])
+		} else if h.LiveLoss > 0 {
+			in.Protection, size.LiveLoss = string(wz.ProtectLive), h.LiveLoss
 		} else if h.Packed() {
 			for _, l := range g.Layout().PackedLayers() {
 				size.Symbols, size.Parity = append(size.Symbols, l.Source), append(size.Parity, l.Parity)
@@ -118,6 +121,8 @@ func (in *inspection) print(cmd *cobra.Command) error {
 			fmt.Fprintf(out, "   %d headers, %v parity packets for %v source symbols", g.HeaderCopies, g.Parity, g.Symbols)
 		} else if g.ViewParity != nil {
 			fmt.Fprintf(out, "   %d headers, %v parity packets for the first, left and right frames", g.HeaderCopies, g.ViewParity)
+		} else if g.LiveLoss > 0 {
+			fmt.Fprintf(out, "   %d headers, parity after each frame for %d%% loss", g.HeaderCopies, g.LiveLoss)
 		} else if g.HeaderCopies > 1 {
 			fmt.Fprintf(out, "   %d headers, %d base parity packets", g.HeaderCopies, g.BaseParity)
 		}

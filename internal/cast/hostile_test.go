@@ -140,11 +140,20 @@ func FuzzJoin(f *testing.F) {
 // FuzzReceive alters the packets of a session, and gives them right checksums.
 func FuzzReceive(f *testing.F) {
 	video := casttest.Encode(f, casttest.Video(casttest.Header, 4, 1), wz.Options{Code: wz.CodeFGS, GOF: 2, Layers: 2})
-	f.Add([]byte{3, 0, 200, 4, 1, 9, 9, 2, 1, 12, 3, 7, 14, 7, 3})
-	f.Fuzz(func(t *testing.T, edits []byte) {
+	live := casttest.Encode(f, casttest.Video(casttest.Header, 4, 1), wz.Options{Code: wz.CodeFGS, GOF: 2, Preset: wz.PresetRealtime})
+	for kind := range uint8(3) {
+		f.Add(kind, []byte{3, 0, 200, 4, 1, 9, 9, 2, 1, 12, 3, 7, 14, 7, 3, 20, 8, 1, 22, 9, 1, 0})
+	}
+	f.Fuzz(func(t *testing.T, kind uint8, edits []byte) {
 		synctest.Test(t, func(t *testing.T) {
 			n, none := network{multicast: len(edits)%2 == 0}, (*wire.Key)(nil)
-			n.send(t.Context(), t, video, 1, nil)
+			if kind%3 == 2 {
+				stop := n.turn(t, video, 2)
+				time.Sleep(gofLength / 2)
+				stop()
+			} else {
+				n.send(t.Context(), t, [][]byte{video, live}[kind%3], 1, nil)
+			}
 			for ; len(edits) >= 3; edits = edits[3:] {
 				b := &n.heard[int(edits[0])%len(n.heard)]
 				p, err := none.Parse(*b)
@@ -156,7 +165,8 @@ func FuzzReceive(f *testing.F) {
 					func() { p.Number = uint32(v) }, func() { p.Position = uint32(v) << 20 }, func() { p.Frames = int(v) + 1 },
 					func() { p.Index = int(v) }, func() { p.Count = int(v) % wire.MaxCount }, func() { p.SSRC++ },
 					func() { p.Duration = time.Duration(v) * time.Microsecond }, func() { p.Symbols = bytes.Repeat([]byte{v}, len(p.Symbols)) },
-				}[edits[1]%8]()
+					func() { p.Lap, p.Serial = uint16(v), uint32(v)<<24 }, func() { p.GOFs, p.PerChannel = uint32(v>>4), uint32(v&15) },
+				}[edits[1]%10]()
 				*b = none.Marshal(p)
 			}
 			ctx, stop := context.WithTimeout(t.Context(), time.Second)
