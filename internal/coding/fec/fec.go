@@ -116,10 +116,13 @@ func (c *Code) graphOf(b block) *Graph {
 
 // gather returns the parts of the symbols at some places.
 func (b block) gather(symbols [][]byte, places []int, width int) [][]byte {
-	parts := make([][]byte, len(places)*b.parts)
+	parts, size := make([][]byte, len(places)*b.parts), width/b.parts
 	for i, at := range places {
-		if len(symbols[at]) == width {
-			copy(parts[i*b.parts:], slices.Collect(slices.Chunk(symbols[at], width/b.parts)))
+		if len(symbols[at]) != width {
+			continue
+		}
+		for p := range b.parts {
+			parts[i*b.parts+p] = symbols[at][p*size:][:size]
 		}
 	}
 	return parts
@@ -128,7 +131,12 @@ func (b block) gather(symbols [][]byte, places []int, width int) [][]byte {
 // scatter undoes gather, for the symbols that are missing and have all their parts.
 func (b block) scatter(symbols [][]byte, places []int, parts [][]byte) {
 	for i, at := range places {
-		if own := parts[i*b.parts:][:b.parts]; symbols[at] == nil && Present(own) == b.parts {
+		own := parts[i*b.parts:][:b.parts]
+		if symbols[at] != nil || Present(own) < b.parts {
+			continue
+		}
+		symbols[at] = own[0]
+		if b.parts > 1 {
 			symbols[at] = slices.Concat(own...)
 		}
 	}
@@ -184,7 +192,9 @@ func (c *Code) Decode(received [][]byte, layers ...Layer) [][]byte {
 		b := get(i)
 		parts, lacking := b.gather(received, b.sent, width), slices.ContainsFunc(b.source, func(at int) bool { return source[at] == nil })
 		if lacking && Present(parts) >= b.layers[0].Source*b.parts/2 { // fewer tell nothing that is of use
-			b.scatter(source, b.source, c.graphOf(b).decode(parts, width/b.parts))
+			known := b.gather(source, b.source, width)
+			c.graphOf(b).decode(known, parts, width/b.parts)
+			b.scatter(source, b.source, known)
 		}
 	}
 	return source

@@ -26,7 +26,18 @@ var specs = append(Names(),
 	"re-rs:aware=no", "la-raptor:aware=no:symbols=1", "progressive:weights=3/2", "uep-ldpc:aware=no:checks=3:decoder=peeling",
 	"la-cop3:diagonals=yes:decoder=peeling", "la-cop3:aware=no", "eep-lt:degrees=ideal:decoder=peeling", "eep-lt:degrees=rfc5053",
 	"weighted-lt:weights=4/2:degrees=shokrollahi", "window-lt:gamma=0.2/0.1:degrees=robust/shokrollahi", "duplicate-lt:rf=3/2:ef=4:c=0.1:delta=0.01",
-	"priority-lt:pairs=1:c=0.1:decoder=peeling")
+	"priority-lt:pairs=1:c=0.1:decoder=peeling", "la-raptorq:aware=no:symbols=1")
+
+// checksums has one for the RaptorQ schemes, and one for all that were released before them.
+type checksums struct{ earlier, raptorQ uint32 }
+
+func (c *checksums) add(spec string, data []byte) {
+	sum := &c.earlier
+	if strings.Contains(spec, "raptorq") {
+		sum = &c.raptorQ
+	}
+	*sum = crc32.Update(*sum, crc32.IEEETable, data)
+}
 
 func randomSource(r *rand.Rand, k, width int) [][]byte {
 	source := make([][]byte, k)
@@ -122,16 +133,16 @@ func TestReedSolomonIsTheLibrarysCauchyCode(t *testing.T) {
 
 // The graphs are part of the stream format.
 func TestGraphsDoNotChange(t *testing.T) {
-	sum := crc32.NewIEEE()
+	var sums checksums
 	for _, spec := range specs {
 		c, layers := parse(t, spec), []Layer{{20, 9}, {3, 4}, {30, 17}}
 		if c.keys == "" {
 			layers = layers[:1]
 		}
-		_, _ = sum.Write(slices.Concat(c.Encode(randomSource(rand.New(rand.NewPCG(1, 0)), Total(layers).Source, 64), layers...)...))
+		sums.add(spec, slices.Concat(c.Encode(randomSource(rand.New(rand.NewPCG(1, 0)), Total(layers).Source, 64), layers...)...))
 	}
-	if got := sum.Sum32(); got != 0x356a289f {
-		t.Errorf("the checksum of all schemes' symbols is %#x", got)
+	if sums != (checksums{0x356a289f, 0x817e7d18}) {
+		t.Errorf("the checksums of the schemes' symbols are %#x", sums)
 	}
 }
 
@@ -145,7 +156,7 @@ func TestRandomFactorsDoNotChange(t *testing.T) {
 
 // So are the parts that a symbol is cut into, and the blocks that a long code is.
 func TestBlocksDoNotChange(t *testing.T) {
-	sum := crc32.NewIEEE()
+	var sums checksums
 	for _, name := range Names() {
 		c := parse(t, name)
 		// These lie on each side of the limits on parts and on blocks.
@@ -153,18 +164,18 @@ func TestBlocksDoNotChange(t *testing.T) {
 			for _, width := range []int{63, 64, 480, 512, 1024} {
 				count, get := c.blocks([]Layer{{7, 2}, {all.Source - 7, all.Parity - 2}}, width)
 				last := get(count - 1)
-				fmt.Fprintln(sum, count, last.parts, last.layers, last.source, last.sent)
+				sums.add(name, fmt.Appendln(nil, count, last.parts, last.layers, last.source, last.sent))
 			}
 		}
 	}
-	if got := sum.Sum32(); got != 0x4c3911fb {
-		t.Errorf("the checksum of all schemes' blocks is %#x", got)
+	if sums != (checksums{0x4c3911fb, 0x9f15ac67}) {
+		t.Errorf("the checksums of the schemes' blocks are %#x", sums)
 	}
 }
 
 func TestAwareParityRepairsTheLayerBelow(t *testing.T) {
 	layers := []Layer{{40, 0}, {40, 30}}
-	for _, name := range []string{"re-rs", "la-raptor", "uep-ldpc", "la-cop3"} {
+	for _, name := range []string{"re-rs", "la-raptor", "la-raptorq", "uep-ldpc", "la-cop3"} {
 		for setting, want := range map[string]int{":aware=yes": 2, ":aware=no": 0} {
 			if got := Whole(parse(t, name+setting).Graph(1, layers...).Known(series(3, 107)), layers); got != want {
 				t.Errorf("%s%s: %d layers are whole", name, setting, got)

@@ -37,6 +37,9 @@ func (c *Code) Graph(seed uint64, layers ...Layer) *Graph {
 }
 
 func shifted(e solve.Equation, by int) solve.Equation {
+	if by == 0 {
+		return e
+	}
 	e.Terms = slices.Clone(e.Terms)
 	for i := range e.Terms {
 		e.Terms[i] += int32(by)
@@ -77,28 +80,36 @@ func (g *Graph) mend() {
 	}
 }
 
-// convert solves from the symbols that there are of one list, and returns those of another.
-func (g *Graph) convert(from []solve.Equation, symbols [][]byte, width int, to []solve.Equation) [][]byte {
-	equations := slices.Clone(g.checks)
+// solve finds the unknowns from the symbols that there are of a list.
+func (g *Graph) solve(from []solve.Equation, symbols [][]byte, width int) *solve.Solution {
+	equations := append(make([]solve.Equation, 0, len(g.checks)+len(from)), g.checks...)
 	for i, e := range from {
 		e.Sum = symbols[i]
 		if e.Sum != nil {
 			equations = append(equations, e)
 		}
 	}
-	solution, sums := g.method.Solve(g.unknowns, width, equations), make([][]byte, len(to))
-	for i, e := range to {
-		sums[i] = solution.Sum(e)
-	}
-	return sums
+	return g.method.Solve(g.unknowns, width, equations)
 }
 
 func (g *Graph) encode(source [][]byte, width int) [][]byte {
-	return g.convert(g.source, source, width, g.sent)
+	solution, sent := g.solve(g.source, source, width), make([][]byte, len(g.sent))
+	defer solution.Release()
+	for i, e := range g.sent {
+		sent[i] = solution.Sum(e)
+	}
+	return sent
 }
 
-func (g *Graph) decode(received [][]byte, width int) [][]byte {
-	return g.convert(g.sent, received, width, g.source)
+// decode fills in the source symbols that are nil, where the received ones determine them.
+func (g *Graph) decode(source, received [][]byte, width int) {
+	solution := g.solve(g.sent, received, width)
+	defer solution.Release()
+	for i, e := range g.source {
+		if source[i] == nil {
+			source[i] = solution.Sum(e)
+		}
+	}
 }
 
 // Known returns which source symbols the sent symbols at some places determine.

@@ -43,8 +43,8 @@ var schemes = []*scheme{
 	{name: "rs", build: reedSolomon, longest: fieldSize, systematic: true, ideal: true},
 	{name: "lt", build: spanningLT, longest: longBlock, spans: true},
 	{name: "re-rs", build: expandingReedSolomon, keys: "aware", longest: denseBlock, systematic: true, windowed: true, ideal: true},
-	{name: "raptor10", build: raptor, keys: "symbols", longest: longBlock, systematic: true, sparse: true},
-	{name: "la-raptor", build: layerAwareRaptor, keys: "aware symbols", longest: longBlock, systematic: true, windowed: true, sparse: true},
+	{name: "raptor10", build: rfc5053.oneBlock, keys: "symbols", longest: longBlock, systematic: true, sparse: true},
+	{name: "la-raptor", build: rfc5053.layerAware, keys: "aware symbols", longest: longBlock, systematic: true, windowed: true, sparse: true},
 	{name: "progressive", build: progressive, keys: "weights symbols", longest: longBlock, systematic: true, windowed: true, sparse: true},
 	{name: "uep-ldpc", build: unequalLDPC, keys: "aware checks decoder symbols", longest: longBlock, systematic: true, windowed: true, sparse: true},
 	{name: "la-cop3", build: layerAwareCOP3, keys: "aware diagonals decoder", longest: longBlock, systematic: true, windowed: true},
@@ -53,6 +53,8 @@ var schemes = []*scheme{
 	{name: "window-lt", build: expandingLT, keys: "gamma " + ltKeys, longest: longBlock, windowed: true, sparse: true},
 	{name: "duplicate-lt", build: duplicatingLT, keys: "rf ef " + ltKeys, longest: longBlock, sparse: true},
 	{name: "priority-lt", build: prioritisedLT, keys: "pairs " + ltKeys, longest: longBlock, sparse: true},
+	{name: "raptorq", build: rfc6330.oneBlock, keys: "symbols", longest: longBlock, systematic: true, sparse: true},
+	{name: "la-raptorq", build: rfc6330.layerAware, keys: "aware symbols", longest: longBlock, systematic: true, windowed: true, sparse: true},
 }
 
 // ReedSolomon is the code named rs. It is systematic, and takes one layer.

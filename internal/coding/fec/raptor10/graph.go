@@ -20,14 +20,15 @@ func NewGraph(k int) Graph {
 	for x*(x-1) < 2*k {
 		x++
 	}
-	s := nextPrime((k+99)/100 + x)
+	s := NextPrime((k+99)/100 + x)
 	for new(big.Int).Binomial(int64(h), int64(h+1)/2).Int64() < int64(k+s) {
 		h++
 	}
-	return Graph{k, s, h, nextPrime(k + s + h)}
+	return Graph{k, s, h, NextPrime(k + s + h)}
 }
 
-func nextPrime(n int) int {
+// NextPrime returns the least prime that is not under n, which is at least 2.
+func NextPrime(n int) int {
 	for d := 2; d*d <= n; d++ {
 		if n%d == 0 {
 			n, d = n+1, 1
@@ -35,6 +36,9 @@ func nextPrime(n int) int {
 	}
 	return n
 }
+
+// Source returns K, the number of source symbols.
+func (g Graph) Source() int { return g.k }
 
 // Intermediate returns L, the number of intermediate symbols.
 func (g Graph) Intermediate() int { return g.k + g.s + g.h }
@@ -69,7 +73,7 @@ var Degrees = [...]struct{ Degree, Below int }{
 }
 
 // random is Rand of section 5.4.4.1.
-func random(x, i, m int) int { return int((v0[(x+i)%256] ^ v1[(x/256+i)%256]) % uint32(m)) }
+func random(x, i, m int) int { return int((V0[(x+i)%256] ^ V1[(x/256+i)%256]) % uint32(m)) }
 
 // Symbol returns the intermediate symbols whose XOR is the symbol of an ID
 // (sections 5.4.4.3 and 5.4.4.4).

@@ -10,10 +10,17 @@ import (
 // field is GF(256), modulo x⁸ + x⁴ + x³ + x² + 1.
 var field reedsolomon.LowLevel
 
+const (
+	// vector is the bytes that field multiplies at once. It takes any remainder a byte at a time.
+	vector = 32
+	// longSlice is the length from which field's wider XOR makes up for its slower start.
+	longSlice = 256
+)
+
 // AddScaled adds factor times src to the start of dst.
 func AddScaled(dst, src []byte, factor byte) {
 	switch {
-	case factor == 1:
+	case factor == 1 && len(src) < longSlice:
 		subtle.XORBytes(dst, dst, src)
 	case factor != 0 && len(src) > 0:
 		field.GalMulSliceXor(factor, src, dst)

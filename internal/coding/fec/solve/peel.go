@@ -6,12 +6,13 @@ type triangle struct {
 	unknowns  int
 	equations []Equation
 	pivots    []pivot
+	isPivot   []bool // by unknown
 	inactive  []int32
 	spare     []int // the equations that are no pivot
 }
 
 type pivot struct {
-	Equation
+	*Equation
 	unknown int32
 }
 
@@ -96,7 +97,7 @@ func triangulate(unknowns int, equations []Equation, m Method) *triangle {
 	for {
 		for ; len(p.ripple) > 0; p.ripple = p.ripple[1:] {
 			if i := p.ripple[0]; p.degree[i] == 1 {
-				t.pivots, used[i] = append(t.pivots, pivot{equations[i], p.last[i]}), true
+				t.pivots, used[i] = append(t.pivots, pivot{&equations[i], p.last[i]}), true
 				p.remove(p.last[i])
 			}
 		}
@@ -106,6 +107,10 @@ func triangulate(unknowns int, equations []Equation, m Method) *triangle {
 		}
 		t.inactive = append(t.inactive, u)
 		p.remove(u)
+	}
+	t.isPivot = make([]bool, unknowns)
+	for _, pivot := range t.pivots {
+		t.isPivot[pivot.unknown] = true
 	}
 	for u, gone := range p.gone {
 		if !gone {
@@ -118,28 +123,4 @@ func triangulate(unknowns int, equations []Equation, m Method) *triangle {
 		}
 	}
 	return t
-}
-
-// substitute works out every pivot's row of x from the inactive rows. Without
-// sums, it takes the right side of every equation to be zero.
-func (t *triangle) substitute(x table, sums bool) {
-	if x.width == 0 {
-		return
-	}
-	for _, p := range t.pivots {
-		row, own := x.row(p.unknown), byte(1)
-		if sums && p.Sum != nil {
-			copy(row, p.Sum)
-		} else {
-			clear(row)
-		}
-		for i, u := range p.Terms {
-			if u == p.unknown {
-				own = p.factor(i)
-			} else {
-				AddScaled(row, x.row(u), p.factor(i))
-			}
-		}
-		divide(row, own)
-	}
 }

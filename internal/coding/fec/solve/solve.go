@@ -2,7 +2,10 @@
 // equations over GF(256), and so over GF(2), whose unknowns are symbols.
 package solve
 
-import "slices"
+import (
+	"slices"
+	"sync"
+)
 
 // An Equation says what a sum of unknowns comes to.
 type Equation struct {
@@ -11,7 +14,7 @@ type Equation struct {
 	Sum     []byte  // nil stands for zeros
 }
 
-func (e Equation) factor(i int) byte {
+func (e *Equation) factor(i int) byte {
 	if e.Factors == nil {
 		return 1
 	}
@@ -40,8 +43,11 @@ type Solution struct {
 // determined. It does not change the equations, nor check that they agree.
 func (m Method) Solve(unknowns, width int, equations []Equation) *Solution {
 	t := triangulate(unknowns, equations, m)
-	s := &Solution{method: m, values: newTable(unknowns, width)}
-	t.substitute(s.values, true)
+	s := &Solution{method: m, values: recycledTable(unknowns, width)}
+	for _, u := range t.inactive {
+		clear(s.values.row(u))
+	}
+	t.substitute(s.values, sumsOnly)
 	if m == Peeling {
 		s.slack = newTable(unknowns, 1)
 		for _, u := range t.inactive {
@@ -49,17 +55,13 @@ func (m Method) Solve(unknowns, width int, equations []Equation) *Solution {
 		}
 		return s
 	}
+	t.binaryFirst()
 	b, _ := t.eliminate(s.values)
 	if width > 0 && b.rank > 0 {
-		for i, u := range t.inactive {
-			if b.rows[i] != nil {
-				copy(s.values.row(u), b.rows[i][len(t.inactive):])
-			}
-		}
-		t.substitute(s.values, true)
+		t.substitute(s.values, sumsAndInactive)
 	}
 	s.slack = b.nullSpace(unknowns, t.inactive)
-	t.substitute(s.slack, false)
+	t.substitute(s.slack, inactiveOnly)
 	return s
 }
 
@@ -81,6 +83,29 @@ func (m Method) Gaps(unknowns int, equations []Equation) (wanted []int32, idle [
 		}
 	}
 	return wanted, idle
+}
+
+// released holds the values of solutions that are done with. To allocate
+// and collect them is much of the time that a short block takes.
+var released sync.Pool
+
+// recycledTable returns a table that may hold anything.
+func recycledTable(unknowns, width int) table {
+	size := unknowns * width
+	if size > 0 {
+		if old, ok := released.Get().(*[]byte); ok && cap(*old) >= size {
+			return table{(*old)[:size], width}
+		}
+	}
+	return newTable(unknowns, width)
+}
+
+// Release lets a later Solve reuse the memory of s, which must not be used again.
+// What Sum returned stays valid. A Solution need not be released.
+func (s *Solution) Release() {
+	memory := s.values.bytes
+	s.values.bytes = nil
+	released.Put(&memory)
 }
 
 // Complete reports whether every unknown is determined.

@@ -104,6 +104,28 @@ func TestPeelingFollowsAChainAndStopsAtACycle(t *testing.T) {
 	}
 }
 
+func TestReleasedMemoryChangesNoSolution(t *testing.T) {
+	for seed := range uint64(100) {
+		r := rand.New(rand.NewPCG(seed, 2))
+		source := make([][]byte, 20)
+		for i := range source {
+			source[i] = bytes.Repeat([]byte{byte(r.Uint32())}, longSlice+7)
+		}
+		s := Inactivation.Solve(len(source), len(source[0]), system(r, source, 30, seed%2 == 0))
+		found := make([][]byte, len(source))
+		for u := range found {
+			found[u] = s.Sum(sumOf(u))
+		}
+		copy(s.values.bytes, bytes.Repeat([]byte{0xa5}, len(s.values.bytes)))
+		s.Release()
+		for u, got := range found {
+			if got != nil && !bytes.Equal(got, source[u]) {
+				t.Fatalf("seed %d: unknown %d is %x", seed, u, got)
+			}
+		}
+	}
+}
+
 func sumOf(unknowns ...int) (e Equation) {
 	for _, u := range unknowns {
 		e.Terms = append(e.Terms, int32(u))
