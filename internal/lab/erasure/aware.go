@@ -29,7 +29,7 @@ func awareCodes(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	const loss = 0.2
 	table := finding.Table{Title: "Blocks that fail at 20% loss, %", Columns: []string{"Code", "Base, separate", "Base, aware", "Both, separate", "Both, aware"}}
 	section := finding.Section{Title: fmt.Sprintf("Two layers, each of %d source and %d parity symbols", layer.Source, layer.Parity), Text: []string{
-		"The paper's figures for these codes are plots from other papers, with no values or sizes in the text, and its table V is for RaptorQ and not RFC 5053. " +
+		"The paper's figures for these codes are plots from other papers, with no values or sizes in the text. " +
 			"So this tests what it says of them: that awareness helps, that Reed-Solomon and Raptor stay near the ideal code, and that COP3 is the weakest.",
 	}}
 	var gains []string

@@ -22,6 +22,7 @@ var holds = map[string]func(at func(row, column int) float64) bool{
 	"gomez-priority":    func(at func(int, int) float64) bool { return at(1, 1) > 2*at(1, 2) },
 	"gomez-progressive": func(at func(int, int) float64) bool { return at(0, 4) == 100 && at(0, 2) < 100 && at(6, 2) == 0 },
 	"huo-codes":         func(at func(int, int) float64) bool { return at(0, 2) < at(0, 1) && at(4, 2) > at(0, 2) },
+	"huo-table5":        func(at func(int, int) float64) bool { return at(0, 1) < 10 && at(1, 1) < 10 && at(0, 3) == 0 },
 	"huo-table6":        func(at func(int, int) float64) bool { return at(1, 1) <= at(0, 1) && at(0, 7) > 99.9 },
 	"huo-table7":        func(at func(int, int) float64) bool { return at(0, 1) > 1.05 && at(1, 1) <= at(0, 1) },
 	"tan-lt":            func(at func(int, int) float64) bool { return at(4, 1) < 15 && at(0, 1) < 25 },
@@ -64,6 +65,17 @@ func TestRaptorsFailuresAboutHalve(t *testing.T) {
 	}
 	if _, ratios := failureSection([]raptorBlock{b}, []*simulation{tail}); math.Abs(ratios[0]-0.53) > 0.08 {
 		t.Errorf("each symbol multiplies the failures by %.2f", ratios[0])
+	}
+}
+
+func TestOneSpareSymbolMendsRaptorQ(t *testing.T) {
+	layer := fec.Layer{Source: 12, Parity: 12}
+	sim := failures("la-raptorq", layer, layer)
+	if err := simulate(t.Context(), tiny(2000), sim); err != nil {
+		t.Fatal(err)
+	}
+	if exact, spare := sim.figure(0).Mean, sim.figure(1).Mean; exact == 0 || exact > 0.01 || spare > exact/4 {
+		t.Errorf("it fails %v of the time, and %v with a symbol to spare", exact, spare)
 	}
 }
 
