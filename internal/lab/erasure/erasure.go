@@ -21,7 +21,7 @@ var Experiments = []lab.Experiment{
 	{Name: "gomez-priority", Title: "Prioritised LT against plain LT", Source: "Gomez 2009, section 4.1.2", Trials: 200, Run: priority},
 	{Name: "gomez-progressive", Title: "Progressive FEC, layer by layer", Source: "Gomez 2009, figures 5-20 to 5-23", Trials: 1000, Run: progressive},
 	{Name: "huo-codes", Title: "Four codes with and without layer awareness", Source: "Huo et al., sections IV-B to IV-E", Trials: 1000, Run: awareCodes},
-	{Name: "huo-table5", Title: "RaptorQ's failure rate, with and without layer awareness", Source: "Huo et al., table V", Trials: 20000, Run: raptorQFailures},
+	{Name: "huo-table5", Title: "RaptorQ's failure rate, with and without layer awareness", Source: "Huo et al., table V", Trials: 10000, Run: raptorQFailures},
 	{Name: "huo-table6", Title: "Overhead of layer-aware FEC on one link", Source: "Huo et al., table VI", Trials: 10000, Run: table6.run},
 	{Name: "huo-table7", Title: "Overhead of layer-aware FEC in layered multicast", Source: "Huo et al., table VII", Trials: 10000, Run: table7.run},
 	{Name: "tan-lt", Title: "Models of LT decoding against simulation", Source: "Tan 2009, figures 4.7 and 4.9", Trials: 200, Run: ltModels},

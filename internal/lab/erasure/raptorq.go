@@ -30,8 +30,8 @@ var table5 = []failureRow{
 
 var table5Text = []string{
 	"The paper does not say which symbols arrive. Here each layer sends as much parity as source, and those that arrive are drawn at random. " +
-		"The layer-aware code has two layers of k/2. A draw that gives its base layer more symbols than it has source is made again: " +
-		"the enhancement would then have too few, and no code could decode it.",
+		"The layer-aware code has two layers of k, and fails unless both are whole. " +
+		"A draw that gives its base layer more symbols than it has source is made again: the enhancement would then have too few, and no code could decode it.",
 	"With one symbol to spare the paper has about 1e-16, which is the rounding error of a double and beyond any simulation. " +
 		"A code over GF(256) should fail about 256 times less often for each spare symbol.",
 }
@@ -69,8 +69,8 @@ func raptorQFailures(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	rows := lab.Sized(s, table5, table5[:2])
 	var sims []*simulation
 	for _, row := range rows {
-		whole, half := fec.Layer{Source: row.k, Parity: row.k}, fec.Layer{Source: row.k / 2, Parity: row.k / 2}
-		sims = append(sims, failures("raptorq", whole), failures("la-raptorq", half, half))
+		layer := fec.Layer{Source: row.k, Parity: row.k}
+		sims = append(sims, failures("raptorq", layer), failures("la-raptorq", layer, layer))
 	}
 	if err := simulate(ctx, s, sims...); err != nil {
 		return nil, err
@@ -78,7 +78,7 @@ func raptorQFailures(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	section, verdict := finding.Section{Title: "Blocks that do not decode", Text: table5Text}, []string(nil)
 	for c, name := range []string{"raptorq", "la-raptorq"} {
 		table := finding.Table{Title: name, Columns: []string{
-			"k", "From k symbols, ours, %", "From k symbols, paper, %", "From k + 1, ours", "From k + 1, paper",
+			"k", "None to spare, ours, %", "None to spare, paper, %", "One to spare, ours", "One to spare, paper",
 		}}
 		var ours, paper []float64
 		var stubborn float64 // failures with a symbol to spare
