@@ -36,12 +36,16 @@ type specimen struct {
 func specimens(t testing.TB) (all []specimen) {
 	c := newClip(yuv.Format{Width: 32, Height: 32, Depth: 8}, soakFrames)
 	packed := layout.SchemeNames[layout.LT+1:]
-	for i, o := range []wz.Options{
+	coders := []wz.Options{
 		{Code: wz.CodeNone}, {Code: wz.CodeFGS}, {Code: wz.CodeLDPC}, {Code: wz.CodeRaptor},
 		{Code: wz.CodeFGS, Preset: wz.PresetRealtime}, {Code: wz.CodeLDPC, Preset: wz.PresetRealtime},
-	} {
-		first, second := wz.Protection(packed[i]), wz.Protection(packed[len(packed)-1-i])
-		for _, o.Protect = range []wz.Protection{"", wz.ProtectNone, wz.ProtectRS, wz.ProtectLT, first, second} {
+	}
+	for i, o := range coders {
+		schemes := []wz.Protection{"", wz.ProtectNone, wz.ProtectRS, wz.ProtectLT}
+		for j := i; j < len(packed); j += len(coders) { // the coders share out the packed schemes
+			schemes = append(schemes, wz.Protection(packed[j]))
+		}
+		for _, o.Protect = range schemes {
 			o.GOF, o.PacketSize, o.BaseQP, o.Threads = soakGOF, 128, 26, 1
 			if o.Protect != "" {
 				o.Loss = 0.15

@@ -17,13 +17,21 @@ import (
 	"github.com/wz-codec/wz/internal/container/packet"
 )
 
+// drawnSchemes is how many schemes protectedStream draws from. It does not grow with the table,
+// since each seed would then get another stream, and about one in 200 loses too much by chance.
+const drawnSchemes = 13
+
 // protectedStream has so much parity that it repairs the loss of a tenth of its packets.
 func protectedStream(rng *rand.Rand, count int) []*GOF {
 	gofs := randomStream(rng, count)
 	scheme, rateless := layout.Scheme(1+rng.IntN(2)), rng.IntN(3) == 0
 	if rng.IntN(2) == 0 {
-		scheme = layout.Scheme(1 + rng.IntN(len(layout.SchemeNames)-1))
+		scheme = layout.Scheme(1 + rng.IntN(drawnSchemes))
 	}
+	return protectWith(rng, gofs, scheme, rateless)
+}
+
+func protectWith(rng *rand.Rand, gofs []*GOF, scheme layout.Scheme, rateless bool) []*GOF {
 	for _, g := range gofs {
 		h := &g.Header
 		h.Protection = layout.Protection{Scheme: scheme, Repeats: 7, BaseParity: 40}
@@ -52,6 +60,17 @@ func TestProtectionRepairs(t *testing.T) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		if err := repairs(t, protectedStream(rng, 1+rng.IntN(3)), rng); err != nil {
 			t.Errorf("seed %d: %v", seed, err)
+		}
+	}
+}
+
+func TestLaterSchemesRepair(t *testing.T) {
+	for scheme := layout.Scheme(drawnSchemes + 1); int(scheme) < len(layout.SchemeNames); scheme++ {
+		for seed := range uint64(6) {
+			rng := rand.New(rand.NewPCG(seed, 0))
+			if err := repairs(t, protectWith(rng, randomStream(rng, 2), scheme, seed%3 == 0), rng); err != nil {
+				t.Errorf("%s, seed %d: %v", layout.SchemeNames[scheme], seed, err)
+			}
 		}
 	}
 }
