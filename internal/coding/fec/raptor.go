@@ -62,7 +62,9 @@ func (all *fountains) grow(g *Graph, code raptorCode, k int) []solve.Equation {
 	f := &fountain{graph: code(k), first: g.unknowns}
 	*all, g.unknowns = append(*all, f), g.unknowns+f.graph.Intermediate()
 	g.source = slices.Grow(g.source, k)
-	for _, e := range f.graph.Precode() {
+	precode := f.graph.Precode()
+	g.checks = slices.Grow(g.checks, len(precode))
+	for _, e := range precode {
 		g.checks = append(g.checks, shifted(e, f.first))
 	}
 	for range k {

@@ -73,10 +73,12 @@ func (g *Graph) hdpc() []solve.Equation {
 		first := random(uint32(c+1), 6, g.h)
 		ones[c] = [2]int{first, (first + random(uint32(c+1), 7, g.h-1) + 1) % g.h}
 	}
+	length := columns + 1
+	allTerms, allFactors := make([]int32, g.h*length), make([]byte, g.h*length)
 	last := byte(1) // MT's last column has the powers of α
 	for row := range checks {
-		terms := append(make([]int32, 0, columns+1), int32(columns+row), int32(columns-1))
-		factors := append(make([]byte, 0, columns+1), 1, last)
+		terms := append(allTerms[row*length:][:0:length], int32(columns+row), int32(columns-1))
+		factors := append(allFactors[row*length:][:0:length], 1, last)
 		factor := last
 		for c, rows := range slices.Backward(ones) {
 			factor = timesAlpha(factor)

@@ -1,5 +1,7 @@
 package solve
 
+import "slices"
+
 // A triangle is an order in which each unknown follows from one equation, given
 // those before it and the inactive ones (RFC 5053, section 5.5.2.2).
 type triangle struct {
@@ -29,6 +31,7 @@ func newPeeler(unknowns int, equations []Equation) *peeler {
 	p := &peeler{
 		starts: make([]int32, unknowns+1), gone: make([]bool, unknowns),
 		degree: make([]int32, len(equations)), last: make([]int32, len(equations)),
+		ripple: make([]int32, 0, len(equations)),
 	}
 	for i, e := range equations {
 		for _, u := range e.Terms {
@@ -117,6 +120,7 @@ func triangulate(unknowns int, equations []Equation, m Method) *triangle {
 			t.inactive = append(t.inactive, int32(u))
 		}
 	}
+	t.spare = slices.Grow(t.spare, len(equations)-len(t.pivots))
 	for i := range equations {
 		if !used[i] {
 			t.spare = append(t.spare, i)

@@ -127,6 +127,11 @@ func (s *Solution) Sum(e Equation) []byte {
 	if !s.Determines(e) {
 		return nil
 	}
+	if len(e.Terms) > 0 && e.Factors == nil { // a copy is quicker than an XOR into zeros
+		sum := slices.Clone(s.values.row(e.Terms[0]))
+		s.values.addTerms(sum, Equation{Terms: e.Terms[1:]})
+		return sum
+	}
 	sum := make([]byte, s.values.width)
 	s.values.addTerms(sum, e)
 	return sum
