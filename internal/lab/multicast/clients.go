@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/container"
@@ -12,6 +13,7 @@ import (
 	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/trial"
+	"github.com/wz-codec/wz/internal/lab/xu/blind"
 )
 
 const (
@@ -33,27 +35,18 @@ type link struct {
 	loss    float64 // of the enhancement
 	packets int     // of enhancement in the GOF
 	kbps    float64 // with the base layer
-	cases   [len(schemes)][]transmissions
+	cases   [len(schemes)][]blind.Point
 }
 
-// transmissions are those of a scheme at one loss in the base layer.
-type transmissions []*trial.Case
-
-func (t transmissions) psnr() finding.Summary { return t.merged().PSNR() }
-
-func (t transmissions) merged() *trial.Case {
-	all := &trial.Case{}
-	for _, c := range t {
-		all.Outcomes = append(all.Outcomes, c.Outcomes...)
-	}
-	return all
+// unprotected gives slices as long as those of the rival's protected stream, so that all have one base layer.
+func unprotected() wz.Options {
+	rivals := container.Header{PacketSize: packetSize, Protection: layout.Protection{Scheme: layout.ReedSolomon}}
+	return wz.Options{Layers: layers, PacketSize: rivals.SliceRoom() + container.Overhead}
 }
 
 // wynerZiv returns the streams of the first two schemes, and the rate of their base layer.
 func wynerZiv(ctx context.Context, b *trial.Bench) (sources [rival]trial.Source, base float64, err error) {
-	// Their slices are as long as those of the rival's protected stream, so that all have one base layer.
-	rivals := container.Header{PacketSize: packetSize, Protection: layout.Protection{Scheme: layout.ReedSolomon}}
-	o := wz.Options{Layers: layers, PacketSize: rivals.SliceRoom() + container.Overhead}
+	o := unprotected()
 	base, err = b.BaseRate(ctx, o)
 	o.Rate, o.Preset = base/2, wz.PresetPaper
 	sources[0] = b.Encode(o)
@@ -84,37 +77,78 @@ func figure16(ctx context.Context, s lab.Setup, whole *trial.Bench) (cases []*tr
 			links, cases = append(links, &l), append(cases, l.plan(s, b, sources, baseLosses)...)
 		}
 	}
-	return cases, func(section *finding.Section) (string, error) {
-		return compareClients(s, section, links, baseLosses), nil
+	widest, trained := links[len(links)-1], len(baseLosses)/2
+	model := widest.dissertation(s, b, baseLosses, baseLosses[trained])
+	return append(cases, model.Cases...), func(section *finding.Section) (string, error) {
+		verdict := compareClients(s, section, links, baseLosses)
+		client, at := fmt.Sprintf("%s at %.0f kb/s", widest.client, widest.kbps), finding.Percent(baseLosses[trained])
+		section.Text = append(section.Text, blind.Text, fmt.Sprintf("That coder serves %s alone, with as many planes as fit. "+
+			"Its statistics of the damage are for %s of base packets. The rows named wz are the codec itself, with its own concealment.", client, at))
+		section.Tables = append(section.Tables, model.Table("The dissertation's coder: gain over FGS + RS for "+client, baseLosses, trained))
+		return fmt.Sprintf("%s Take %s, with %s of base packets lost. %s", verdict, client, at, model.Verdict(trained)), nil
 	}, nil
 }
 
-// plan fills in the link's cases, and returns them all. Each is one transmission,
-// because a receiver makes another stream of each.
+// plan fills in the link's cases, and returns them all.
 func (l *link) plan(s lab.Setup, b *trial.Bench, sources [rival]trial.Source, baseLosses []float64) (all []*trial.Case) {
-	fgs := b.Refunded(wz.Options{
+	for i, source := range sources {
+		l.cases[i] = l.sweep(s, b, baseLosses, true)(schemes[i], source)
+	}
+	l.cases[rival] = l.sweep(s, b, baseLosses, false)(schemes[rival], l.protectedFGS(b))
+	for _, points := range l.cases {
+		all = append(all, slices.Concat(points...)...)
+	}
+	return all
+}
+
+func (l *link) protectedFGS(b *trial.Bench) trial.Source {
+	return b.Refunded(wz.Options{
 		Code: wz.CodeFGS, Rate: b.Kbps(int64(l.packets * packetSize)), Loss: l.loss, Protect: wz.ProtectRS, PacketSize: packetSize,
 	}).BaseParity(0)
-	for i, name := range schemes {
+}
+
+func baseChannel(loss float64, seed uint64) channel.Channel {
+	return channel.Only(container.RoleBase, channel.Loss(loss, seed))
+}
+
+// sweep sends an enhancement by the fountain, or else in the stream's own packets. Each
+// case is one transmission, because a receiver makes another stream of each.
+func (l *link) sweep(s lab.Setup, b *trial.Bench, baseLosses []float64, byFountain bool) blind.Sweep {
+	return func(name string, stream trial.Source) (points []blind.Point) {
 		for _, baseLoss := range baseLosses {
-			var list transmissions
+			var list blind.Point
 			for n := range s.Trials {
 				seed := s.Seed + uint64(n)
-				source, network := fgs, channel.Only(container.RoleBase, channel.Loss(baseLoss, seed))
-				if i == rival {
-					network = channel.Chain(network, channel.Only(container.RoleEnhancement, channel.Loss(l.loss, ^seed)))
+				source, network := stream, baseChannel(baseLoss, seed)
+				if byFountain {
+					source = subscribe(stream, l.loss, l.packets, seed)
 				} else {
-					source = subscribe(sources[i], l.loss, l.packets, seed)
+					network = channel.Chain(network, channel.Only(container.RoleEnhancement, channel.Loss(l.loss, ^seed)))
 				}
 				list = append(list, &trial.Case{
 					Bench: b, Name: name, Via: fmt.Sprintln(l.client, l.packets, baseLoss, n), Source: source,
 					Link: func(int) channel.Channel { return network },
 				})
 			}
-			l.cases[i], all = append(l.cases[i], list), append(all, list...)
+			points = append(points, list)
 		}
+		return points
 	}
-	return all
+}
+
+// dissertation compares the dissertation's coder with the link's rival. Its syndromes
+// fill the packets that are all but sure to arrive, less what each layer wastes.
+func (l *link) dissertation(s lab.Setup, b *trial.Bench, baseLosses []float64, trained float64) *blind.Comparison {
+	const wasted = 2 * layers // a layer's last packet is part full, and the fountain needs about one more
+	o := unprotected()
+	o.Code, o.Rate = wz.CodeFGS, l.kbps
+	sent := float64(l.packets)
+	arriving := int(sent*(1-l.loss) - margin*math.Sqrt(sent*l.loss))
+	setting := blind.Setting{
+		Bench: b, Jobs: s.Jobs, Name: fmt.Sprintln(b.Name, l.client, l.packets), FGS: b.Encode(o), Budget: max(arriving-wasted, 1) * payload,
+		Training: func(seed uint64) channel.Channel { return baseChannel(trained, seed) },
+	}
+	return setting.Compare(l.sweep(s, b, baseLosses, true), l.sweep(s, b, baseLosses, false), l.protectedFGS(b))
 }
 
 func compareClients(s lab.Setup, section *finding.Section, links []*link, baseLosses []float64) (verdict string) {
@@ -138,8 +172,8 @@ func compareClients(s lab.Setup, section *finding.Section, links []*link, baseLo
 			series, label := finding.Series{Name: name}, finding.Text(chart.Title+", "+name)
 			row, gain := []finding.Cell{label}, []finding.Cell{label}
 			for j, t := range l.cases[i] {
-				series.Points, row = append(series.Points, t.psnr().At(100*baseLosses[j])), append(row, t.psnr().Cell())
-				lead := t.merged().Lead(l.cases[rival][j].merged())
+				series.Points, row = append(series.Points, t.Merged().PSNR().At(100*baseLosses[j])), append(row, t.Merged().PSNR().Cell())
+				lead := t.Merged().Lead(l.cases[rival][j].Merged())
 				if gain = append(gain, lead.Cell()); i != rival && j > 0 {
 					least[i], most[i] = min(least[i], lead.Mean), max(most[i], lead.Mean)
 				}

@@ -35,8 +35,14 @@ type Case struct {
 	Link   func(trial int) channel.Channel // nil for one transmission with no loss
 	Trials int
 
+	Receiver Receiver // nil for wz's own decoder; Name must tell it from others
+
 	Outcomes []Outcome
 }
+
+// A Receiver is a decoder that only the lab has. It shows frames as Bench.Play does.
+// It is also given what was sent, to tell what is missing.
+type Receiver func(ctx context.Context, arrived, sent Stream, show func(i int, f *yuv.Frame)) (*wz.Report, error)
 
 // An Outcome is one transmission.
 type Outcome struct {
@@ -114,13 +120,24 @@ func (c *Case) transmit(ctx context.Context, i int) (Outcome, error) {
 	}
 	side := Digest(scene.Clip{Header: c.Bench.Header, Frames: sent.Side})
 	key := fmt.Sprintf("play %s %x %s %s", c.Bench.ID, sha256.Sum256(sent.Data), content(arrived), side)
-	q, err := jobs.Once(ctx, c.Bench.jobs, key, func(ctx context.Context) (Quality, error) { return c.Bench.measure(ctx, arrived) })
+	if c.Receiver != nil {
+		key += " by " + c.Name
+	}
+	q, err := jobs.Once(ctx, c.Bench.jobs, key, func(ctx context.Context) (Quality, error) { return c.measure(ctx, arrived, sent) })
 	return Outcome{sent.Size(), tally.Sent, tally.Arrived, q}, err
 }
 
-func (b *Bench) measure(ctx context.Context, s Stream) (q Quality, err error) {
+func (c *Case) play(ctx context.Context, arrived, sent Stream, show func(i int, f *yuv.Frame)) (*wz.Report, error) {
+	if c.Receiver != nil {
+		return c.Receiver(ctx, arrived, sent, show)
+	}
+	return c.Bench.Play(ctx, arrived, show)
+}
+
+func (c *Case) measure(ctx context.Context, s, sent Stream) (q Quality, err error) {
+	b := c.Bench
 	var all yuv.PSNR
-	report, err := b.Play(ctx, s, func(i int, f *yuv.Frame) {
+	report, err := c.play(ctx, s, sent, func(i int, f *yuv.Frame) {
 		var ssim yuv.SSIM
 		ssim.Add(b.Frames[i], f)
 		psnr := yuv.Compare(b.Frames[i], f)
@@ -128,6 +145,9 @@ func (b *Bench) measure(ctx context.Context, s Stream) (q Quality, err error) {
 		q.FramePSNR, q.FrameSSIM = append(q.FramePSNR, min(psnr.Plane(0), Lossless)), append(q.FrameSSIM, ssim.Mean())
 		q.SSIM += ssim.Mean() / float64(len(b.Frames))
 	})
+	if err != nil {
+		return q, err
+	}
 	for i := range q.PSNR {
 		q.PSNR[i] = min(all.Plane(i), Lossless)
 	}
@@ -140,7 +160,7 @@ func (b *Bench) measure(ctx context.Context, s Stream) (q Quality, err error) {
 	}
 	q.Planes, q.FailedPlanes = report.Planes, report.FailedPlanes
 	q.SyndromeBits, q.IdealBits = report.SyndromeBits, report.IdealBits
-	return q, err
+	return q, nil
 }
 
 // Kbps returns the rate that was sent.
@@ -216,11 +236,11 @@ const FullError = 32
 
 // Frame returns one decoded frame of trial i.
 func (c *Case) Frame(ctx context.Context, i, frame int) (picked *yuv.Frame, err error) {
-	arrived, _, _, err := c.Send(ctx, i)
+	arrived, sent, _, err := c.Send(ctx, i)
 	if err != nil {
 		return nil, err
 	}
-	_, err = c.Bench.Play(ctx, arrived, func(i int, f *yuv.Frame) {
+	_, err = c.play(ctx, arrived, sent, func(i int, f *yuv.Frame) {
 		if i == frame {
 			picked = f
 		}

@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/wz-codec/wz"
-	"github.com/wz-codec/wz/dct"
 	"github.com/wz-codec/wz/internal/enhance/picture"
 	"github.com/wz-codec/wz/internal/lab/trial"
+	"github.com/wz-codec/wz/internal/lab/xu/blind"
 	"github.com/wz-codec/wz/nsq"
 	"github.com/wz-codec/wz/sideinfo"
 	"github.com/wz-codec/wz/slepianwolf"
@@ -46,7 +46,7 @@ func newModel(ctx context.Context, b *trial.Bench, o wz.Options) (*model, error)
 	m := &model{baseKbps: b.Kbps(base.Size())}
 	var squared [len(bandNames)]float64
 	_, err = b.Play(ctx, base, func(i int, f *yuv.Frame) {
-		source, side := transform(b.Frames[i]), transform(f)
+		source, side := blind.Transform(b.Frames[i]), blind.Transform(f)
 		m.uncoded, m.samples = m.uncoded+squaredError(source.Coef, side.Coef), m.samples+len(source.Coef)
 		for j, index := range [...]int{0, 1, 4} {
 			to := &m.bands[j]
@@ -59,13 +59,6 @@ func newModel(ctx context.Context, b *trial.Bench, o wz.Options) (*model, error)
 		m.bands[j].scale = int16(sideinfo.ScaleUnit / 2 * math.Log2(max(sum/float64(len(m.bands[j].side)), 1)))
 	}
 	return m, err
-}
-
-func transform(f *yuv.Frame) *dct.Bands {
-	p, bands := picture.New(f.Format.Width, f.Format.Height), dct.NewBands(f.Format.Width, f.Format.Height)
-	p.Load(f.Planes[0], f.Format.Depth)
-	p.Transform(bands)
-	return bands
 }
 
 func squaredError(a, b []int16) (sum float64) {

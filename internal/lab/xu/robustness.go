@@ -10,6 +10,7 @@ import (
 	"github.com/wz-codec/wz/internal/lab/channel"
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/trial"
+	"github.com/wz-codec/wz/internal/lab/xu/blind"
 )
 
 // rivals are the schemes of figures 10 and 11, for a loss in the base layer. FGS is last.
@@ -22,7 +23,7 @@ func rivals(loss float64) []variant {
 	}
 }
 
-const repairText = "The paper preset has no margin: without repair, its syndromes are sized for the undamaged base layer, and fail on one that is much worse. " +
+const repairText = "The rows named wz are the codec itself, with its own concealment, which FGS has too: they are not the paper's conditions. The paper preset has no margin: without repair, its syndromes are sized for the undamaged base layer, and fail on one that is much worse. " +
 	"With repair (wzenc --base-loss), either preset's are sized for the damage, within the same rate."
 
 // sweep returns the cases of each variant at each loss.
@@ -39,6 +40,28 @@ func sweep(s lab.Setup, b *trial.Bench, variants []variant, losses []float64, so
 	return cases
 }
 
+// dissertation compares the dissertation's coder with FGS on the first GOF, at each
+// loss. It sends so many planes, and its statistics of damage are for the trained loss.
+func dissertation(s lab.Setup, whole *trial.Bench, o wz.Options, planes int, losses []float64, trained float64, link func(loss float64, seed uint64) channel.Channel) *blind.Comparison {
+	b := whole.First(blind.GOF)
+	o.Code = wz.CodeFGS
+	setting := blind.Setting{
+		Bench: b, Jobs: s.Jobs, Name: b.Name, FGS: b.Encode(o), Planes: planes,
+		Training: func(seed uint64) channel.Channel { return link(trained, seed) },
+	}
+	send := func(name string, source trial.Source) []blind.Point {
+		cases := sweep(s, b, []variant{{name: name}}, losses, func(variant) trial.Source { return source }, link)[0]
+		return finding.Each(cases, func(c *trial.Case) blind.Point { return blind.Point{c} })
+	}
+	return setting.Compare(send, send, setting.FGS)
+}
+
+const dissertationTitle = "The dissertation's coder: gain over FGS"
+
+func framePSNR(c *trial.Case) []finding.Point {
+	return c.ByFrame(func(o trial.Outcome) []float64 { return o.FramePSNR })
+}
+
 func figure10(ctx context.Context, s lab.Setup, whole *trial.Bench) ([]*trial.Case, lab.Conclusion, error) {
 	const frames = 15
 	b := whole.First(frames)
@@ -46,22 +69,30 @@ func figure10(ctx context.Context, s lab.Setup, whole *trial.Bench) ([]*trial.Ca
 	loss, published := []float64{0.05, 0.01, 0.05}[which], []float64{1.93, 2.71, 0.6}[which]
 	variants := rivals(loss)
 	cases := slices.Concat(sweep(s, b, variants, []float64{loss}, func(v variant) trial.Source { return b.Encode(v.apply(o)) }, channel.Macroblocks)...)
-	return cases, func(section *finding.Section) (string, error) {
+	model := dissertation(s, b, o, []int{1, 2, 2}[which], []float64{loss}, loss, channel.Macroblocks)
+	return slices.Concat(cases, model.Cases), func(section *finding.Section) (string, error) {
 		section.Text = []string{text, fmt.Sprintf("The first %d frames lose %s of their base layer's macroblocks, in slices of up to %d bytes. "+
-			"The paper shows one transmission, and these are means of %d.", len(b.Frames), finding.Percent(loss), packetSize, s.Trials), repairText}
+			"The paper shows one transmission, and these are means of %d.", len(b.Frames), finding.Percent(loss), packetSize, s.Trials), repairText, blind.Text}
 		chart := finding.Chart{Title: fmt.Sprintf("%s of macroblocks lost: %s", finding.Percent(loss), b.Name), X: trial.FrameAxis, Y: trial.PSNRAxis}
-		table := finding.Table{Title: "Gain over FGS", Columns: []string{"Scheme", "Gain, dB", "Paper's gain, dB", "PSNR, dB", "5th percentile", "Real kb/s"}}
+		table := finding.Table{Title: "wz's own streams: gain over FGS", Columns: []string{"Scheme", "Gain, dB", "Paper's gain, dB", "PSNR, dB", "5th percentile", "Real kb/s"}}
 		fgs := cases[len(cases)-1]
 		for i, c := range cases {
-			chart.Series = append(chart.Series, finding.Series{Name: variants[i].name, Points: c.ByFrame(func(o trial.Outcome) []float64 { return o.FramePSNR })})
+			chart.Series = append(chart.Series, finding.Series{Name: variants[i].name, Points: framePSNR(c)})
 			row := []finding.Cell{finding.Text(variants[i].name), {}, {}, c.PSNR().Cell(), finding.Number(c.PSNR().P5, 2), finding.Number(c.Kbps(), 0)}
 			if c != fgs {
 				row[1], row[2] = c.Lead(fgs).Cell(), finding.Number(published, 2)
 			}
 			table.Rows = append(table.Rows, row)
 		}
-		section.Charts, section.Tables = []finding.Chart{chart}, []finding.Table{table}
-		return gains(cases[0], cases[1], fgs, published), nil
+		written, copied := model.Pair(blind.AsWritten, 0)
+		adapted, _ := model.Pair(blind.Adapted, 0)
+		section.Charts = []finding.Chart{chart, {Title: "The dissertation's coder: " + b.Name, X: trial.FrameAxis, Y: trial.PSNRAxis, Series: []finding.Series{
+			{Name: "step 64, variance of the damage", Points: framePSNR(adapted)},
+			{Name: "the paper's conditions", Points: framePSNR(written)},
+			{Name: "FGS, concealed by copy", Points: framePSNR(copied)},
+		}}}
+		section.Tables = []finding.Table{table, model.Table(dissertationTitle, []float64{loss}, 0)}
+		return gains(cases[0], cases[1], fgs, published) + " " + model.Verdict(0), nil
 	}, err
 }
 
@@ -84,10 +115,13 @@ func figure11(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, 
 	published := [][]float64{{unstated, unstated, 0.67, 0.9, 0.77}, {unstated, unstated, 1.5, unstated, unstated}, {unstated, unstated, 0.25, 0.29, 0.3}}[which]
 	variants := rivals(0.02)
 	cases := sweep(s, b, variants, losses, func(v variant) trial.Source { return b.Encode(v.apply(o)) }, radio)
-	return slices.Concat(cases...), func(section *finding.Section) (string, error) {
+	model := dissertation(s, b, o, 0, losses, losses[quoted], radio)
+	return append(slices.Concat(cases...), model.Cases...), func(section *finding.Section) (string, error) {
 		section.Text = []string{text, fmt.Sprintf("The link adds 2 Reed-Solomon PDUs to every 8, which the rates here leave out; the streams have no protection of their own. "+
 			"It stands in for the paper's simulator, which we do not have. Figures are means of %d transmissions, and repair is for 2%% of slices.", s.Trials), repairText,
-			"Either kind of enhancement is of use only up to its first lost packet."}
+			"Either kind of enhancement is of use only up to its first lost packet.", blind.Text,
+			fmt.Sprintf("That coder takes the first GOF alone, sends as many planes as the rate has room for, and drops the whole layer that loses a packet. "+
+				"Its statistics of the damage are for %s PDU loss.", finding.Percent(losses[quoted]))}
 		table := finding.Table{Title: "Packets lost, and gain over FGS", Columns: []string{
 			"PDU loss", "Packets lost, %", "Paper's packets lost, %", "Gain of wz paper with repair, dB", "Gain of wz default with repair, dB", "Paper's gain, dB",
 		}}
@@ -98,7 +132,8 @@ func figure11(ctx context.Context, s lab.Setup, b *trial.Bench) ([]*trial.Case, 
 				cases[1][i].Lead(fgs[i]).Cell(), cases[0][i].Lead(fgs[i]).Cell(), finding.Number(published[i], 2))
 		}
 		section.Charts = []finding.Chart{sweepChart("Radio link: "+b.Name, "PDUs lost, %", losses, variants, cases)}
-		section.Tables = []finding.Table{table, sweepTable(losses, variants, cases)}
-		return fmt.Sprintf("at %s PDU loss and %s", finding.Percent(losses[quoted]), gains(cases[0][quoted], cases[1][quoted], fgs[quoted], published[quoted])), nil
+		section.Tables = []finding.Table{table, sweepTable(losses, variants, cases), model.Table(dissertationTitle, losses, quoted)}
+		own := gains(cases[0][quoted], cases[1][quoted], fgs[quoted], published[quoted])
+		return fmt.Sprintf("at %s PDU loss and %s %s", finding.Percent(losses[quoted]), own, model.Verdict(quoted)), nil
 	}, err
 }
