@@ -18,6 +18,9 @@ import (
 
 const codewords = len(bandNames) * planes
 
+// table2Base is the kb/s of the base layer in table II.
+const table2Base = 273.41
+
 // The paper's tables, for DC, AC1 and AC2 of Foreman, each from B0 to B3.
 var (
 	table1Entropy = [codewords]float64{.03433, .03884, .10157, .19593, .00178, .03768, .02532, .16754, .02785, .00488, .03240, .44291}
@@ -122,7 +125,7 @@ func table1(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 }
 
 func table2(ctx context.Context, s lab.Setup) (*finding.Page, error) {
-	return codePlanes(ctx, s, 273.41, true, func(section *finding.Section, words []codeword) string {
+	return codePlanes(ctx, s, table2Base, true, func(section *finding.Section, words []codeword) string {
 		rates, sums := planeTable("Bits for each coefficient",
 			[]string{"Limit, ours", "Limit, paper", "Separate, ours", "Separate, paper", "Joint precode, ours", "Joint precode, paper", "Joint symbols needed, ours"},
 			func(i int) []float64 {

@@ -22,7 +22,7 @@ var Experiments = []lab.Experiment{
 	experiment("xu-fig10", "Macroblock loss in the base layer", "figure 10", 50, lab.Study(figure10).Run),
 	experiment("xu-fig11", "A CDMA2000-style radio link", "figure 11", 50, lab.Study(figure11).Run),
 	experiment("xu-table2", "Separate and joint code rates of each bit plane", "table II", 0, table2),
-	experiment("xu-fig19", "Joint against separate source and channel coding", "figure 19", 50, lab.Study(figure19).Run),
+	experiment("xu-fig19", "Joint against separate source and channel coding", "figure 19", 50, withSymbols(figure19)),
 	experiment("xu-fig20", "Five schemes when the base layer is damaged too", "figure 20", 50, lab.Study(figure20).Run),
 }
 
