@@ -102,7 +102,7 @@ func gains(best, paper, fgs *trial.Case, published float64) string {
 }
 
 // radio has the paper's 25% of parity. It does not give the other values: with
-// these, about as many packets are lost as it reports.
+// these, fewer packets are lost than it reports, so figure 11 shows both.
 func radio(loss float64, seed uint64) channel.Channel {
 	return channel.Link{Loss: loss, PDU: 80, Source: 8, Parity: 2, Delay: 0.5}.Channel(seed)
 }

@@ -52,6 +52,8 @@ type Conditions struct {
 	Concealment Concealment
 	// Coarse doubles the step of 32, which the paper gives only for a finer base layer.
 	Coarse bool
+	// Spare sends one plane fewer than the rate has room for, so that the others get longer syndromes.
+	Spare bool
 	// Ideal takes every plane whose syndrome arrives for decoded, however short that is.
 	// No real decoder can do so.
 	Ideal bool

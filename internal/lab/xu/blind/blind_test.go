@@ -104,7 +104,7 @@ func TestAllocationTakesThePlanesThatFit(t *testing.T) {
 	const n = 10000
 	h := entropies{{0.1, 0.01, 0.01}, {0.1, 0.02, 0.02}, {0.2, 0.1, 0.1}, {0.4, 0.3, 0.3}}
 	for budget, want := range map[int]int{500: 1, 5000: 2, 25000: 4} {
-		codes, spent := h.allocate(n, budget, 0), 0
+		codes, spent := h.allocate(n, budget, h.planesThatFit(n, budget)), 0
 		for _, plane := range codes {
 			spent += plane[0].M + plane[1].M + plane[2].M
 		}

@@ -12,23 +12,32 @@ import (
 const (
 	AsWritten = 0
 	Adapted   = 3
+	ideal     = 4
 )
 
-// switches has the paper's text first. Each later row is one switch away from some row before it.
-var switches = []struct {
+type row struct {
 	name string
 	Conditions
-}{
+}
+
+// switches has the paper's text first. Each other row is one switch away from some other.
+var switches = []row{
 	AsWritten: {"The paper's conditions", Conditions{}},
 	{"Variance of the damage", Conditions{Statistics: DamagedGaussian}},
 	{"Step 64", Conditions{Coarse: true}},
 	Adapted: {"Step 64, variance of the damage", Conditions{Coarse: true, Statistics: DamagedGaussian}},
+	ideal:   {"Ideal decoding", Conditions{Ideal: true}},
+	{"Ideal decoding, step 64", Conditions{Ideal: true, Coarse: true}},
+	{"Ideal decoding, step 64, grey in the I frame", Conditions{Ideal: true, Coarse: true, Concealment: CopyOrGrey}},
 	{"Step 64, histogram of the damage", Conditions{Coarse: true, Statistics: DamagedHistogram}},
 	{"Step 64, histogram, wz's concealment", Conditions{Coarse: true, Statistics: DamagedHistogram, Concealment: Motion}},
 	{"Step 64, histogram, grey in the I frame", Conditions{Coarse: true, Statistics: DamagedHistogram, Concealment: CopyOrGrey}},
-	{"Ideal decoding", Conditions{Ideal: true}},
-	{"Ideal decoding, step 64", Conditions{Ideal: true, Coarse: true}},
-	{"Ideal decoding, step 64, grey in the I frame", Conditions{Ideal: true, Coarse: true, Concealment: CopyOrGrey}},
+}
+
+// spareSwitches are for a setting that leaves the number of planes open.
+var spareSwitches = []row{
+	{"One plane fewer", Conditions{Spare: true}},
+	{"One plane fewer, step 64, histogram", Conditions{Spare: true, Coarse: true, Statistics: DamagedHistogram}},
 }
 
 // Text explains the tables of a Comparison.
@@ -55,20 +64,24 @@ type Sweep func(name string, source trial.Source) []Point
 // A Comparison has the coder under each set of conditions, and FGS with each concealment.
 type Comparison struct {
 	Cases []*trial.Case // to be run
+	rows  []row
 	ours  [][]Point
 	fgs   map[Concealment][]Point
 }
 
 // Compare sends the coder's streams through one sweep, and a rival through another.
 func (s Setting) Compare(ours, theirs Sweep, rival trial.Source) *Comparison {
-	c := &Comparison{fgs: map[Concealment][]Point{}}
+	c := &Comparison{rows: switches, fgs: map[Concealment][]Point{}}
+	if s.Planes == 0 {
+		c.rows = slices.Concat(switches, spareSwitches)
+	}
 	receive := func(points []Point, r trial.Receiver) []Point {
 		for _, t := range slices.Concat(points...) {
 			t.Receiver, c.Cases = r, append(c.Cases, t)
 		}
 		return points
 	}
-	for _, row := range switches {
+	for _, row := range c.rows {
 		source, receiver := s.Coder(row.Conditions)
 		c.ours = append(c.ours, receive(ours(fmt.Sprintln(s.Name, row.name), source), receiver))
 		if k := row.Concealment; c.fgs[k] == nil {
@@ -80,7 +93,7 @@ func (s Setting) Compare(ours, theirs Sweep, rival trial.Source) *Comparison {
 
 // Pair returns the transmissions of a row at a loss, and those of its rival.
 func (c *Comparison) Pair(row, loss int) (ours, fgs *trial.Case) {
-	return c.ours[row][loss].Merged(), c.fgs[switches[row].Concealment][loss].Merged()
+	return c.ours[row][loss].Merged(), c.fgs[c.rows[row].Concealment][loss].Merged()
 }
 
 // Gain returns a row's lead over its rival at a loss.
@@ -96,7 +109,7 @@ func (c *Comparison) Table(title string, losses []float64, detailed int) finding
 		t.Columns = append(t.Columns, "Gain at "+finding.Percent(loss)+", dB")
 	}
 	t.Columns = append(t.Columns, "Best transmission"+at+", dB", "Planes sent", "Codewords not decoded"+at+", %", "FGS"+at+", dB")
-	for i, row := range switches {
+	for i, row := range c.rows {
 		var cells []finding.Cell
 		for j := range losses {
 			cells = append(cells, c.Gain(i, j).Cell())
@@ -115,6 +128,6 @@ func (c *Comparison) Table(title string, losses []float64, detailed int) finding
 
 // Verdict quotes the gains at a loss.
 func (c *Comparison) Verdict(loss int) string {
-	return fmt.Sprintf("Under the paper's conditions, the dissertation's coder is %s dB against FGS; with a step of 64 and the variance of the damage, %s.",
-		c.Gain(AsWritten, loss).Cell().Text, c.Gain(Adapted, loss).Cell().Text)
+	return fmt.Sprintf("Under the paper's conditions, the dissertation's coder is %s dB against FGS; with a step of 64 and the variance of the damage, %s; with ideal decoding, %s.",
+		c.Gain(AsWritten, loss).Cell().Text, c.Gain(Adapted, loss).Cell().Text, c.Gain(ideal, loss).Cell().Text)
 }

@@ -66,7 +66,12 @@ func (s Setting) encode(ctx context.Context, c Conditions) (e encoding, _ error)
 			}
 		}
 	}
-	e.Plan.Codes = h.allocate(len(bits[0][0]), 8*cmp.Or(s.Budget, layerBytes(g)), s.Planes)
+	n, budget := len(bits[0][0]), 8*cmp.Or(s.Budget, layerBytes(g))
+	count := cmp.Or(s.Planes, h.planesThatFit(n, budget))
+	if c.Spare {
+		count = max(count-1, 1)
+	}
+	e.Plan.Codes = h.allocate(n, budget, count)
 
 	var coder slepianwolf.Coder
 	layers := make([][]byte, len(e.Plan.Codes))
@@ -118,27 +123,31 @@ func (s Setting) trainingSides(ctx context.Context, c Conditions) (sides [len(co
 	return sides, nil
 }
 
-// allocate shares a budget of bits among the codewords of so many planes, each of n
-// bits. With 0 planes it takes as many as get syndromes as long as the paper's.
-func (h *entropies) allocate(n, budget, count int) (codes [][len(codedBands)]slepianwolf.Code) {
-	need := func(count int) (bits float64) {
-		for _, plane := range h[:count] {
-			for _, entropy := range plane {
-				bits += (entropy + floor) * float64(n)
-			}
-		}
-		return bits
-	}
-	if count == 0 {
-		count = planes
-		for count > 1 && excess*need(count) > float64(budget) {
-			count--
+// need returns the bits of so many planes, each of n coefficients, with no excess.
+func (h *entropies) need(n, count int) (bits float64) {
+	for _, plane := range h[:count] {
+		for _, entropy := range plane {
+			bits += (entropy + floor) * float64(n)
 		}
 	}
-	codes = make([][len(codedBands)]slepianwolf.Code, count)
+	return bits
+}
+
+// planesThatFit returns how many get syndromes as long as the paper's from a budget of bits, and at least 1.
+func (h *entropies) planesThatFit(n, budget int) int {
+	count := planes
+	for count > 1 && excess*h.need(n, count) > float64(budget) {
+		count--
+	}
+	return count
+}
+
+// allocate shares a budget of bits among the codewords of so many planes.
+func (h *entropies) allocate(n, budget, count int) [][len(codedBands)]slepianwolf.Code {
+	codes, scale := make([][len(codedBands)]slepianwolf.Code, count), float64(budget)/h.need(n, count)
 	for i := range codes {
 		for b, entropy := range h[i] {
-			m := int((entropy + floor) * float64(n) * float64(budget) / need(count))
+			m := int((entropy + floor) * float64(n) * scale)
 			codes[i][b] = slepianwolf.Code{N: n, M: min(m/8*8, n), Family: profiles.Paper}
 		}
 	}
