@@ -145,7 +145,7 @@ func (l *link) dissertation(s lab.Setup, b *trial.Bench, baseLosses []float64, t
 	sent := float64(l.packets)
 	arriving := int(sent*(1-l.loss) - margin*math.Sqrt(sent*l.loss))
 	setting := blind.Setting{
-		Bench: b, Jobs: s.Jobs, Name: fmt.Sprintln(b.Name, l.client, l.packets), FGS: b.Encode(o), Budget: max(arriving-wasted, 1) * payload,
+		Bench: b, Jobs: s.Jobs, Name: fmt.Sprintln(b.Name, l.client, l.packets), FGS: b.Encode(o), Budget: max(arriving-wasted, 1) * payload, Tiny: s.Tiny,
 		Training: func(seed uint64) channel.Channel { return baseChannel(trained, seed) },
 	}
 	return setting.Compare(l.sweep(s, b, baseLosses, true), l.sweep(s, b, baseLosses, false), l.protectedFGS(b))

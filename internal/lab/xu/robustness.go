@@ -46,7 +46,7 @@ func dissertation(s lab.Setup, whole *trial.Bench, o wz.Options, planes int, los
 	b := whole.First(blind.GOF)
 	o.Code = wz.CodeFGS
 	setting := blind.Setting{
-		Bench: b, Jobs: s.Jobs, Name: b.Name, FGS: b.Encode(o), Planes: planes,
+		Bench: b, Jobs: s.Jobs, Name: b.Name, FGS: b.Encode(o), Planes: planes, Tiny: s.Tiny,
 		Training: func(seed uint64) channel.Channel { return link(trained, seed) },
 	}
 	send := func(name string, source trial.Source) []blind.Point {

@@ -11,6 +11,7 @@ import (
 	"github.com/wz-codec/wz/internal/lab/jobs"
 	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/internal/lab/trial"
+	"github.com/wz-codec/wz/internal/lab/xu/blind"
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -18,6 +19,13 @@ import (
 func value(page *finding.Page, row int, column string) float64 {
 	t := page.Sections[0].Tables[0]
 	return *t.Rows[row][slices.Index(t.Columns, column)].Value
+}
+
+// idealIsNoWorse checks a table of the dissertation's coder: it fails no more codewords if they are taken to decode.
+func idealIsNoWorse(t finding.Table) bool {
+	failed := slices.IndexFunc(t.Columns, func(c string) bool { return strings.HasPrefix(c, "Codewords not decoded") })
+	ideal := slices.IndexFunc(t.Rows, func(r []finding.Cell) bool { return r[0].Text == "Ideal decoding" })
+	return *t.Rows[ideal][failed].Value <= *t.Rows[blind.AsWritten][failed].Value
 }
 
 // Each experiment must give something that holds on any clip.
@@ -32,14 +40,19 @@ var holds = map[string]func(*finding.Page) bool{
 	"xu-fig10": func(p *finding.Page) bool {
 		const ours, fgs = 0, 3 // On a damaged base layer, the default preset is ahead at no more rate.
 		gain := value(p, ours, "PSNR, dB") - value(p, fgs, "PSNR, dB")
-		return gain > 0.5 && math.Abs(value(p, ours, "Gain, dB")-gain) < 0.01 && value(p, ours, "Real kb/s") < 1.01*value(p, fgs, "Real kb/s")
+		return gain > 0.5 && math.Abs(value(p, ours, "Gain, dB")-gain) < 0.01 && value(p, ours, "Real kb/s") < 1.01*value(p, fgs, "Real kb/s") &&
+			idealIsNoWorse(p.Sections[0].Tables[1])
 	},
-	"xu-fig11": func(p *finding.Page) bool { return value(p, 4, "Packets lost, %") >= value(p, 0, "Packets lost, %") },
+	"xu-fig11": func(p *finding.Page) bool {
+		return value(p, 4, "Packets lost, %") >= value(p, 0, "Packets lost, %") && idealIsNoWorse(p.Sections[0].Tables[2])
+	},
 	"xu-table2": func(p *finding.Page) bool {
 		return value(p, codewords, "Joint symbols needed, ours") > value(p, codewords, "Limit, ours")
 	},
 	"xu-fig19": func(p *finding.Page) bool {
-		return value(p, 0, "Joint, kb/s of enhancement") > 0 && value(p, 0, "Separate, dB") > 28
+		f := func(design int) float64 { return *p.Sections[0].Tables[1].Rows[design][1].Value }
+		return value(p, 0, "Joint, kb/s of enhancement") > 0 && value(p, 0, "Separate, dB") > 28 &&
+			f(jointSearched) > 1 && f(separateElimination) <= f(separateLDPC)
 	},
 	"xu-fig20": func(p *finding.Page) bool {
 		rows := p.Sections[0].Tables[1].Rows // the two kinds of FGS have the same rate

@@ -74,7 +74,8 @@ type Setting struct {
 	FGS   trial.Source // unprotected, with four layers
 	// Planes is how many are sent, from the top. With 0, as many as the rate has room for.
 	Planes int
-	Budget int // bytes of syndromes; with 0, those of the FGS layers
+	Budget int  // bytes of syndromes; with 0, those of the FGS layers
+	Tiny   bool // in a test: Compare has only the rows that a verdict quotes, and those between
 	// Training damages the base layer for the statistics.
 	Training func(seed uint64) channel.Channel
 }

@@ -72,7 +72,10 @@ type Comparison struct {
 // Compare sends the coder's streams through one sweep, and a rival through another.
 func (s Setting) Compare(ours, theirs Sweep, rival trial.Source) *Comparison {
 	c := &Comparison{rows: switches, fgs: map[Concealment][]Point{}}
-	if s.Planes == 0 {
+	switch {
+	case s.Tiny:
+		c.rows = switches[:ideal+1]
+	case s.Planes == 0:
 		c.rows = slices.Concat(switches, spareSwitches)
 	}
 	receive := func(points []Point, r trial.Receiver) []Point {
