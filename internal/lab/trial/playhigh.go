@@ -13,6 +13,7 @@ import (
 	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/base/h264"
 	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/lab/rbsp"
 	"github.com/wz-codec/wz/internal/sys/ffmpeg"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -83,53 +84,20 @@ func timedFrames(packets []byte) (ivf []byte, hasIDR bool, err error) {
 // shownAt returns the place in its GOF at which a slice of x264's is shown, given the place at which it
 // is coded. That is half its picture order count, whose low bits it has (H.264, 7.3.2.1.1 and 7.3.3).
 func shownAt(sps, slice []byte, coded int) int {
-	r := newBitReader(sps)
-	r.bits(24)  // profile, constraints and level
-	r.skipUE(4) // seq_parameter_set_id, chroma_format_idc and two bit depths
-	r.bits(2)   // no transform bypass, and no scaling matrix
-	frameNumBits := r.ue() + 4
-	r.skipUE(1) // pic_order_cnt_type, which is 0 with B frames
-	orderBits := r.ue() + 4
+	r := rbsp.NewReader(sps)
+	r.Bits(24)  // profile, constraints and level
+	r.SkipUE(4) // seq_parameter_set_id, chroma_format_idc and two bit depths
+	r.Bits(2)   // no transform bypass, and no scaling matrix
+	frameNumBits := r.UE() + 4
+	r.SkipUE(1) // pic_order_cnt_type, which is 0 with B frames
+	orderBits := r.UE() + 4
 
-	r = newBitReader(slice)
-	r.skipUE(3) // first_mb_in_slice, slice_type and pic_parameter_set_id
-	r.bits(frameNumBits)
+	r = rbsp.NewReader(slice)
+	r.SkipUE(3) // first_mb_in_slice, slice_type and pic_parameter_set_id
+	r.Bits(frameNumBits)
 	if slice[0]&31 == nalIDR {
-		r.skipUE(1) // idr_pic_id
+		r.SkipUE(1) // idr_pic_id
 	}
-	shown, period := r.bits(orderBits)/2, 1<<orderBits/2
+	shown, period := r.Bits(orderBits)/2, 1<<orderBits/2
 	return shown + period*int(math.Round(float64(coded-shown)/float64(period)))
-}
-
-// A bitReader reads the header of a whole NAL unit.
-type bitReader struct {
-	data []byte
-	at   int
-}
-
-func newBitReader(nal []byte) *bitReader {
-	return &bitReader{data: bytes.ReplaceAll(nal[1:], []byte{0, 0, 3}, []byte{0, 0})}
-}
-
-func (r *bitReader) bits(n int) (v int) {
-	for range n {
-		v = v<<1 | int(r.data[r.at/8]>>(7-r.at%8)&1)
-		r.at++
-	}
-	return v
-}
-
-// ue reads an Exp-Golomb code.
-func (r *bitReader) ue() int {
-	zeros := 0
-	for r.bits(1) == 0 {
-		zeros++
-	}
-	return 1<<zeros - 1 + r.bits(zeros)
-}
-
-func (r *bitReader) skipUE(n int) {
-	for range n {
-		r.ue()
-	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/enhance/gof"
+	"github.com/wz-codec/wz/internal/lab/rbsp"
 	"github.com/wz-codec/wz/internal/lab/trial"
 	"github.com/wz-codec/wz/yuv"
 )
@@ -62,7 +63,7 @@ func (c Concealment) apply(ctx context.Context, arrived, sent trial.Stream) (tri
 				if !slices.ContainsFunc(g.Base[f], func(got []byte) bool { return bytes.Equal(got, nal) }) {
 					nals[i] = standIn(nal, end)
 				}
-				end = newBitReader(nal).ue() // first_mb_in_slice
+				end = rbsp.NewReader(nal).UE() // first_mb_in_slice
 			}
 			g.Base[f] = nals
 		}
