@@ -56,8 +56,7 @@ func (d *Decoder) Format() Format { return d.sps.Format }
 func (d *Decoder) Decode(nals [][]byte) *Picture {
 	var unit []*slice
 	for _, nal := range nals {
-		s, _ := d.parse(nal)
-		if s != nil && s.sps.sameGeometry(d.sps) && (unit == nil || s.pictureID == unit[0].pictureID) {
+		if s, _ := d.parse(nal); d.belongs(s, unit) {
 			unit = append(unit, s)
 		}
 	}
@@ -65,6 +64,11 @@ func (d *Decoder) Decode(nals [][]byte) *Picture {
 		return d.loseFrame()
 	}
 	return d.decodeFrame(unit)
+}
+
+// belongs reports whether s, which may be nil, is of the same picture as the slices so far.
+func (d *Decoder) belongs(s *slice, unit []*slice) bool {
+	return s != nil && s.sps.sameGeometry(d.sps) && (unit == nil || s.pictureID == unit[0].pictureID)
 }
 
 // parse takes in a NAL unit, and returns it if it is a slice of a primary picture.
@@ -217,7 +221,11 @@ func (d *Decoder) decodeFrame(unit []*slice) *Picture {
 		if !s.intra {
 			refs = d.buffer.list(s, d.last)
 		}
-		missing += f.markLost(d.slices.decode(f, s, refs, limit), limit, s)
+		end := d.slices.decode(f, s, refs, limit)
+		missing += f.markLost(end, limit, s)
+		if s.partitions != nil {
+			missing += s.partitions.markDropped(f, s, end)
+		}
 	}
 	if missing > 0 {
 		f.conceal(d.before())

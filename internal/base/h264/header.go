@@ -54,7 +54,8 @@ type slice struct {
 	filter    int
 	offsets   filterOffsets
 
-	data bitReader
+	data       bitReader
+	partitions *partitionReader // nil but in DecodePartitioned
 }
 
 func isSlice(nal []byte) bool { return nalType(nal) == nalSlice || nalType(nal) == nalIDR }

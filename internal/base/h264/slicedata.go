@@ -148,7 +148,11 @@ func (d *sliceDecoder) vector(p partition, ref int) {
 }
 
 func (d *sliceDecoder) residual() {
+	start := d.r.pos
 	d.eachBlock(func(levels *dsp.Coeffs, total *uint8, scan []uint8, context int) {
 		*total = d.r.residualBlock(levels, scan, context)
 	})
+	if p := d.slice.partitions; p != nil {
+		p.account(&d.cursor, d.r.pos-start)
+	}
 }
