@@ -24,6 +24,7 @@ type System struct {
 type Layer struct {
 	Packets [][]byte
 	Checks  float64 // check bits for each bit: 1/rate - 1, up to convolutional.MostChecks
+	Gain    float64 // in dB, of a fade that lasts for all of the layer
 }
 
 // iterations is the most rounds of decoding, each through all layers.
@@ -60,12 +61,14 @@ func (s System) Send(layers []Layer, intact func([]byte) bool, r *rand.Rand) [][
 func (s System) transmit(layers []Layer, r *rand.Rand) (received []*layer, bits [][]uint8) {
 	for _, sent := range layers {
 		l, own, checks := &layer{}, []uint8(nil), 0
+		link := s.Modem
+		link.SNR += sent.Gain
 		for _, data := range sent.Packets {
 			start := len(own)
 			own = appendBits(own, data)
 			n, more := len(own)-start, int(math.Round(float64(len(own))*sent.Checks))-checks
 			block := s.Code.Block(n, min(more, convolutional.MostChecks*n))
-			decoder := block.NewDecoder(n, s.Modem.Send(block.Encode(own[start:]), r))
+			decoder := block.NewDecoder(n, link.Send(block.Encode(own[start:]), r))
 			l.packets, checks = append(l.packets, &packet{start: start, end: len(own), decoder: decoder}), checks+more
 		}
 		mixed := append([]uint8(nil), own...)
@@ -78,7 +81,7 @@ func (s System) transmit(layers []Layer, r *rand.Rand) (received []*layer, bits 
 				mixed[e%len(own)] ^= bits[i][bit]
 			}
 		}
-		l.start(s.Modem.Send(mixed, r))
+		l.start(link.Send(mixed, r))
 		received, bits = append(received, l), append(bits, own)
 	}
 	return received, bits

@@ -12,6 +12,7 @@ import (
 type Modem struct {
 	QPSK     bool    // Gray-mapped, in place of BPSK
 	Rayleigh bool    // each symbol fades by itself, in place of plain AWGN
+	LSSTC    bool    // each symbol has its own LSSTCGain, in place of either
 	SNR      float64 // the mean energy of one bit sent, over N0, in dB
 }
 
@@ -34,7 +35,10 @@ func (m Modem) Send(bits []uint8, r *rand.Rand) []Odds {
 		if paired {
 			x += complex(0, level(bits[i+symbols]))
 		}
-		if m.Rayleigh {
+		switch {
+		case m.LSSTC:
+			gain = complex(math.Sqrt(LSSTCGain(r)), 0)
+		case m.Rayleigh:
 			gain = normal(1)
 		}
 		matched := (gain*x + normal(n0)) * cmplx.Conj(gain)
