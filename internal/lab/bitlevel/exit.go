@@ -19,6 +19,7 @@ import (
 var Experiments = []lab.Experiment{
 	{Name: "huo-fig33", Title: "EXIT charts of a turbo-coded base layer, with and without inter-layer FEC", Source: "Huo et al., figures 32 and 33", Trials: 8, Run: exitCharts},
 	{Name: "huo-fig41", Title: "Bit errors and PSNR against Eb/N0, with and without inter-layer FEC", Source: "Huo et al., figure 41", MaxClips: lab.AnyNumber, Trials: 20, Run: videoCurves},
+	{Name: "huo-mimo", Title: "Inter-layer FEC on H.264 data partitions, over a multi-antenna link", Source: "Huo et al., figures 35 to 38 and 41", MaxClips: lab.AnyNumber, Trials: 5, Run: multiAntenna},
 }
 
 // An arrangement is the code rates of two layers of equal length (Table X).

@@ -23,20 +23,31 @@ import (
 // layers counts the base layer too.
 const layers = 3
 
-// The streams. The first is as near as wz comes to Huo's three quality layers of each frame.
-var streams = []struct {
+type streamKind struct {
 	name    string
 	options wz.Options
-}{
+}
+
+// The streams. The first is as near as wz comes to Huo's three quality layers of each frame.
+var streams = []streamKind{
 	{"FGS", wz.Options{Code: wz.CodeFGS, Preset: wz.PresetRealtime, Layers: layers - 1}},
 	{"Wyner-Ziv", wz.Options{Layers: layers - 1}},
 }
 
-// The schemes of figure 41.
-var schemes = []struct {
+type layerScheme struct {
 	name            string
 	equal, separate bool
-}{{"EEP", true, true}, {"Opt-UEP", false, true}, {"EEP-IL", true, false}, {"Opt-UEP-IL", false, false}}
+}
+
+func (s layerScheme) radio(link modem.Modem, ebN0 float64) channel.Radio {
+	return channel.Radio{
+		System: interlayer.System{Code: convolutional.RSC, Modem: link, Separate: s.separate},
+		EbN0:   ebN0, Rate: overallRate, Equal: s.equal,
+	}
+}
+
+// The schemes of figure 41.
+var schemes = []layerScheme{{"EEP", true, true}, {"Opt-UEP", false, true}, {"EEP-IL", true, false}, {"Opt-UEP-IL", false, false}}
 
 // A sending is one stream of one clip, and what came of it.
 type sending struct {
@@ -45,6 +56,10 @@ type sending struct {
 	source    trial.Source
 	framewise bool
 	points    [][]point // by scheme and Eb/N0
+}
+
+func newSending(bench *trial.Bench, kind streamKind) *sending {
+	return &sending{bench: bench, name: bench.Name + ", " + kind.name, source: bench.Encode(kind.options), framewise: kind.options.Preset == wz.PresetRealtime}
 }
 
 // A point sums up the trials of one scheme at one Eb/N0.
@@ -61,14 +76,11 @@ func videoCurves(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 	for _, clip := range s.Clips {
 		bench := trial.NewBench(clip, s.Jobs)
 		for _, kind := range streams {
-			v := &sending{bench: bench, name: clip.Name + ", " + kind.name, source: bench.Encode(kind.options), framewise: kind.options.Preset == wz.PresetRealtime}
+			v := newSending(bench, kind)
 			all = append(all, v)
 			for _, scheme := range schemes {
 				for _, ebN0 := range sweep {
-					radio := channel.Radio{
-						System: interlayer.System{Code: convolutional.RSC, Modem: modem.Modem{Rayleigh: true}, Separate: scheme.separate},
-						EbN0:   ebN0, Rate: 0.5, Equal: scheme.equal,
-					}
+					radio := scheme.radio(modem.Modem{Rayleigh: true}, ebN0)
 					list = append(list, jobs.Job[point]{
 						Key: fmt.Sprint(v.name, " ", scheme.name, " ", ebN0),
 						Do:  func(ctx context.Context) (point, error) { return v.transmit(ctx, s, radio) },
@@ -86,7 +98,7 @@ func videoCurves(ctx context.Context, s lab.Setup) (*finding.Page, error) {
 		for range schemes {
 			v.points, points = append(v.points, points[:len(sweep)]), points[len(sweep):]
 		}
-		page.Verdict, page.Sections = append(page.Verdict, v.verdict()), append(page.Sections, v.section(s.Trials))
+		page.Verdict, page.Sections = append(page.Verdict, v.verdict()), append(page.Sections, v.section("BPSK over uncorrelated Rayleigh fading", s.Trials))
 	}
 	return page, nil
 }
@@ -181,15 +193,15 @@ func (v *sending) verdict() string {
 	return fmt.Sprintf("%s: inter-layer decoding saves %.1f dB of Eb/N0, at %v dB under the error-free PSNR. Huo has %v dB there.", v.name, gain, r.under, r.joint)
 }
 
-func (v *sending) section(trials int) finding.Section {
+func (v *sending) section(link string, trials int) finding.Section {
 	s := finding.Section{Title: v.name, Text: []string{fmt.Sprintf(
-		"A base layer and two more, under Huo's RSC code at an overall rate of 1/2, by BPSK over uncorrelated Rayleigh fading; %d transmissions a point. "+
+		"A base layer and two more, under Huo's RSC code at an overall rate of 1/2, by %s; %d transmissions a point. "+
 			"EEP gives every layer the same rate, Opt-UEP the rates that the tables choose, and IL adds inter-layer FEC. The error-free PSNR is %.2f dB. "+
 			"Huo's clips are QCIF, coded by H.264 SVC with three quality layers. "+
-			"Here one lost base packet spoils the rest of a GOF, so help for the base layer is worth more than he finds. "+
-			"And near the error-free PSNR every layer must arrive, so rates alone gain less.", trials, v.points[0][0].Clean)}}
+			"Here one lost base packet spoils the rest of a GOF, so help for the base layer is worth more. "+
+			"Rates are chosen within each frame, by the middle frame's costs; huo-mimo shows how that limits their gain.", link, trials, v.points[0][0].Clean)}}
 	chart := func(title string, y finding.Axis, at func(point) finding.Point) {
-		c := finding.Chart{Title: title, X: finding.Axis{Label: "Eb/N0, dB"}, Y: y}
+		c := finding.Chart{Title: title, X: ebN0Axis, Y: y}
 		for i, scheme := range schemes {
 			c.Series = append(c.Series, finding.Series{Name: scheme.name, Points: finding.Each(v.points[i], at)})
 		}
@@ -197,7 +209,7 @@ func (v *sending) section(trials int) finding.Section {
 	}
 	chart("Quality", trial.PSNRAxis, func(p point) finding.Point { return p.PSNR.At(p.EbN0) })
 	for l := range v.points[0][0].Count {
-		chart(fmt.Sprint("Errors in layer ", l), finding.Axis{Label: "Bit error rate", Log: true},
+		chart(fmt.Sprint("Errors in layer ", l), errorRateAxis,
 			func(p point) finding.Point { return finding.Point{X: p.EbN0, Y: p.Count[l].ErrorRate()} })
 	}
 	chart("The base layer's code rate (figure 43)", finding.Axis{Label: "Code rate"},

@@ -18,6 +18,7 @@ type System struct {
 	Code     convolutional.Code
 	Modem    modem.Modem
 	Separate bool // nothing is added in: ordinary unequal protection
+	BaseOnly bool // only the base layer is added in, because the others do not depend on each other. Tables ignore it
 }
 
 // A Layer is packets to be sent together.
@@ -73,7 +74,7 @@ func (s System) transmit(layers []Layer, r *rand.Rand) (received []*layer, bits 
 		}
 		mixed := append([]uint8(nil), own...)
 		for i, lower := range received {
-			if s.Separate || len(own) == 0 || len(bits[i]) == 0 {
+			if s.Separate || s.BaseOnly && i > 0 || len(own) == 0 || len(bits[i]) == 0 {
 				continue
 			}
 			im := newImplant(lower, l, len(bits[i]), len(own), rng.Source(len(received)<<8|i))
