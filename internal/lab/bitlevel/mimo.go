@@ -111,8 +111,10 @@ func (l *layerStudy) plan(work *workList) {
 	for i, scheme := range schemes {
 		l.points[i] = make([]point, len(sweep))
 		for j, ebN0 := range sweep {
+			radio := scheme.radio(lsstc, ebN0)
+			radio.Equal = radio.Equal || l.Tiny // the tables take seconds to simulate
 			addJob(work, fmt.Sprint(l.name, " ", scheme.name, " ", ebN0), &l.points[i][j], func(ctx context.Context) (point, error) {
-				return l.transmit(ctx, l.Setup, scheme.radio(lsstc, ebN0))
+				return l.transmit(ctx, l.Setup, radio)
 			})
 		}
 	}

@@ -85,6 +85,17 @@ func TestUpperLayersMendTheBase(t *testing.T) {
 	}
 }
 
+func TestBaseOnlyKeepsUpperLayersApart(t *testing.T) {
+	for _, baseOnly := range []bool{false, true} {
+		r, s := rand.New(rand.NewPCG(1, 2)), System{Code: convolutional.RSC, Modem: modem.Modem{SNR: 15}, BaseOnly: baseOnly}
+		layers := []Layer{newLayer(r, 1, 20), newLayer(r, 0.2, 20), newLayer(r, 0.2, 20)}
+		layers[1].Gain = -40
+		if guesses := s.Send(layers, intact, r); intact(guesses[1][0]) || intact(guesses[2][0]) != baseOnly {
+			t.Errorf("BaseOnly is %v: the faded layer arrived, or the one above it fared wrongly", baseOnly)
+		}
+	}
+}
+
 func TestTablesPredictFailure(t *testing.T) {
 	for _, separate := range []bool{true, false} {
 		s, checks := fading(3), []float64{0.83, 1.25}

@@ -13,6 +13,9 @@ func TestUncodedErrorRatesMatchTheirClosedForms(t *testing.T) {
 		for rayleigh, want := range map[bool]float64{false: math.Erfc(math.Sqrt(g)) / 2, true: (1 - math.Sqrt(g/(1+g))) / 2} {
 			for _, qpsk := range []bool{false, true} {
 				m := Modem{QPSK: qpsk, Rayleigh: rayleigh, SNR: snr}
+				if got := m.PairwiseError(1); math.Abs(got/want-1) > 1e-4 {
+					t.Errorf("%+v: the pairwise error of one bit is %.5f, want %.5f", m, got, want)
+				}
 				r := rand.New(rand.NewPCG(1, math.Float64bits(want)))
 				bits := RandomBits(n, r)
 				var wrong, uncertainty float64
