@@ -290,7 +290,7 @@ func (r *rateStudy) section() finding.Section {
 				"so the fall in PSNR is computed: each packet's chance of loss, by the code's union bound, times the fall that is measured when it alone is lost. " +
 				"That overstates a fall of several dB, because costs do not add.",
 			fmt.Sprintf("Under equal rates, the base layer of the I frame causes %.0f%% of the expected fall. huo-fig41 gives every frame the middle frame's costs, "+
-				"and holds each to a rate of 1/2. The table lifts those limits one at a time.", 100*first/max(all, 1)),
+				"holds each to a rate of 1/2, and predicts errors by tables that simulate too few bits to see rare ones. The table lifts those limits one at a time.", 100*first/max(all, 1)),
 		},
 		Charts: []finding.Chart{chart},
 		Tables: []finding.Table{gains, check},
