@@ -63,7 +63,7 @@ func (p *partitionStudy) sweep(f fading) []float64 {
 	return lab.Sized(p.Setup, [...][]float64{
 		packetFading: {-5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 6, 8},
 		symbolFading: {-6, -5, -4, -3, -2, -1},
-		deepFading:   {-5, -3, -1, 1, 3, 5},
+		deepFading:   {-9, -7, -5, -3, -1, 1, 3, 5},
 	}[f], []float64{-6, 12})
 }
 
