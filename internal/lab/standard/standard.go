@@ -48,9 +48,10 @@ func measure(ctx context.Context, s lab.Setup, all bool) (rows []row, err error)
 		}
 		newPair := func(name string, o wz.Options, cost float64) pair {
 			fgs := wz.Options{Code: wz.CodeFGS}
-			if o.Preset == wz.PresetSlow { // which has a better base layer
+			switch o.Preset {
+			case wz.PresetSlow: // which has a better base layer
 				fgs.Preset = o.Preset
-			} else if o.Preset == wz.PresetRealtime { // which has this one
+			case wz.PresetRealtime: // which has this one
 				fgs.BaseEncoder = wz.BaseBuiltin
 			}
 			return pair{newCase(name, b.Encode(o), cost), newCase(name+" FGS", b.Match(b.Encode(o), fgs), 0.2)}
