@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"slices"
 
 	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/container"
@@ -147,13 +146,12 @@ func newDecoding(o DecodeOptions, first *container.Header, emit func(*yuv.Frame)
 
 // summary returns the report so far, with what the packets have lost.
 func (d *decoding) summary(damage container.Damage) *Report {
-	r := *d.report
-	r.Bytes, r.Warnings = slices.Clone(r.Bytes), slices.Clone(r.Warnings)
+	r := d.report.snapshot()
 	if d.options.SideInfo == nil { // Over its own base layer, only lost packets make so much fail.
 		r.unrelated = 0
 	}
 	r.addDamage(damage)
-	return &r
+	return r
 }
 
 // admit checks that a GOF can follow those before, after so many lost frames, and brings the side information up to it.

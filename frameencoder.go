@@ -1,14 +1,12 @@
 package wz
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"slices"
 
 	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/enhance"
-
 	"github.com/wz-codec/wz/yuv"
 )
 
@@ -34,15 +32,8 @@ type FrameEncoder struct {
 	pending []*yuv.Frame  // in that case
 	least   Effort
 	pushed  int
-	packets packetList
+	packets container.PacketList
 	err     error
-}
-
-type packetList [][]byte
-
-func (l *packetList) Write(b []byte) (int, error) {
-	*l = append(*l, bytes.Clone(b))
-	return len(b), nil
 }
 
 var errClosed = errors.New("the FrameEncoder is closed; make a new one for another stream")
@@ -78,10 +69,9 @@ func (e *FrameEncoder) Options() Options { return e.run.options }
 
 // Report sums up the GOFs that are done, with no PSNR or SSIM.
 func (e *FrameEncoder) Report() *Report {
-	r := *e.run.report
-	r.Bytes, r.Warnings = slices.Clone(r.Bytes), slices.Clone(r.Warnings)
-	e.run.explain(&r)
-	return &r
+	r := e.run.report.snapshot()
+	e.run.explain(r)
+	return r
 }
 
 // Live reports whether packets come frame by frame, and not a GOF at a time.
@@ -145,11 +135,10 @@ func (e *FrameEncoder) Close() ([][]byte, error) {
 }
 
 func (e *FrameEncoder) do(step func(context.Context) error) ([][]byte, error) {
-	e.packets = nil
 	if e.run.pool.Do(func() { e.err = step(context.Background()) }); e.err != nil {
 		return nil, e.err
 	}
-	return e.packets, nil
+	return e.packets.Take(), nil
 }
 
 // lighten suits the header of a GOF to the effort.

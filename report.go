@@ -129,3 +129,10 @@ func similarity(source, coded []*yuv.Frame) (each []float64) {
 	}
 	return each
 }
+
+// snapshot returns a copy whose sizes and warnings can change without the report's.
+func (r *Report) snapshot() *Report {
+	own := *r
+	own.Bytes, own.Warnings = slices.Clone(r.Bytes), slices.Clone(r.Warnings)
+	return &own
+}

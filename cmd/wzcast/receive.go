@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/wz-codec/wz/internal/container"
-
 	"github.com/spf13/cobra"
 
 	"github.com/wz-codec/wz"
@@ -14,6 +12,7 @@ import (
 	"github.com/wz-codec/wz/internal/cast/udp"
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/cli/input"
+	"github.com/wz-codec/wz/internal/container"
 )
 
 type receiveFlags struct {

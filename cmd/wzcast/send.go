@@ -9,14 +9,13 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/wz-codec/wz/internal/cast/wire"
-
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/cast"
 	"github.com/wz-codec/wz/internal/cast/udp"
+	"github.com/wz-codec/wz/internal/cast/wire"
 	"github.com/wz-codec/wz/internal/cli"
 	"github.com/wz-codec/wz/internal/cli/input"
 	"github.com/wz-codec/wz/internal/container"

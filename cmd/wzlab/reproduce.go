@@ -8,8 +8,6 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/wz-codec/wz/internal/lab/realtime"
-
 	"github.com/spf13/cobra"
 
 	"github.com/wz-codec/wz/internal/cli"
@@ -19,6 +17,7 @@ import (
 	"github.com/wz-codec/wz/internal/lab/finding"
 	"github.com/wz-codec/wz/internal/lab/jobs"
 	"github.com/wz-codec/wz/internal/lab/multicast"
+	"github.com/wz-codec/wz/internal/lab/realtime"
 	"github.com/wz-codec/wz/internal/lab/report"
 	"github.com/wz-codec/wz/internal/lab/standard"
 	"github.com/wz-codec/wz/internal/lab/tan"

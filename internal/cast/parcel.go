@@ -1,7 +1,6 @@
 package cast
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"math"
@@ -112,22 +111,10 @@ func (s *Sender) packLive(d wire.GOF, packets [][]byte, frames int) *parcel {
 	return out
 }
 
-type packetList [][]byte
-
-func (l *packetList) Write(b []byte) (int, error) {
-	*l = append(*l, bytes.Clone(b))
-	return len(b), nil
-}
-
-func (l *packetList) take() (packets [][]byte) {
-	packets, *l = *l, nil
-	return packets
-}
-
 // A relay sends the live GOFs of a stream frame by frame, as they are read, with parity of its own.
 type relay struct {
 	*Sender
-	packets    packetList
+	packets    container.PacketList
 	out        *container.Writer // nil between streams
 	frameBytes int               // in the GOF before
 }
@@ -150,7 +137,7 @@ func (r *relay) forward(in *container.Reader, h *container.Header, hand func(*pa
 			return nil
 		}
 		_, err := r.out.WriteFrame(g, s.Index)
-		return cmp.Or(err, hand(r.packLive(d, r.packets.take(), 1)))
+		return cmp.Or(err, hand(r.packLive(d, r.packets.Take(), 1)))
 	})
 	if err != nil {
 		return err
@@ -160,5 +147,5 @@ func (r *relay) forward(in *container.Reader, h *container.Header, hand func(*pa
 	}
 	_, err = r.out.End(final.Header.Frames)
 	r.out = nil
-	return cmp.Or(err, hand(r.packLive(d, r.packets.take(), 0)))
+	return cmp.Or(err, hand(r.packLive(d, r.packets.Take(), 0)))
 }

@@ -12,7 +12,6 @@ import (
 	"slices"
 
 	"github.com/wz-codec/wz"
-
 	"github.com/wz-codec/wz/internal/container"
 	"github.com/wz-codec/wz/internal/enhance/gof"
 	"github.com/wz-codec/wz/internal/sys/ffmpeg"
