@@ -16,9 +16,11 @@ import (
 
 // Each experiment must give something that holds at any size. at reads its first table.
 var holds = map[string]func(at func(row, column int) float64) bool{
-	"ahmad-multicast":   func(at func(int, int) float64) bool { return at(13, 1) > 29.51 && at(13, 1) < 40.29 },
-	"gomez-decoders":    func(at func(int, int) float64) bool { return at(6, 1) > at(1, 1) },
-	"gomez-precodes":    func(at func(int, int) float64) bool { return at(2, 1) > at(2, 2)+5 && at(2, 3) > at(0, 3) },
+	"ahmad-multicast": func(at func(int, int) float64) bool { return at(13, 1) > 29.51 && at(13, 1) < 40.29 },
+	"gomez-decoders":  func(at func(int, int) float64) bool { return at(6, 1) > at(1, 1) },
+	"gomez-precodes": func(at func(int, int) float64) bool {
+		return at(2, 1) > at(2, 2)+5 && at(2, 3) > at(0, 3) && at(4, 3) > at(2, 3)
+	},
 	"gomez-priority":    func(at func(int, int) float64) bool { return at(1, 1) > 2*at(1, 2) },
 	"gomez-progressive": func(at func(int, int) float64) bool { return at(0, 4) == 100 && at(0, 2) < 100 && at(6, 2) == 0 },
 	"huo-codes":         func(at func(int, int) float64) bool { return at(0, 2) < at(0, 1) && at(4, 2) > at(0, 2) },

@@ -23,20 +23,34 @@ type fixedCode struct {
 	name     string
 	degrees  string // a distribution of package fec, or "optimised" for eq. 5.9
 	precodes int    // none, one for all, or one for each layer
-	priority bool   // symbols of degree 1, and some of degree 2, are drawn from the base layer alone
+	// pairs is how many symbols of degree 2 are drawn from the base layer alone, for each of its own.
+	// Unless that is 0, so are all of degree 1.
+	pairs float64
+	paper string // what the paper finds
 }
+
+// Section 4.1.2 suggests usualPairs, but section 5.2 does not say what it took. A code has fewer than allPairs.
+const usualPairs, allPairs = 0.5, 4
 
 var (
 	ltCodes = []fixedCode{
-		{name: "5-7: RFC degrees", degrees: "rfc5053"},
-		{name: "5-8: Shokrollahi's degrees", degrees: "shokrollahi"},
-		{name: "5-9: optimised degrees", degrees: "optimised"},
+		{name: "5-7: RFC degrees", degrees: "rfc5053", paper: "65% from 111%, spread from 50% to 80%; layers need over 120%"},
+		{name: "5-8: Shokrollahi's degrees", degrees: "shokrollahi", paper: "The base layer does better than the other"},
+		{name: "5-9: optimised degrees", degrees: "optimised", paper: "The same"},
 	}
 	precodedCodes = []fixedCode{
-		{"5-13: one precode", "rfc5053", 1, false},
-		{"One precode, priority", "rfc5053", 1, true},
-		{"5-14: a precode for each layer, priority", "rfc5053", 2, true},
-		{"5-15: the same, with Shokrollahi's degrees", "shokrollahi", 2, true},
+		{"5-13: one precode", "rfc5053", 1, 0, "All symbols alike, and all known from 105%"},
+		{"One precode, priority", "rfc5053", 1, usualPairs, "Not tried"},
+		{
+			"5-14: a precode for each layer, priority", "rfc5053", 2, usualPairs,
+			"Almost every base symbol is among the likeliest 40%, but a few are not; a little more overhead",
+		},
+		{"5-14, with twice the pairs from the base layer", "rfc5053", 2, 2 * usualPairs, "The same, if this is what it did"},
+		{"5-14, with all pairs from the base layer", "rfc5053", 2, allPairs, "The same, if this is what it did"},
+		{
+			"5-15: as 5-14, with Shokrollahi's degrees", "shokrollahi", 2, usualPairs,
+			"The likeliest symbols do better still, but base symbols are spread among the others",
+		},
 	}
 	ltRates, precodedRates = []float64{100, 105, 111, 116, 121, 130, 140, 150}, []float64{50, 80, 90, 95, 100, 105, 110}
 )
@@ -73,7 +87,7 @@ func (c fixedCode) draw(k int, random *rng.Source) *fixedGraph {
 	}
 	for pairs := 0; len(g.sent) < 3*k/2; {
 		degree, among := min(roll(chances, random), g.unknowns), g.unknowns
-		if c.priority && (degree == 1 || degree == 2 && pairs < favoured/2) {
+		if c.pairs > 0 && (degree == 1 || degree == 2 && pairs < int(c.pairs*float64(favoured))) {
 			among, pairs = favoured, pairs+degree-1
 		}
 		g.sent = append(g.sent, solve.Equation{Terms: shuffled(among, random)[:degree]})
