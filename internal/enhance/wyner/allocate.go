@@ -121,7 +121,7 @@ func (c *choice) weigh(band int, points []rdPoint, lambda int64) bool {
 }
 
 // chooseByRD sets the maps of drops, and returns the bands that are worth their bits. The best
-// map depends on the bands and the best bands on the map, so it chooses each in turn, up to twice.
+// map depends on the bands and the best bands on the map, so it chooses each in turn.
 func (e *encoder) chooseByRD(plan *componentPlan, table *rdTable, groups *[dct.NumBands]uint8, lambda int64) (coded [dct.NumBands]bool) {
 	c := choices.Get()
 	defer choices.Put(c)
@@ -133,7 +133,7 @@ func (e *encoder) chooseByRD(plan *componentPlan, table *rdTable, groups *[dct.N
 				bands = append(bands, band)
 			}
 		}
-		for turn, before := 0, 0; turn < 2-index(e.light) && len(bands) != before && len(bands) > 0; turn++ {
+		for turn, before := 0, 0; turn < e.care().turns && len(bands) != before && len(bands) > 0; turn++ {
 			c.sums = append(c.sums[:0], c.bands[bands[0]]...)
 			for _, band := range bands[1:] {
 				for region := range c.sums {
@@ -161,9 +161,8 @@ func (e *encoder) chooseByRD(plan *componentPlan, table *rdTable, groups *[dct.N
 // chooseDrops gives each region the drop with the most net gain, less the cost of
 // differing from its neighbours (iterated conditional modes).
 func (e *encoder) chooseDrops(drops []uint8, netGains []netGain) {
-	sweeps := 3 - index(e.light) // the first ignores the neighbours, and little changes after the third
 	cols := e.layout.cols
-	for sweep := range sweeps {
+	for sweep := range e.care().sweeps {
 		for i := range drops {
 			score := netGains[i]
 			if sweep > 0 && max(score[0], score[1], score[2]) < -3*edgeBits { // Not even all four neighbours could sway it.

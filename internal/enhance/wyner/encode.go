@@ -27,6 +27,22 @@ type encoder struct {
 	trim       int64            // of the latest allocation
 }
 
+// A care is how closely an encoder looks, where that costs time and gains little.
+type care struct {
+	noiseStride int   // the noise is measured in one frame of so many; the decoder takes it only as a hint
+	rowStep     int   // importance is measured in one row of so many
+	turns       int   // of choosing drops and bands in turn
+	sweeps      int   // over a map of drops; the first ignores the neighbours, and little changes after the third
+	slackShare  int64 // the governor lets an error pass that is under one in so many of what is left
+}
+
+func (e *encoder) care() care {
+	if e.light {
+		return care{noiseStride: 3, rowStep: 4, turns: 1, sweeps: 2, slackShare: 10}
+	}
+	return care{noiseStride: 1, rowStep: 2, turns: 2, sweeps: 3, slackShare: 20}
+}
+
 func (e *encoder) inHand() []int { return slices.Concat(e.levels...) }
 
 // marshal returns the plan of the frames in hand.

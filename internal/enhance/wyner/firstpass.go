@@ -178,8 +178,8 @@ func (e *encoder) chooseIdleBands(finestStep int) {
 func (e *encoder) measureNoise() {
 	var sums [len(e.noise)][dct.NumBands]atomic.Int64
 	sample := e.inHand()
-	if e.light && len(sample) > 1 { // A third of the frames will do, as its decoder takes the noise only as a hint.
-		sample = slices.DeleteFunc(sample, func(f int) bool { return f%3 != 1 })
+	if stride := e.care().noiseStride; stride > 1 && len(sample) > 1 {
+		sample = slices.DeleteFunc(sample, func(f int) bool { return f%stride != 1 })
 	}
 	e.eachTile(e.componentsOf(sample...), func(t *tile) {
 		t.workspace = e.workspaces.Get()

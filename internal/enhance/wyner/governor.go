@@ -49,8 +49,8 @@ func (g *governor) steer() {
 	}
 	g.mark = spent
 	target := int64(max(g.budget-g.size(), 0)) * (g.length / g.bytes)
-	// There is time to make up an error later, in proportion to what is left. A light encoder looks again less often.
-	slack := target/int64(20>>index(g.light)) + int64(g.budget)*8*rateUnit/400
+	// There is time to make up an error later, in proportion to what is left.
+	slack := target/g.care().slackShare + int64(g.budget)*8*rateUnit/400
 	if distance(g.plannedLength(g.coming), target) <= slack {
 		return
 	}

@@ -120,7 +120,7 @@ func (e *encoder) inherit(f int, planes *[5]*picture.Plane, withResiduals bool) 
 	if withResiduals {
 		e.measureResiduals(f, slices.DeleteFunc(slices.Clone(moved[:]), func(p *picture.Plane) bool { return p == base }))
 	}
-	cells, rowStep := make([]inheritance, cols*rows), 2<<index(e.light)
+	cells, rowStep := make([]inheritance, cols*rows), e.care().rowStep
 	for i := range cells {
 		left, top := i%cols*motion.Spacing, i/cols*motion.Spacing
 		var b, e0, e1, cross int64
