@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -15,15 +14,7 @@ import (
 	"github.com/wz-codec/wz/internal/enhance/gof"
 )
 
-func main() {
-	cmd := newCommand()
-	cmd.PersistentPreRun = func(*cobra.Command, []string) {
-		if os.Getenv("GOGC") == "" { // The other commands save memory. With live video's small heap, that would mean a collection for every frame.
-			debug.SetGCPercent(100)
-		}
-	}
-	cli.Main(cmd)
-}
+func main() { cli.Main(newCommand(), cli.LiveHeap) }
 
 func newCommand() *cobra.Command {
 	cmd := &cobra.Command{

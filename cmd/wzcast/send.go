@@ -96,10 +96,12 @@ func (f *sendFlags) run(cmd *cobra.Command, args []string) error {
 		return cli.Usage(fmt.Errorf("--ttl is %d, but must be from 1 to 255", f.ttl))
 	case !f.async && cmd.Flags().Changed("channels"):
 		return cli.Usage(errors.New("--channels needs --async"))
-	case f.async && address.CheckChannels(f.channels) != nil:
-		return cli.Usage(address.CheckChannels(f.channels))
 	case f.loop && args[0] == "-":
 		return cli.Usage(errors.New("standard input cannot start again; give --loop a file"))
+	case f.async:
+		if err := address.CheckChannels(f.channels); err != nil {
+			return cli.Usage(err)
+		}
 	}
 	sink, err := udp.Dial(address, f.ttl)
 	if err != nil {

@@ -20,7 +20,7 @@ import (
 	"github.com/wz-codec/wz/yuv"
 )
 
-func main() { cli.Main(newCommand()) }
+func main() { cli.Main(newCommand(), cli.GOFHeap) }
 
 type flags struct {
 	options     wz.DecodeOptions

@@ -9,7 +9,7 @@ import (
 	"github.com/wz-codec/wz/internal/cli"
 )
 
-func main() { cli.Main(newCommand()) }
+func main() { cli.Main(newCommand(), cli.GOFHeap) }
 
 func newCommand() *cobra.Command {
 	cmd := &cobra.Command{

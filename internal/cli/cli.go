@@ -52,11 +52,21 @@ func OneInput(_ *cobra.Command, args []string) error {
 	return nil
 }
 
+// A Heap is the kind that a program has. Its value is the percentage by which it may grow between collections.
+type Heap int
+
+const (
+	// GOFHeap is large arrays of samples, which cost nothing to scan.
+	GOFHeap Heap = 15
+	// LiveHeap is so small that GOFHeap would mean a collection for every frame.
+	LiveHeap Heap = 100
+)
+
 // Main runs a program and exits. An interrupted program gets a moment to end its
 // child processes and remove its partial output, even if it is blocked on a pipe.
-func Main(root *cobra.Command) {
+func Main(root *cobra.Command, heap Heap) {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(15) // The heap is large arrays of samples, which cost nothing to scan.
+		debug.SetGCPercent(int(heap))
 	}
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // make a closed pipe an ordinary error
 	// Later signals stay caught: timeout(1) sends two, and the second would cut that moment short.

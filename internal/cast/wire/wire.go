@@ -176,7 +176,7 @@ func (k *Key) LiveOverhead() int { return liveSize + k.size() }
 
 // Marshal returns the datagram of a packet.
 func (k *Key) Marshal(p *Packet) []byte {
-	b := make([]byte, rtpSize, k.Overhead(p.Count)+len(p.Symbols)+len(p.Live))
+	b := make([]byte, rtpSize, k.Overhead(p.Count)+CarouselOverhead+len(p.Symbols)+len(p.Live))
 	h := rtp.Header{Version: 2, PayloadType: payloadType, SequenceNumber: p.Sequence, Timestamp: p.Time, SSRC: p.SSRC}
 	_, _ = h.MarshalTo(b) // It fits.
 	loss, be := byte(p.Loss), binary.BigEndian

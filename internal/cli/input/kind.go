@@ -46,17 +46,24 @@ func KindOf(name string) Kind {
 	return Kind(max(0, slices.IndexFunc(extensions[:], func(list string) bool { return slices.Contains(strings.Fields(list), extension) })))
 }
 
-// signatures start Matroska, AVI, Ogg, FLV, IVF, PNG and GIF files. MP4's comes after four bytes.
-var signatures = []string{"\x1a\x45\xdf\xa3", "RIFF", "OggS", "FLV\x01", "DKIF", "\x89PNG", "GIF8"}
+const matroskaSignature = "\x1a\x45\xdf\xa3"
+
+// otherSignatures start AVI, Ogg, FLV, IVF, PNG and GIF files.
+var otherSignatures = []string{"RIFF", "OggS", "FLV\x01", "DKIF", "\x89PNG", "GIF8"}
+
+// isSigned reports whether the file starts as MP4 or Matroska does, or with one of some other signatures.
+func (f *File) isSigned(others ...string) bool {
+	start := string(f.start())
+	return len(start) >= 8 && (start[4:8] == "ftyp" || start[:4] == matroskaSignature || slices.Contains(others, start[:4]))
+}
 
 // IsContainer reports whether the file starts as MP4, Matroska or an MPEG transport stream does.
 func (f *File) IsContainer() bool {
 	const syncByte, packetSize = 0x47, 188
-	start := string(f.start())
-	if len(start) >= 8 && (start[:4] == signatures[0] || start[4:8] == "ftyp") {
+	if f.isSigned() {
 		return true
 	}
-	if start == "" || start[0] != syncByte {
+	if start := f.start(); len(start) == 0 || start[0] != syncByte {
 		return false
 	}
 	packets, _ := f.Peek(2*packetSize + 1)
@@ -82,9 +89,8 @@ func (f *File) CarriesStream() bool {
 
 // describesItself reports whether the file is of a kind that has its own frame size.
 func (f *File) describesItself() bool {
-	kind, start := KindOf(f.Name), string(f.start())
-	signed := len(start) >= 8 && (slices.Contains(signatures, start[:4]) || start[4:8] == "ftyp")
-	return kind == H264 || kind == Image || kind == Movie || signed || f.sequence.paths != nil
+	kind := KindOf(f.Name)
+	return kind == H264 || kind == Image || kind == Movie || f.isSigned(otherSignatures...) || f.sequence.paths != nil
 }
 
 // HoldsStream is CarriesStream for a container too, if that can be opened again.
