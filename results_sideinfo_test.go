@@ -53,7 +53,6 @@ func BenchmarkLostSlices(b *testing.B) {
 		{"200", wz.Options{PacketSize: 200}, []int{2, 5, 10, 20}},
 		{"1200", wz.Options{}, []int{5}},
 		{"realtime", wz.Options{PacketSize: 200, Preset: wz.PresetRealtime, BaseEncoder: wz.BaseBuiltin}, []int{2, 10}},
-		{"base-loss", wz.Options{PacketSize: 200, BaseLoss: 0.05}, []int{5}},
 	} {
 		eachCheckClip(b, mode.name, func(b *testing.B, c scene.Clip) {
 			ours := send(b, c, mode.o)
@@ -61,6 +60,7 @@ func BenchmarkLostSlices(b *testing.B) {
 			for _, percent := range mode.percents {
 				l := baseLoss(float64(percent) / 100)
 				a, z := ours.over(b, l, wz.DecodeOptions{}), fgs.over(b, l, wz.DecodeOptions{})
+				b.ReportMetric(stat.Mean(a, nil), fmt.Sprint(percent, "-dB"))
 				b.ReportMetric(stat.Mean(a, nil)-stat.Mean(z, nil), fmt.Sprint(percent, "-lead-dB"))
 				b.ReportMetric(fifthPercentile(a)-fifthPercentile(z), fmt.Sprint(percent, "-p5-lead-dB"))
 			}
@@ -118,14 +118,5 @@ func BenchmarkSpareSymbols(b *testing.B) {
 		whole := s.quality(b, s.packets.bytes(), wz.DecodeOptions{})
 		b.ReportMetric(whole-stat.Mean(s.over(b, baseLoss(0.03), wz.DecodeOptions{}), nil), "lost-dB")
 		b.ReportMetric(0, "ns/op")
-	})
-}
-
-// BenchmarkWorseChannel sends a stream that is sized for 10% loss through that, and through 20%.
-func BenchmarkWorseChannel(b *testing.B) {
-	eachClip(b, "re-rs", func(b *testing.B, c scene.Clip) {
-		s := send(b, c, wz.Options{Loss: 0.1, PacketSize: 200})
-		summarise(b, "10", s.over(b, independent(0.1), wz.DecodeOptions{}))
-		summarise(b, "20", s.over(b, independent(0.2), wz.DecodeOptions{}))
 	})
 }

@@ -1,17 +1,17 @@
 #!/usr/bin/env bash
-# Measures the benchmark set for docs/results/quality.md, and draws the pictures in docs/img.
+# Measures the benchmark set and the check set for docs/results/quality.md, and draws the pictures in docs/img.
 #
 #   WZ_TESTDATA=FOLDER scripts/results.sh [PART...]
 #
-# It needs FFmpeg with x264, x265, VP9 and AV1, and clips/ in FOLDER. With no PART it runs them all.
+# It needs FFmpeg with x264, x265, VP9 and AV1, and clips/ and corpus/check/ in FOLDER. With no PART it runs them all.
 # Each leaves a report in OUT/PART, and OUT/tables.md gathers their text. Run it
 # again to resume: results are kept until the program or FFmpeg changes.
 set -euo pipefail
-clips=$(cd "${WZ_TESTDATA:?set WZ_TESTDATA to the folder that holds clips/}/clips" && pwd)
+data=$(cd "${WZ_TESTDATA:?set WZ_TESTDATA to the folder that holds clips/ and corpus/}" && pwd)
 repo=$(cd "$(dirname "$0")/.." && pwd)
 out=${OUT:-$repo/results}
 img=${IMG:-$repo/docs/img}
-parts=(standard loss range bursts large base-loss side-info rates long demo)
+parts=(standard loss check range bursts large base-loss side-info rates long demo)
 protected=ldpc+re-rs,raptor+re-rs,fgs+re-rs,h264+re-rs,x264+re-rs
 set=(clips/{foreman,coastguard,news,football,mother_daughter}.y4m)
 
@@ -31,6 +31,10 @@ measure() {
     cp range/plots/under-independent-loss-mean-of-5-clips.svg "$img/loss.svg"
     ;;
   loss) lossy --schemes $protected --design 10% --losses 0,10%,20% ;;
+  check)
+    local set=(corpus/check/*.mkv clips/{coastguard,mother_daughter}.y4m)
+    lossy --schemes ldpc+re-rs,fgs+re-rs,x264+re-rs --design 10% --losses 0,10%,20%
+    ;;
   bursts) lossy --schemes $protected --design 10% --losses 10% --bursts 5 ;;
   large) lossy --schemes $protected --design 10% --losses 10% --packet-size 1200 ;;
   base-loss) lossy --schemes ldpc+repair,ldpc,fgs --design 5% --only base --losses 0,5% ;;
@@ -55,7 +59,8 @@ img=$(cd "$img" && pwd)
 cd "$out"
 # With no version stamped in it, the program and its journals outlast commits that change only the docs.
 go build -C "$repo" -trimpath -buildvcs=false -o "$PWD/" ./cmd/wzlab
-ln -sfn "$clips" clips
+ln -sfn "$data/clips" clips
+ln -sfn "$data/corpus" corpus
 
 for part in ${*:-${parts[*]}}; do
   printf '\n== %s\n' "$part"
