@@ -67,7 +67,9 @@ func TestVerdictFollowsTheFigures(t *testing.T) {
 	for want, ours := range map[string][]float64{
 		"wz wins: wz ldpc gives 37.0 dB, and the best baseline, one-layer H.264+rs, 36.0 dB":  {36, 37, 38},
 		"wz loses: wz ldpc gives 34.0 dB, and the best baseline, one-layer H.264+rs, 36.0 dB": {33, 34, 35},
-		"too close to call": {40, 33, 38},
+		"wz is ahead, but the trials vary too much to be sure":                                {40, 33, 38},
+		"wz is behind, but the trials vary too much to be sure":                               {36, 29, 37},
+		"too close to call": {37, 36, 35.1},
 	} {
 		if got := madeUp(schemes, ours, []float64{30, 30, 30}, []float64{35, 36, 37}).verdict(); !strings.Contains(got[0], want) {
 			t.Errorf("got %q, want %q", got, want)

@@ -123,16 +123,18 @@ func (s *study) lossVerdict(route, point int) string {
 	if rival < 0 {
 		return fmt.Sprintf("%s, %s, and no other scheme here does better%s.", where, describe(best), caveat(senders))
 	}
-	ours, theirs, outcome := best, order[rival], "wz wins"
+	ours, theirs, outcome, unsure := best, order[rival], "wz wins", "wz is ahead"
 	if !senders[best].wynerZiv() {
-		ours, theirs, outcome = theirs, ours, "wz loses"
+		ours, theirs, outcome, unsure = theirs, ours, "wz loses", "wz is behind"
 	}
 	leads := s.scores(route, point, ours)
 	floats.Sub(leads, s.scores(route, point, theirs))
 	if lead := finding.Summarise(leads); len(leads) < 2 && r.points[point].loss > 0 {
 		outcome = "one transmission cannot tell"
-	} else if math.Abs(lead.Mean) < max(lead.Margin, level) {
+	} else if math.Abs(lead.Mean) < level {
 		outcome = "it is too close to call"
+	} else if math.Abs(lead.Mean) < lead.Margin {
+		outcome = unsure + ", but the trials vary too much to be sure"
 	}
 	return fmt.Sprintf("%s, %s: %s, and the best baseline, %s%s.", where, outcome, describe(ours), strings.Replace(describe(theirs), " gives", ",", 1), caveat(senders))
 }
