@@ -2,32 +2,30 @@ package wz_test
 
 import (
 	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/wz-codec/wz"
 	"github.com/wz-codec/wz/internal/base/baselayer"
+	"github.com/wz-codec/wz/internal/container"
+	"github.com/wz-codec/wz/internal/container/extract"
 	"github.com/wz-codec/wz/internal/lab/scene"
 	"github.com/wz-codec/wz/yuv"
 )
 
-// The benchmarks here give the figures of docs/results/quality.md for the check set and the corpus.
+// The benchmarks here give the figures with no loss of docs/results/quality.md that wzlab does not.
 
-// steadiness reports a video's PSNR, SSIM and worst frame.
-func steadiness(b *testing.B, name string, c scene.Clip, frames []*yuv.Frame) {
+// addSteadiness adds a video's PSNR, SSIM and worst frame.
+func (found figures) addSteadiness(b *testing.B, name string, c scene.Clip, frames []*yuv.Frame) {
 	var ssim yuv.SSIM
 	worst := math.Inf(1)
 	for i, f := range frames {
 		ssim.Add(c.Frames[i], f)
 		worst = min(worst, yuv.Compare(c.Frames[i], f).Plane(0))
 	}
-	b.ReportMetric(psnr(b, c, frames), name+"-dB")
-	b.ReportMetric(1000*ssim.Mean(), name+"-mSSIM")
-	b.ReportMetric(worst, name+"-worst-dB")
+	found[name+"-dB"], found[name+"-mSSIM"], found[name+"-worst-dB"] = psnr(b, c, frames), 1000*ssim.Mean(), worst
 }
 
 // high returns x264 High's encode of one GOF that is nearest to a size, and its PSNR at that very size.
@@ -48,26 +46,24 @@ func high(b *testing.B, c scene.Clip, size int) (frames []*yuv.Frame, atSize flo
 // BenchmarkHigh sets the presets beside x264 High of the same size.
 func BenchmarkHigh(b *testing.B) {
 	for name, o := range map[string]wz.Options{"default": {}, "slow": {Preset: wz.PresetSlow}, "slow-exact": {Preset: wz.PresetSlow, NoMargin: true}} {
-		eachCheckClip(b, name, func(b *testing.B, c scene.Clip) {
+		measureBothSets(b, name, func(b *testing.B, c scene.Clip) figures {
 			stream := send(b, c, o).packets.bytes()
 			ours, _ := decode(b, stream, wz.DecodeOptions{})
 			theirs, atSize := high(b, c, len(stream))
-			steadiness(b, "wz", c, ours)
-			steadiness(b, "x264", c, theirs)
-			b.ReportMetric(psnr(b, c, ours)-atSize, "lead-dB")
-			b.ReportMetric(0, "ns/op")
+			found := figures{"lead-dB": psnr(b, c, ours) - atSize}
+			found.addSteadiness(b, "wz", c, ours)
+			found.addSteadiness(b, "x264", c, theirs)
+			return found
 		})
 	}
 }
 
 // BenchmarkTotalRate reports what Options.TotalRate gains over the standard point of the same size.
 func BenchmarkTotalRate(b *testing.B) {
-	eachCheckClip(b, "default", func(b *testing.B, c scene.Clip) {
+	measureBothSets(b, "default", func(b *testing.B, c scene.Clip) figures {
 		standard := send(b, c, wz.Options{})
 		split := send(b, c, wz.Options{TotalRate: standard.kbps()})
-		b.ReportMetric(split.quality(b, split.packets.bytes(), wz.DecodeOptions{})-standard.quality(b, standard.packets.bytes(), wz.DecodeOptions{}), "gain-dB")
-		b.ReportMetric(split.kbps()/standard.kbps(), "size")
-		b.ReportMetric(0, "ns/op")
+		return figures{"gain-dB": split.whole(b) - standard.whole(b), "size": split.kbps() / standard.kbps()}
 	})
 }
 
@@ -88,22 +84,34 @@ func withGrain(c scene.Clip, deviation float64) scene.Clip {
 // is and with grain, at half, once and four times the standard enhancement rate.
 func BenchmarkCorpus(b *testing.B) {
 	const lossless = 100 // dB
-	for _, set := range []string{"check", "train"} {
-		names, _ := filepath.Glob(filepath.Join(os.Getenv("WZ_TESTDATA"), "corpus", set, "*.mkv"))
-		for _, grain := range []float64{0, 4} {
-			for _, name := range names {
-				b.Run(fmt.Sprint(set, "/grain", grain, "/", strings.TrimSuffix(filepath.Base(name), ".mkv")), func(b *testing.B) {
-					c := withGrain(readClip(b, filepath.Join("corpus", set, filepath.Base(name))), grain)
-					base := send(b, c, wz.Options{Code: wz.CodeNone}).kbps()
-					for _, times := range []float64{0.5, 1, 4} {
-						quality := func(code wz.Code) float64 {
-							return min(lossless, send(b, c, wz.Options{Code: code, Rate: 2 * times * base}).promised)
-						}
-						b.ReportMetric(quality(wz.CodeLDPC)-quality(wz.CodeFGS), fmt.Sprint(times, "-lead-dB"))
-					}
-					b.ReportMetric(0, "ns/op")
-				})
+	for _, grain := range []float64{0, 4} {
+		measureSets(b, fmt.Sprint("grain", grain), []clipSet{corpus(b)}, func(b *testing.B, c scene.Clip) figures {
+			c = withGrain(c, grain)
+			base, found := send(b, c, wz.Options{Code: wz.CodeNone}).kbps(), figures{}
+			for _, times := range []float64{0.5, 1, 4} {
+				quality := func(code wz.Code) float64 {
+					return min(lossless, send(b, c, wz.Options{Code: code, Rate: 2 * times * base}).promised)
+				}
+				found[fmt.Sprint(times, "-lead-dB")] = quality(wz.CodeLDPC) - quality(wz.CodeFGS)
 			}
-		}
+			return found
+		})
 	}
+}
+
+// BenchmarkCuts cuts a stream at 20 rates, and reports the least rise in PSNR from one to the next.
+func BenchmarkCuts(b *testing.B) {
+	measureBothSets(b, "default", func(b *testing.B, c scene.Clip) figures {
+		const cuts = 20
+		s := send(b, c, wz.Options{})
+		full := s.kbps() - send(b, c, wz.Options{Code: wz.CodeNone}).kbps()
+		before, least := s.quality(b, s.packets.bytes(), wz.DecodeOptions{BaseOnly: true}), math.Inf(1)
+		for i := 1; i <= cuts; i++ {
+			psnr := s.quality(b, cut(b, s.packets, func(w io.Writer, in *container.Reader) error {
+				return extract.Rate(w, in, full*float64(i)/cuts+0.1)
+			}), wz.DecodeOptions{})
+			before, least = psnr, min(least, psnr-before)
+		}
+		return figures{"least-rise-dB": least}
+	})
 }

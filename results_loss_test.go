@@ -9,7 +9,6 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"strings"
 	"sync"
 	"testing"
 
@@ -74,6 +73,11 @@ func (s sending) quality(b *testing.B, data []byte, o wz.DecodeOptions) float64 
 	return p.Plane(0)
 }
 
+// whole returns the PSNR with no loss.
+func (s sending) whole(b *testing.B) float64 {
+	return s.quality(b, s.packets.bytes(), wz.DecodeOptions{})
+}
+
 // over returns the PSNR of each transmission. Those that packet protection
 // repairs to the same content are decoded only once.
 func (s sending) over(b *testing.B, l link, o wz.DecodeOptions) []float64 {
@@ -99,33 +103,14 @@ func (s sending) over(b *testing.B, l link, o wz.DecodeOptions) []float64 {
 	return psnr
 }
 
-// summarise reports the mean, its 95% interval and the 5th percentile.
-func summarise(b *testing.B, name string, psnr []float64) {
+// addSummary adds the mean, its 95% interval and the 5th percentile.
+func (found figures) addSummary(name string, psnr []float64) {
 	mean, deviation := stat.MeanStdDev(psnr, nil)
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(mean, name+"-dB")
-	b.ReportMetric(2.01*deviation/math.Sqrt(float64(len(psnr))), name+"-±")
-	b.ReportMetric(fifthPercentile(psnr), name+"-p5")
+	found[name+"-dB"], found[name+"-±"], found[name+"-p5"] = mean, 2.01*deviation/math.Sqrt(float64(len(psnr))), fifthPercentile(psnr)
 }
 
 func fifthPercentile(psnr []float64) float64 {
 	return stat.Quantile(0.05, stat.Empirical, slices.Sorted(slices.Values(psnr)), nil)
-}
-
-// eachCheckClip goes through the clips on which nothing is trained or tuned.
-func eachCheckClip(b *testing.B, mode string, f func(*testing.B, scene.Clip)) {
-	for _, name := range strings.Fields("basketball_pass blackswan bunny city fireworks interview rafting vtest") {
-		b.Run(mode+"/"+name, func(b *testing.B) { f(b, readClip(b, "corpus/check/"+name+".mkv")) })
-	}
-	for _, name := range []string{"coastguard", "mother_daughter"} {
-		b.Run(mode+"/"+name, func(b *testing.B) { f(b, readClip(b, "clips/"+name+".y4m")) })
-	}
-}
-
-func eachClip(b *testing.B, mode string, f func(*testing.B, scene.Clip)) {
-	for _, name := range benchmarkSet {
-		b.Run(mode+"/"+name, func(b *testing.B) { f(b, readClip(b, "clips/"+name+".y4m")) })
-	}
 }
 
 // BenchmarkSeparateLT gives the joint design, and LDPC with LT at two rates, between
@@ -141,12 +126,12 @@ func BenchmarkSeparateLT(b *testing.B) {
 		{"ml-low", wz.Options{Protect: wz.ProtectLT}, 1.7}, {"ml-high", wz.Options{Protect: wz.ProtectLT}, 2},
 		{"peeling-low", wz.Options{Protect: peeling}, 2.4}, {"peeling-high", wz.Options{Protect: peeling}, 3.4},
 	} {
-		eachClip(b, s.name, func(b *testing.B, c scene.Clip) {
+		measureSets(b, s.name, []clipSet{benchmarkSet}, func(b *testing.B, c scene.Clip) figures {
 			s.o.Loss, s.o.PacketSize, s.o.Rate = 0.1, 200, s.times*send(b, c, wz.Options{Code: wz.CodeNone, PacketSize: 200}).kbps()
 			sent := send(b, c, s.o)
-			b.ReportMetric(sent.kbps(), "kb/s")
-			b.ReportMetric(float64(len(sent.packets)), "packets")
-			summarise(b, "10", sent.over(b, independent(0.1), wz.DecodeOptions{}))
+			found := figures{"kb/s": sent.kbps(), "packets": float64(len(sent.packets))}
+			found.addSummary("10", sent.over(b, independent(0.1), wz.DecodeOptions{}))
+			return found
 		})
 	}
 }
@@ -154,9 +139,9 @@ func BenchmarkSeparateLT(b *testing.B) {
 // BenchmarkHeavyLoss reports how far streams stay above their own concealed base layer.
 func BenchmarkHeavyLoss(b *testing.B) {
 	for name, o := range map[string]wz.Options{"raptor": {Code: wz.CodeRaptor, Loss: 0.1, Protect: wz.ProtectRS}, "unprotected": {}} {
-		eachClip(b, name, func(b *testing.B, c scene.Clip) {
+		measureSets(b, name, []clipSet{benchmarkSet}, func(b *testing.B, c scene.Clip) figures {
 			o.PacketSize = 200
-			s := send(b, c, o)
+			s, found := send(b, c, o), figures{}
 			for _, percent := range []int{10, 30, 50} {
 				if percent == int(100*o.Loss) {
 					continue
@@ -166,8 +151,9 @@ func BenchmarkHeavyLoss(b *testing.B) {
 				for i, base := range s.over(b, l, wz.DecodeOptions{BaseOnly: true}) {
 					gain[i] -= base
 				}
-				summarise(b, fmt.Sprint("gain", percent), gain)
+				found.addSummary(fmt.Sprint("gain", percent), gain)
 			}
+			return found
 		})
 	}
 }

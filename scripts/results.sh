@@ -11,14 +11,15 @@ data=$(cd "${WZ_TESTDATA:?set WZ_TESTDATA to the folder that holds clips/ and co
 repo=$(cd "$(dirname "$0")/.." && pwd)
 out=${OUT:-$repo/results}
 img=${IMG:-$repo/docs/img}
-parts=(standard loss check range bursts large base-loss side-info rates long demo)
+parts=(standard loss check-loss range bursts large base-loss check-base-loss side-info rates long demo)
 protected=ldpc+re-rs,raptor+re-rs,fgs+re-rs,h264+re-rs,x264+re-rs
-set=(clips/{foreman,coastguard,news,football,mother_daughter}.y4m)
 
 compare() { ./wzlab compare "${set[@]}" --fps 30 --base-encoder x264 -o "$part" "$@"; }
 lossy() { compare --rates none --packet-size 200 --trials "${TRIALS:-50}" "$@"; }
 
 measure() {
+  set=(clips/{foreman,coastguard,news,football,mother_daughter}.y4m)
+  [[ $part != check-* ]] || set=(corpus/check/*.mkv clips/{coastguard,mother_daughter}.y4m)
   case $part in
   standard) ./wzlab reproduce wz-standard "${set[@]}" clips/{scene_cut,stefan}.y4m --fps 30 -o "$part" ;;
   long) ./wzlab reproduce wz-long clips/foreman_300.264 --frames 300 --fps 30 -o "$part" ;;
@@ -31,13 +32,10 @@ measure() {
     cp range/plots/under-independent-loss-mean-of-5-clips.svg "$img/loss.svg"
     ;;
   loss) lossy --schemes $protected --design 10% --losses 0,10%,20% ;;
-  check)
-    local set=(corpus/check/*.mkv clips/{coastguard,mother_daughter}.y4m)
-    lossy --schemes ldpc+re-rs,fgs+re-rs,x264+re-rs --design 10% --losses 0,10%,20%
-    ;;
+  check-loss) lossy --schemes ldpc+re-rs,fgs+re-rs,x264+re-rs --design 10% --losses 0,10%,20% ;;
   bursts) lossy --schemes $protected --design 10% --losses 10% --bursts 5 ;;
   large) lossy --schemes $protected --design 10% --losses 10% --packet-size 1200 ;;
-  base-loss) lossy --schemes ldpc+repair,ldpc,fgs --design 5% --only base --losses 0,5% ;;
+  base-loss | check-base-loss) lossy --schemes ldpc+repair,ldpc,fgs,x264+none,x264+re-rs --design 5% --only base --losses 0,5% ;;
   side-info)
     ./wzlab compare clips/foreman.y4m --fps 30 --base-encoder x264 -o "$part" --schemes ldpc,fgs --rates none --losses none \
       --side-info x264,x265,vp9,av1 --side-offsets -4,-2,0,2
