@@ -33,12 +33,15 @@ func BenchmarkMargin(b *testing.B) {
 	})
 }
 
-// BenchmarkLight reports the lead of the light preset over FGS, and how many of its codewords fail. It is for docs/results/speed.md.
+// BenchmarkLight reports the lead of the light preset over FGS, its f, and how many of its codewords fail. It is for docs/results/speed.md.
 func BenchmarkLight(b *testing.B) {
 	measureBothSets(b, "light", func(b *testing.B, c scene.Clip) figures {
 		ours, fgs := send(b, c, wz.Options{Preset: wz.PresetLight}), send(b, c, wz.Options{Code: wz.CodeFGS})
 		frames, report := decode(b, ours.packets.bytes(), wz.DecodeOptions{})
-		return figures{"lead-dB": psnr(b, c, frames) - fgs.whole(b), "failed": float64(report.FailedPlanes)}
+		return figures{
+			"lead-dB": psnr(b, c, frames) - fgs.whole(b), "failed": float64(report.FailedPlanes),
+			"f": float64(report.SyndromeBits) / float64(report.IdealBits),
+		}
 	})
 }
 

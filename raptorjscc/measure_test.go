@@ -75,16 +75,24 @@ func measure(b *testing.B, sources []source, design Design, loss float64) {
 // BenchmarkParityAlone sends no repair symbols, but a precode long enough for the
 // loss, in which each erased parity bit merges two checks.
 func BenchmarkParityAlone(b *testing.B) {
+	const shortest = 1024 // Streams give shorter codes repair symbols.
 	sources := planes(b)
-	for _, c := range []struct{ loss, f float64 }{{0.1, 1.12}, {0.1, 1.2}, {0.45, 1.3}} {
-		b.Run(fmt.Sprintf("loss=%v/f=%v", c.loss, c.f), func(b *testing.B) {
+	for _, c := range []struct {
+		design  Design
+		name    string
+		loss, f float64
+	}{
+		{Default, "Default", 0.1, 1.2}, {Default, "Default", 0.45, 1.3},
+		{Joint, "Joint", 0.1, 1.2}, {Joint, "Joint", 0.45, 1.3},
+	} {
+		b.Run(fmt.Sprintf("%s/loss=%v/f=%v", c.name, c.loss, c.f), func(b *testing.B) {
 			var coder Coder
 			var words, failures float64
 			random := seeded(3)
 			for b.Loop() {
 				for _, s := range sources {
-					code := Code{N: len(s.bits), M: int(c.f * float64(s.ideal()) / (1 - c.loss)), Seed: uint8(random.Uint32())}
-					if code.M >= code.N {
+					code := Code{N: len(s.bits), M: int(c.f * float64(s.ideal()) / (1 - c.loss)), Design: c.design, Seed: uint8(random.Uint32())}
+					if code.M >= code.N || code.M < shortest {
 						continue
 					}
 					words++
