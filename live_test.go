@@ -243,6 +243,20 @@ func TestLostHeadersAndGOFs(t *testing.T) {
 	}
 }
 
+func TestLiveGOFKeepsItsLengthIfOnlyGOFsWithNoHeaderFollow(t *testing.T) {
+	each := pushFrames(t, newClip(tiny, 24), protectedLive, nil)
+	for _, first := range []int{8, 16} {
+		each[first] = slices.DeleteFunc(each[first], isHeader)
+	}
+	lossy := slices.Concat(slices.Delete(each, 12, 16)...)
+	if frames, _ := decode(t, lossy.bytes(), wz.DecodeOptions{}); len(frames) != 24 {
+		t.Errorf("%d frames of 24", len(frames))
+	}
+	if frames := newViewer(t, wz.DecodeOptions{}).push(lossy...).end(); len(frames) != 24 {
+		t.Errorf("%d frames of 24, from a PacketDecoder", len(frames))
+	}
+}
+
 func TestLiveStreamThatStops(t *testing.T) {
 	c := newClip(tiny, 12)
 	each := pushFrames(t, c, protectedLive, nil)

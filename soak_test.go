@@ -2,8 +2,10 @@ package wz_test
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -44,6 +46,9 @@ func specimens(t testing.TB) (all []specimen) {
 		schemes := []wz.Protection{"", wz.ProtectNone, wz.ProtectRS, wz.ProtectLT}
 		for j := i; j < len(packed); j += len(coders) { // the coders share out the packed schemes
 			schemes = append(schemes, wz.Protection(packed[j]))
+		}
+		if o.Preset == wz.PresetRealtime {
+			schemes = append(schemes, wz.ProtectLive)
 		}
 		for _, o.Protect = range schemes {
 			o.GOF, o.PacketSize, o.BaseQP, o.Threads = soakGOF, 128, 26, 1
@@ -95,9 +100,33 @@ func soak(t testing.TB, all []specimen, seed uint64) {
 	case err == nil:
 		err = s.check(readGOFs(arrived.bytes()), frames, report)
 	}
-	if err != nil {
+	if err = cmp.Or(err, pushAll(arrived)); err != nil {
 		t.Errorf("seed %d (%s): %v", seed, s.name, err)
 	}
+}
+
+// pushAll fails unless a PacketDecoder plays packets that have a header to their end, and makes up no frames.
+func pushAll(arrived packets) error {
+	d, err := wz.NewPacketDecoder(wz.DecodeOptions{Threads: 1})
+	frames := 0
+	drain := func() error {
+		for ; ; frames++ {
+			if f, err := d.Next(); f == nil {
+				return err
+			}
+		}
+	}
+	for i := 0; i < len(arrived) && err == nil; i++ {
+		err = cmp.Or(d.Push(arrived[i]), drain())
+	}
+	if err == nil {
+		d.Close()
+		err = drain()
+	}
+	if !errors.Is(err, io.EOF) || frames < 1 || frames > soakFrames {
+		return errors.Join(fmt.Errorf("a PacketDecoder gives %d frames", frames), err)
+	}
+	return nil
 }
 
 // framesKnown returns how many frames the intact packets show there to be, and
@@ -114,7 +143,10 @@ func (s specimen) framesKnown(arrived packets) (frames int, playable bool) {
 		if l.Role == container.RoleBase {
 			shown += l.Slot.Index
 		} else if isHeader(p) {
-			playable, shown = true, soakGOF
+			playable = true
+			if !s.gofs[0].Header.Live { // whose header only promises its frames
+				shown = soakGOF
+			}
 		}
 		first, end = min(first, start), max(end, start+shown)
 	}

@@ -15,6 +15,7 @@ type liveReceiver struct {
 	arrivals [MaxFrames]int // packets, by frame
 	begun    int            // the frames up to the last of which any has come
 	mark     *packet.Packet // the end mark, if it has come
+	followed bool           // a packet of a later GOF has come
 }
 
 // add takes a packet other than a header. It returns the source packets that are new.
@@ -103,12 +104,18 @@ func (r *Reader) nextLiveUnit(s Slot) (Unit, bool, error) {
 		overtaken := l.header.LiveLoss == 0 && fixed.Sum(l.arrivals[s.Index+1:]) >= reorderWindow
 		return s.Index >= l.frames() || overtaken || l.isWhole(s) && s.Index < l.begun
 	}, r.takeLive)
-	goesOn := l.closes() || slices.ContainsFunc(r.queue, func(p arrival) bool { return r.id.precedes(p.id, 1) })
-	if ended := s.Index >= l.frames() || s.Index >= max(l.begun, 1) && !goesOn; ended || err != nil {
+	if ended := s.Index >= l.frames() || s.Index >= max(l.begun, 1) && !r.liveGoesOn(); ended || err != nil {
 		r.header = l.final(s.Index + packet.Flag(s != l.header.slotsOf(s.Index)[0], 1))
 		return Unit{}, false, err
 	}
 	return l.unit(s), true, nil
+}
+
+// liveGoesOn reports whether the stream is known to reach the end of the live GOF, so that its missing frames are lost ones.
+func (r *Reader) liveGoesOn() bool {
+	l, isLater := r.live, func(p arrival) bool { return r.id.precedes(p.id, 1) }
+	l.followed = l.followed || slices.ContainsFunc(r.queue, isLater) || slices.ContainsFunc(r.strays.packets, isLater)
+	return l.followed || l.closes()
 }
 
 // finishLive looks for an end mark after the last unit of a live GOF.
