@@ -82,6 +82,7 @@ func (t *triangle) eliminate(values table) (b *basis, idle []int) {
 	}
 	t.substitute(depends, inactiveOnly)
 	factors, rows := make([]byte, width), newTable(min(n, len(t.spare)), width)
+	rests := restBatch{triangle: t, values: values}
 	for at, i := range t.spare {
 		if b.rank == n {
 			return b, append(idle, t.spare[at:]...)
@@ -97,12 +98,7 @@ func (t *triangle) eliminate(values table) (b *basis, idle []int) {
 		}
 		if b.sums != nil {
 			sum := values.row(t.inactive[lead])
-			copy(sum, e.Sum)
-			for j, u := range e.Terms {
-				if t.isPivot[u] {
-					AddScaled(sum, values.row(u), e.factor(j))
-				}
-			}
+			rests.take(sum, at, n-b.rank)
 			b.reduceSum(sum, factors)
 			b.sums[lead] = sum
 		}

@@ -55,9 +55,12 @@ func TestExactlyWhatIsDeterminedIsFound(t *testing.T) {
 	for seed := range uint64(400) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		k := 2 + r.IntN(24)
-		source := make([][]byte, k)
+		source, pairs := make([][]byte, k), 35
+		if seed%8 == 0 { // so that the rests go in batches
+			pairs = cacheBytes / k
+		}
 		for i := range source {
-			source[i] = bytes.Repeat([]byte{byte(r.Uint32()), byte(i)}, 35)
+			source[i] = bytes.Repeat([]byte{byte(r.Uint32()), byte(i)}, pairs)
 		}
 		equations := system(r, source, r.IntN(2*k), seed%2 == 0)
 		full, peeled, dry := Inactivation.Solve(k, 70, equations), Peeling.Solve(k, 70, equations), Inactivation.Solve(k, 0, equations)
