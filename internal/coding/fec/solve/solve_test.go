@@ -55,12 +55,9 @@ func TestExactlyWhatIsDeterminedIsFound(t *testing.T) {
 	for seed := range uint64(400) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		k := 2 + r.IntN(24)
-		source, pairs := make([][]byte, k), 35
-		if seed%8 == 0 { // so that the rests go in batches
-			pairs = cacheBytes / k
-		}
+		source := make([][]byte, k)
 		for i := range source {
-			source[i] = bytes.Repeat([]byte{byte(r.Uint32()), byte(i)}, pairs)
+			source[i] = bytes.Repeat([]byte{byte(r.Uint32()), byte(i)}, 35)
 		}
 		equations := system(r, source, r.IntN(2*k), seed%2 == 0)
 		full, peeled, dry := Inactivation.Solve(k, 70, equations), Peeling.Solve(k, 70, equations), Inactivation.Solve(k, 0, equations)
@@ -88,6 +85,33 @@ func TestExactlyWhatIsDeterminedIsFound(t *testing.T) {
 	}
 	if beyondPeeling < 100 {
 		t.Errorf("only %d unknowns needed elimination", beyondPeeling)
+	}
+}
+
+// The values outgrow the cache, and dense equations leave more inactive unknowns than one batch has equations.
+func TestDenseEquationsOfWideSymbolsAreSolved(t *testing.T) {
+	const k, width = 4 * maxBatch, cacheBytes / maxBatch
+	r := rand.New(rand.NewPCG(1, 0))
+	source := make([][]byte, k)
+	for i := range source {
+		source[i] = bytes.Repeat([]byte{byte(r.Uint32()), byte(i)}, width/2)
+	}
+	equations := system(r, source, k/4, false)
+	for i := range k {
+		e := Equation{Sum: make([]byte, width)}
+		for u := range source {
+			e.Terms, e.Factors = append(e.Terms, int32(u)), append(e.Factors, byte(1+r.IntN(255)))
+			AddScaled(e.Sum, source[u], e.Factors[u])
+		}
+		if equations = append(equations, e); i%5 == 0 { // a repeat adds nothing, so its batch skips it
+			equations = append(equations, e)
+		}
+	}
+	s := Inactivation.Solve(k, width, equations)
+	for u, want := range source {
+		if !bytes.Equal(s.Sum(sumOf(u)), want) {
+			t.Fatalf("unknown %d is wrong", u)
+		}
 	}
 }
 
