@@ -12,10 +12,9 @@ import (
 )
 
 func TestPartitionRatesAreThoseOfTableXII(t *testing.T) {
-	// The shares of A are those that the table implies.
-	for shareA, clip := range map[float64]paperClip{0.24: football, 0.48: foreman} {
+	for _, clip := range []paperClip{football, foreman} {
 		for i, rateA := range clip.ratesA {
-			checks := partitionChecks(perPartition{shareA, 0.1, 0.9 - shareA}, rateA)
+			checks := partitionChecks(perPartition{clip.shareA, 0.1, 0.9 - clip.shareA}, rateA)
 			if got := 1 / (1 + checks[h264.PartitionC]); math.Abs(got-clip.ratesBC[i]) > 0.012 {
 				t.Errorf("%s, A at %v: B and C have a rate of %.3f, want %v", clip.name, rateA, got, clip.ratesBC[i])
 			}
@@ -78,6 +77,48 @@ func TestTheUnionBoundPredictsLosses(t *testing.T) {
 		if want < 20 || lost > want+3*math.Sqrt(want) || lost < want/2 {
 			t.Errorf("%+v, %v checks: %v packets are lost, and the bound is %.1f", link, checks, lost, want)
 		}
+	}
+}
+
+func TestTheFadedBoundPredictsLosses(t *testing.T) {
+	const bytes, packets, ebN0 = 40, 2000, -4
+	for _, checks := range []float64{0.4, 1, 1.6} {
+		link, lost := sliceLink{perPartition{checks}, true, packetFading}, 0.0
+		for seed := range uint64(packets) {
+			if link.send(slicePackets{Bytes: [...]int{bytes, 0, 0}}, ebN0, rand.New(rand.NewPCG(seed, 0))).lost[h264.PartitionA] {
+				lost++
+			}
+		}
+		if want := packets * packetFailure(ebN0)(8*bytes, checks); want < 20 || lost > want+3*math.Sqrt(want) || lost < want/2 {
+			t.Errorf("%v checks: %v packets are lost, and the bound is %.1f", checks, lost, want)
+		}
+	}
+}
+
+func TestOptimalUEPFollowsTheCosts(t *testing.T) {
+	even := partitionStake{Packets: 10, Bits: 10_000, Cost: 1}
+	if got := optimalChecks(partitionStakes{even, even, even}, 0); got != (perPartition{1, 1, 1}) {
+		t.Errorf("equal partitions get %v", got)
+	}
+	dear := partitionStake{Packets: 10, Bits: 5000, Cost: 20}
+	for _, stakes := range []partitionStakes{{dear, even, even}, {dear, even, {}}} {
+		got, spare := optimalChecks(stakes, 0), 0.0
+		for part, s := range stakes {
+			spare += (got[part] - 1) * s.Bits
+		}
+		if got[h264.PartitionA] < 1.3 || math.Abs(spare) > 1e-6 {
+			t.Errorf("%v get %v, which is %.0f bits off the overall rate", stakes, got, spare)
+		}
+	}
+}
+
+func TestAGrowsToAShareOfTheSameBits(t *testing.T) {
+	v := partitionedVideo{Slices: []slicePackets{{Bytes: [...]int{40, 560, 0}}, {Frame: 1, Bytes: [...]int{60, 40, 300}}}}
+	if got, want := v.withShareOfA(0.55).bits(), (perPartition{4400, 2400, 1200}); got != want {
+		t.Errorf("the partitions have %v bits, want %v", got, want)
+	}
+	if shares, intraFrame := v.shares(); math.Abs(shares[h264.PartitionA]-0.1) > 1e-9 || intraFrame != 0.56 {
+		t.Errorf("the video itself now has shares of %v, and %v in the I frame's B", shares, intraFrame)
 	}
 }
 

@@ -2,7 +2,10 @@ package bitlevel
 
 import (
 	"math"
+	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/wz-codec/wz/internal/base/baselayer"
 	"github.com/wz-codec/wz/internal/base/h264"
@@ -18,21 +21,23 @@ type paperClip struct {
 	clean        float64    // the error-free PSNR
 	ratesA       [7]float64 // of EEP and UEP1 to UEP6 (Table XII)
 	ratesBC      [7]float64
+	shareA       float64 // of the bits, as follows from those
 	bestIL       int     // the best of those with inter-layer FEC
 	readAt, gain float64 // the PSNR at which that is read, and the Eb/N0 that it saves over EEP
 	ebN0, better float64 // or at this Eb/N0, the PSNR that it adds
+	optimalGain  float64 // the Eb/N0 that Opt-UEP saves over EEP
 }
 
 var (
 	football = paperClip{
 		name: "Football", frameBits: 1522e3 / 15, clean: 37.6,
 		ratesA: [...]float64{.5, .35, .45, .65, .75, .85, .95}, ratesBC: [...]float64{.5, .57, .52, .47, .45, .44, .43},
-		bestIL: 5, readAt: 36, gain: 3, ebN0: 0, better: 3.7,
+		shareA: 0.24, bestIL: 5, readAt: 36, gain: 3, ebN0: 0, better: 3.7, optimalGain: 0.5,
 	}
 	foreman = paperClip{
 		name: "Foreman", frameBits: 655e3 / 30, clean: 38.4,
 		ratesA: [...]float64{.5, .4, .55, .6, .7, .8, .9}, ratesBC: [...]float64{.5, .65, .46, .43, .39, .37, .35},
-		bestIL: 3, readAt: 37, gain: 2, ebN0: -1, better: 3.2,
+		shareA: 0.48, bestIL: 3, readAt: 37, gain: 2, ebN0: -1, better: 3.2, optimalGain: 0.2,
 	}
 )
 
@@ -98,12 +103,12 @@ func encodePartitioned(source []*h264.Picture, paper paperClip) (v partitionedVi
 	}
 	v.ParameterSets = sets
 	for frame, coded := range frames {
-		slices := make([]h264.PartitionedSlice, len(coded.NALs))
+		sent := make([]h264.PartitionedSlice, len(coded.NALs))
 		for i, nal := range coded.NALs {
-			slices[i].NAL = nal
+			sent[i].NAL = nal
 		}
-		decoder.DecodePartitioned(slices)
-		for id, s := range slices {
+		decoder.DecodePartitioned(sent)
+		for id, s := range sent {
 			packets := slicePackets{Frame: frame, NAL: s.NAL}
 			for part, bits := range s.Bits {
 				packets.Bytes[part] = packetBytes(bits, id)
@@ -136,9 +141,9 @@ func (v partitionedVideo) play(source []*h264.Picture, lost []sliceLoss) (float6
 		frames[s.Frame] = append(frames[s.Frame], h264.PartitionedSlice{NAL: s.NAL, Lost: lost[i]})
 	}
 	var squared int64
-	for i, slices := range frames {
+	for i, arrived := range frames {
 		want := source[i].Y
-		for j, sample := range decoder.DecodePartitioned(slices).Y[:len(want)] {
+		for j, sample := range decoder.DecodePartitioned(arrived).Y[:len(want)] {
 			d := int64(sample) - int64(want[j])
 			squared += d * d
 		}
@@ -155,4 +160,35 @@ func (v partitionedVideo) bits() (total perPartition) {
 		}
 	}
 	return total
+}
+
+// shares returns each partition's share of the bits, and that of the I frame's B.
+func (v partitionedVideo) shares() (each perPartition, intraFrame float64) {
+	each = v.bits()
+	total := floats.Sum(each[:])
+	floats.Scale(1/total, each[:])
+	for _, s := range v.Slices {
+		if s.Frame == 0 {
+			intraFrame += float64(8*s.Bytes[h264.PartitionB]) / total
+		}
+	}
+	return each, intraFrame
+}
+
+// withShareOfA returns the video as if its A had some share of the same bits. Only the lengths of its packets change.
+func (v partitionedVideo) withShareOfA(share float64) partitionedVideo {
+	now, _ := v.shares()
+	v.Slices = slices.Clone(v.Slices)
+	for i := range v.Slices {
+		for part, bytes := range v.Slices[i].Bytes {
+			scale := share / now[h264.PartitionA]
+			if h264.DataPartition(part) != h264.PartitionA {
+				scale = (1 - share) / (1 - now[h264.PartitionA])
+			}
+			if bytes > 0 {
+				v.Slices[i].Bytes[part] = max(int(math.Round(scale*float64(bytes))), crcBytes+1)
+			}
+		}
+	}
+	return v
 }

@@ -16,15 +16,21 @@ import (
 
 // A partitionScheme is one curve of figures 35 to 38.
 type partitionScheme struct {
-	arrangement int // in Table XII: 0 for EEP, or n for UEPn
+	arrangement int // in Table XII, 0 for EEP or n for UEPn; or optimalUEP
 	interLayer  bool
 	fading      fading
+	paperShare  bool // A is made as large as Huo's
 }
+
+// optimalUEP is the arrangement whose rates are chosen for the clip.
+const optimalUEP = -1
 
 func (p partitionScheme) String() string {
 	name := "EEP"
 	if p.arrangement > 0 {
 		name = fmt.Sprint("UEP", p.arrangement)
+	} else if p.arrangement == optimalUEP {
+		name = "Opt-UEP"
 	}
 	if p.interLayer {
 		name += "-IL"
@@ -39,8 +45,9 @@ type partitionStudy struct {
 	paper  paperClip
 	source func() []*h264.Picture
 
-	video  partitionedVideo
-	trials map[partitionScheme][]partitionTrial
+	video   partitionedVideo
+	optimal perPartition // Opt-UEP's check bits for each bit
+	trials  map[partitionScheme][]partitionTrial
 }
 
 // A partitionTrial is one transmission of the video, at each Eb/N0 of a sweep.
@@ -55,6 +62,16 @@ func newPartitionStudy(ctx context.Context, s lab.Setup, clip scene.Clip) (p *pa
 	p.video, err = jobs.Once(ctx, s.Jobs, "partitions "+clip.Name, func(context.Context) (partitionedVideo, error) {
 		return encodePartitioned(p.source(), p.paper)
 	})
+	if err != nil {
+		return nil, err
+	}
+	p.optimal, err = jobs.Once(ctx, s.Jobs, "Opt-UEP "+clip.Name, func(context.Context) (perPartition, error) {
+		stakes, err := p.video.stakes(p.source())
+		if err != nil {
+			return perPartition{}, err
+		}
+		return optimalChecks(stakes, p.paper.ebN0), nil
+	})
 	return p, err
 }
 
@@ -67,15 +84,24 @@ func (p *partitionStudy) sweep(f fading) []float64 {
 	}[f], []float64{-6, 12})
 }
 
-// schemes lists all of Table XII with packet fading, and EEP with the other kinds.
-func (p *partitionStudy) schemes() (list []partitionScheme) {
-	for _, interLayer := range []bool{false, true} {
-		for arrangement := range p.paper.ratesA {
-			list = append(list, partitionScheme{arrangement, interLayer, packetFading})
-		}
-		list = append(list, partitionScheme{0, interLayer, symbolFading}, partitionScheme{0, interLayer, deepFading})
+// curves lists the schemes of the figures, with inter-layer FEC or without.
+func (p *partitionStudy) curves(interLayer bool) (list []partitionScheme) {
+	for arrangement := range p.paper.ratesA {
+		list = append(list, partitionScheme{arrangement: arrangement, interLayer: interLayer})
+	}
+	if !interLayer {
+		list = append(list, partitionScheme{arrangement: optimalUEP})
 	}
 	return list
+}
+
+// schemes adds EEP with the other kinds of fading, and the two that Huo compares with an A of his size.
+func (p *partitionStudy) schemes() (list []partitionScheme) {
+	for _, interLayer := range []bool{false, true} {
+		list = append(list, p.curves(interLayer)...)
+		list = append(list, partitionScheme{interLayer: interLayer, fading: symbolFading}, partitionScheme{interLayer: interLayer, fading: deepFading})
+	}
+	return append(list, partitionScheme{paperShare: true}, partitionScheme{arrangement: p.paper.bestIL, interLayer: true, paperShare: true})
 }
 
 func (p *partitionStudy) plan(work *workList) {
@@ -83,7 +109,7 @@ func (p *partitionStudy) plan(work *workList) {
 		trials := make([]partitionTrial, p.Trials)
 		p.trials[scheme] = trials
 		for i := range trials {
-			key := fmt.Sprintf("%s partitions %v fading %d trial %d", p.name, scheme, scheme.fading, i)
+			key := fmt.Sprintf("%s partitions %v fading %d share %v trial %d", p.name, scheme, scheme.fading, scheme.paperShare, i)
 			addJob(work, key, &trials[i], func(ctx context.Context) (partitionTrial, error) {
 				return p.transmit(ctx, scheme, p.Seed+uint64(i))
 			})
@@ -91,16 +117,25 @@ func (p *partitionStudy) plan(work *workList) {
 	}
 }
 
-func (p *partitionStudy) checks(arrangement int) perPartition {
-	return partitionChecks(p.video.bits(), p.paper.ratesA[arrangement])
+// sent returns a scheme's packets, and the check bits for each bit of them.
+func (p *partitionStudy) sent(scheme partitionScheme) ([]slicePackets, perPartition) {
+	video := p.video
+	if scheme.arrangement == optimalUEP {
+		return video.Slices, p.optimal
+	}
+	if scheme.paperShare {
+		video = video.withShareOfA(p.paper.shareA)
+	}
+	return video.Slices, partitionChecks(video.bits(), p.paper.ratesA[scheme.arrangement])
 }
 
 // transmit sends the video once. A seed gives every scheme the same fades.
 func (p *partitionStudy) transmit(ctx context.Context, scheme partitionScheme, seed uint64) (t partitionTrial, err error) {
-	link, sweep := sliceLink{p.checks(scheme.arrangement), !scheme.interLayer, scheme.fading}, p.sweep(scheme.fading)
+	packets, checks := p.sent(scheme)
+	link, sweep := sliceLink{checks, !scheme.interLayer, scheme.fading}, p.sweep(scheme.fading)
 	lost := make([][]sliceLoss, len(sweep))
 	t.Wrong = make([]perPartition, len(sweep))
-	for i, s := range p.video.Slices {
+	for i, s := range packets {
 		if ctx.Err() != nil {
 			return t, ctx.Err()
 		}

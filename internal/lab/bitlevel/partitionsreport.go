@@ -40,11 +40,11 @@ func (p *partitionStudy) needs(scheme partitionScheme) float64 {
 	return reaches(p.quality(scheme), p.paper.under())
 }
 
-// best returns the arrangement that needs the least, or EEP if the sweep shows none.
+// best returns the arrangement of Table XII that needs the least, or EEP if the sweep shows none.
 func (p *partitionStudy) best(interLayer bool) partitionScheme {
 	best, least := partitionScheme{interLayer: interLayer}, math.Inf(1)
 	for arrangement := range p.paper.ratesA {
-		scheme := partitionScheme{arrangement, interLayer, packetFading}
+		scheme := partitionScheme{arrangement: arrangement, interLayer: interLayer}
 		if need := p.needs(scheme); need < least {
 			best, least = scheme, need
 		}
@@ -71,18 +71,18 @@ func (p *partitionStudy) verdict() string {
 }
 
 func (p *partitionStudy) section() finding.Section {
-	sizes := p.video.bits()
-	total := sizes[h264.PartitionA] + sizes[h264.PartitionB] + sizes[h264.PartitionC]
+	shares, _ := p.video.shares()
 	return finding.Section{
 		Title: p.name + ", data partitions (figures 35 to 38)",
 		Text: []string{
 			fmt.Sprintf("An I frame and then P frames, with the bits for each sample of Huo's %s, in %d slices of at most %d bytes. "+
 				"Partitions A, B and C have %.0f%%, %.0f%% and %.0f%% of the bits. Each is a packet under the RSC code, at an overall rate of 1/2. "+
 				"EEP gives them the same rate, UEP gives A a rate of Table XII, and IL adds A into B and into C.",
-				p.paper.name, len(p.video.Slices), sliceBytes, 100*sizes[h264.PartitionA]/total, 100*sizes[h264.PartitionB]/total, 100*sizes[h264.PartitionC]/total),
+				p.paper.name, len(p.video.Slices), sliceBytes, 100*shares[h264.PartitionA], 100*shares[h264.PartitionB], 100*shares[h264.PartitionC]),
 			fmt.Sprintf("Unlike Huo's: the encoder and the concealment are wz's, and not JM's; there are %d frames and %d transmissions, where he has 30 and 100; "+
-				"the I frame is partitioned too, as one that is not an IDR picture can be; the PSNR is that of the mean squared error; "+
-				"and the Opt-UEP of his reference 78 is not run, so the best of Table XII stands in for it.", len(p.source()), p.Trials),
+				"the I frame is partitioned too, as one that is not an IDR picture can be; and the PSNR is that of the mean squared error. "+
+				"He takes Opt-UEP from another paper. Here it has the rates with the least expected squared error at %v dB, by the union bound and each partition's measured cost.",
+				len(p.source()), p.Trials, p.paper.ebN0),
 			"Huo does not say how long a fade lasts. Here it lasts for a packet, and the last rows of the first table have one for each symbol. " +
 				"Each slice is sent at rising Eb/N0 through the same noise, until it arrives whole. " +
 				"The error rate of 1e-5 is read from a run that draws deep fades more often, and weighs them less. Margins are 95% intervals, by the jackknife over transmissions.",
@@ -99,11 +99,10 @@ func (p *partitionStudy) charts() (charts []finding.Chart) {
 			if interLayer {
 				c.Title = title + ", inter-layer"
 			}
-			for arrangement := range p.paper.ratesA {
-				scheme := partitionScheme{arrangement, interLayer, packetFading}
+			for _, scheme := range p.curves(interLayer) {
 				series := finding.Series{Name: scheme.String(), Points: curve(scheme)}
 				if interLayer {
-					series.Like = partitionScheme{arrangement: arrangement}.String()
+					series.Like = partitionScheme{arrangement: scheme.arrangement}.String()
 				}
 				c.Series = append(c.Series, series)
 			}
@@ -153,8 +152,8 @@ func (p *partitionStudy) saving(of, over partitionScheme) finding.Cell {
 
 // errorGain returns the Eb/N0 that EEP-IL saves over EEP, at paperErrorRate in A.
 func (p *partitionStudy) errorGain() float64 {
-	alone := p.errorRates(partitionScheme{0, false, deepFading}, h264.PartitionA)
-	joint := p.errorRates(partitionScheme{0, true, deepFading}, h264.PartitionA)
+	alone := p.errorRates(partitionScheme{fading: deepFading}, h264.PartitionA)
+	joint := p.errorRates(partitionScheme{interLayer: true, fading: deepFading}, h264.PartitionA)
 	return fallsTo(alone, paperErrorRate) - fallsTo(joint, paperErrorRate)
 }
 
@@ -163,7 +162,10 @@ func (p *partitionStudy) readings() finding.Table {
 	paper := p.paper
 	eep, eepIL, best := partitionScheme{}, partitionScheme{interLayer: true}, p.best(true)
 	papersBest := partitionScheme{arrangement: paper.bestIL, interLayer: true}
-	fast, fastIL := partitionScheme{0, false, symbolFading}, partitionScheme{0, true, symbolFading}
+	fast, fastIL := partitionScheme{fading: symbolFading}, partitionScheme{interLayer: true, fading: symbolFading}
+	enlarged := papersBest
+	enlarged.paperShare = true
+	shares, intraFrame := p.video.shares()
 	errorsInB := func(s partitionScheme) float64 { return p.errorRates(s, h264.PartitionB)[0].Y }
 	added := p.estimate(func(p *partitionStudy) float64 { return p.psnrAt(best, paper.ebN0) - p.psnrAt(eep, paper.ebN0) })
 
@@ -172,12 +174,16 @@ func (p *partitionStudy) readings() finding.Table {
 		Columns: []string{"Reading", "Ours", "Paper"},
 	}
 	t.Add("Error-free PSNR, dB", finding.Numbers(1, p.video.Clean, paper.clean)...)
+	t.Add("A's share of the bits, % (the paper's follows from Table XII)", finding.Numbers(0, 100*shares[h264.PartitionA], 100*paper.shareA)...)
+	t.Add("The same with the whole I frame, which an IDR picture would put there", finding.Numbers(0, 100*(shares[h264.PartitionA]+intraFrame), 100*paper.shareA)...)
 	t.Add("Eb/N0 that EEP-IL saves at an error rate of 1e-5 in A, dB (Football)", p.estimate((*partitionStudy).errorGain), finding.Number(paperErrorGain, 1))
 	t.Add(fmt.Sprintf("Errors in B at %v dB, EEP-IL over EEP", p.sweep(packetFading)[0]), finding.Number(errorsInB(eepIL)/errorsInB(eep), 2), finding.Text("slightly over 1"))
 	t.Add("Best arrangement alone", finding.Text(p.best(false).String()), finding.Text("EEP"))
+	t.Add("Eb/N0 that Opt-UEP saves over EEP, dB", p.saving(partitionScheme{arrangement: optimalUEP}, eep), finding.Number(paper.optimalGain, 1))
 	t.Add("Best arrangement with IL", finding.Text(best.String()), finding.Text(papersBest.String()))
 	t.Add("Eb/N0 that the best with IL saves over EEP, dB", p.saving(best, eep), finding.Number(paper.gain, 1))
 	t.Add(fmt.Sprintf("Eb/N0 that %v saves over EEP, dB", papersBest), p.saving(papersBest, eep), finding.Number(paper.gain, 1))
+	t.Add("The same with A's packets lengthened to the paper's share", p.saving(enlarged, partitionScheme{paperShare: true}), finding.Number(paper.gain, 1))
 	t.Add(fmt.Sprintf("PSNR that the best with IL adds at %v dB, dB", paper.ebN0), added, finding.Number(paper.better, 1))
 	t.Add("Eb/N0 that EEP-IL saves over EEP, dB", p.saving(eepIL, eep), finding.Cell{})
 	t.Add("With a fade for each symbol: Eb/N0 that EEP needs, dB", finding.Number(p.needs(fast), 1), finding.Cell{})
@@ -188,12 +194,16 @@ func (p *partitionStudy) readings() finding.Table {
 func (p *partitionStudy) arrangementTable() finding.Table {
 	t := finding.Table{
 		Title:   "Code rates (Table XII), and the Eb/N0 that each arrangement needs",
-		Columns: []string{"Arrangement", "A", "B and C", "Paper, B and C", "Alone, dB", "Inter-layer, dB"},
+		Columns: []string{"Arrangement", "A", "B", "C", "Paper, B and C", "Alone, dB", "Inter-layer, dB"},
 	}
-	for i := range p.paper.ratesA {
-		checks, alone := p.checks(i), partitionScheme{arrangement: i}
-		rates := finding.Numbers(2, 1/(1+checks[h264.PartitionA]), 1/(1+checks[h264.PartitionB]), p.paper.ratesBC[i])
-		t.Add(alone.String(), append(rates, finding.Numbers(1, p.needs(alone), p.needs(partitionScheme{i, true, packetFading}))...)...)
+	for _, alone := range p.curves(false) {
+		_, checks := p.sent(alone)
+		row := finding.Each(checks[:], func(c float64) finding.Cell { return finding.Number(1/(1+c), 2) })
+		var paper, joint finding.Cell
+		if i := alone.arrangement; i != optimalUEP {
+			paper, joint = finding.Number(p.paper.ratesBC[i], 2), finding.Number(p.needs(partitionScheme{arrangement: i, interLayer: true}), 1)
+		}
+		t.Add(alone.String(), append(row, paper, finding.Number(p.needs(alone), 1), joint)...)
 	}
 	return t
 }
