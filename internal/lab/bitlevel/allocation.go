@@ -57,7 +57,7 @@ func (b unionBound) share(stakes []interlayer.Stake) []float64 {
 	checks, left := make([]float64, len(stakes)), 0.0
 	for i, s := range stakes {
 		checks[i] = fewest
-		left += (1/overallRate - 1 - fewest) * float64(s.Bits)
+		left += (meanChecks - fewest) * float64(s.Bits)
 	}
 	for left >= 1 {
 		best, most := -1, math.Inf(-1)

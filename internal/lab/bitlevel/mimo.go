@@ -74,7 +74,7 @@ func (l *linkStudy) plan(work *workList) {
 		for i, separate := range []bool{true, false} {
 			r := rand.New(rand.NewPCG(l.Seed, 0))
 			layer := func() interlayer.Layer {
-				return interlayer.Layer{Packets: [][]byte{randomPacket(bytes, r)}, Checks: 1/overallRate - 1}
+				return interlayer.Layer{Packets: [][]byte{randomPacket(bytes, r)}, Checks: meanChecks}
 			}
 			system := interlayer.System{Code: convolutional.RSC, Modem: link, Separate: separate}
 			information[i] = system.Transfer([]interlayer.Layer{layer(), layer()}, 0, 0, r)

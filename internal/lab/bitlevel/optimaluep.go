@@ -64,24 +64,27 @@ func packetFailure(ebN0 float64) func(bits int, checks float64) float64 {
 // optimalChecks is Opt-UEP: the check bits for each bit that give the least expected
 // squared error at an Eb/N0, with no inter-layer FEC. The overall rate holds.
 func optimalChecks(stakes partitionStakes, ebN0 float64) (best perPartition) {
-	const mean, steps = 1/overallRate - 1, convolutional.MostChecks * spectraPerCheck
+	const steps = convolutional.MostChecks * spectraPerCheck
 	failure, least := packetFailure(ebN0), math.Inf(1)
 	// The largest partition takes what the other two leave.
 	largest := slices.IndexFunc(stakes[:], func(s partitionStake) bool { return s.Bits == max(stakes[0].Bits, stakes[1].Bits, stakes[2].Bits) })
 	a, b := (largest+1)%len(stakes), (largest+2)%len(stakes)
-	for i := range (steps + 1) * (steps + 1) {
-		var checks perPartition
-		checks[a], checks[b] = float64(i/(steps+1))/spectraPerCheck, float64(i%(steps+1))/spectraPerCheck
-		checks[largest] = mean + ((mean-checks[a])*stakes[a].Bits+(mean-checks[b])*stakes[b].Bits)/stakes[largest].Bits
-		if checks[largest] < 0 || checks[largest] > convolutional.MostChecks {
-			continue
-		}
-		expected := 0.0
-		for part, s := range stakes {
-			expected += s.Cost * failure(int(s.Bits)/max(s.Packets, 1), checks[part])
-		}
-		if expected < least {
-			best, least = checks, expected
+	for i := range steps + 1 {
+		for j := range steps + 1 {
+			var checks perPartition
+			checks[a], checks[b] = float64(i)/spectraPerCheck, float64(j)/spectraPerCheck
+			spare := (meanChecks-checks[a])*stakes[a].Bits + (meanChecks-checks[b])*stakes[b].Bits
+			checks[largest] = meanChecks + spare/stakes[largest].Bits
+			if checks[largest] < 0 || checks[largest] > convolutional.MostChecks {
+				continue
+			}
+			expected := 0.0
+			for part, s := range stakes {
+				expected += s.Cost * failure(int(s.Bits)/max(s.Packets, 1), checks[part])
+			}
+			if expected < least {
+				best, least = checks, expected
+			}
 		}
 	}
 	return best

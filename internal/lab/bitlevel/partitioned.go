@@ -178,15 +178,13 @@ func (v partitionedVideo) shares() (each perPartition, intraFrame float64) {
 // withShareOfA returns the video as if its A had some share of the same bits. Only the lengths of its packets change.
 func (v partitionedVideo) withShareOfA(share float64) partitionedVideo {
 	now, _ := v.shares()
+	rest := (1 - share) / (1 - now[h264.PartitionA])
+	scale := perPartition{share / now[h264.PartitionA], rest, rest}
 	v.Slices = slices.Clone(v.Slices)
 	for i := range v.Slices {
 		for part, bytes := range v.Slices[i].Bytes {
-			scale := share / now[h264.PartitionA]
-			if h264.DataPartition(part) != h264.PartitionA {
-				scale = (1 - share) / (1 - now[h264.PartitionA])
-			}
 			if bytes > 0 {
-				v.Slices[i].Bytes[part] = max(int(math.Round(scale*float64(bytes))), crcBytes+1)
+				v.Slices[i].Bytes[part] = max(int(math.Round(scale[part]*float64(bytes))), crcBytes+1)
 			}
 		}
 	}

@@ -81,9 +81,8 @@ func (c chooser) groups(s costedStream) (groups [][]frameLayer, stakes map[frame
 
 // choose returns the check bits for each bit of each packet.
 func (c chooser) choose(s costedStream, link modem.Modem) []float64 {
-	const mean = 1/overallRate - 1
 	if c.equal {
-		return slices.Repeat([]float64{mean}, len(s.Packets))
+		return slices.Repeat([]float64{meanChecks}, len(s.Packets))
 	}
 	share := newUnionBound(link).share
 	if c.tables {
@@ -92,7 +91,7 @@ func (c chooser) choose(s costedStream, link modem.Modem) []float64 {
 			bits += p.Bits
 		}
 		tables := interlayer.NewTables(separateRSC(link), bits/len(s.Packets))
-		share = func(stakes []interlayer.Stake) []float64 { return tables.Choose(stakes, mean) }
+		share = func(stakes []interlayer.Stake) []float64 { return tables.Choose(stakes, meanChecks) }
 	}
 	groups, stakes := c.groups(s)
 	chosen := map[frameLayer]float64{}

@@ -16,13 +16,16 @@ import (
 // overallRate is that of the code, in all of Huo's experiments.
 const overallRate = 0.5
 
+// meanChecks is the number of check bits for each bit at that rate.
+const meanChecks = 1/overallRate - 1
+
 type perPartition = [h264.DataPartitions]float64
 
 // partitionChecks returns the check bits for each bit, when A has the given code rate and B and C
 // share the rest (Huo, eq. 23). If they cannot, A's rate gives way, and the overall rate holds.
 func partitionChecks(sizes perPartition, rateA float64) perPartition {
 	a, rest := sizes[h264.PartitionA], sizes[h264.PartitionB]+sizes[h264.PartitionC]
-	budget := (1/overallRate - 1) * (a + rest)
+	budget := meanChecks * (a + rest)
 	others := 0.0
 	if rest > 0 {
 		others = min(max((budget-a*(1/rateA-1))/rest, 0), convolutional.MostChecks)
